@@ -1,0 +1,103 @@
+//! What the layers did, in order, for observers such as timing and `explain`.
+
+use crate::{BlockId, BufferPage, PhysicalPage};
+
+/// Which of the two buffers of a stack.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum BufferLayer {
+    /// The buffer that requests reach first.
+    #[default]
+    Host,
+    /// The buffer inside the device, under the host's.
+    Device,
+}
+
+/// How a log-block FTL merged a logical block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MergeKind {
+    /// A log block that held the whole block in order became the data block.
+    Switch,
+    /// A log block that held the first pages in order was completed from the data block.
+    Partial,
+    /// The newest copies moved to a free block.
+    Full,
+}
+
+/// One thing that a layer did. An event is recorded before the events that it causes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)] // The fields of each variant say no more than their names.
+pub enum Event {
+    /// A buffer was asked for a page.
+    Reference { layer: BufferLayer, page: BufferPage, write: bool, hit: bool },
+    /// A page left a buffer to make room.
+    Evicted { layer: BufferLayer, page: BufferPage, dirty: bool },
+    /// A buffer read a page from the layer below.
+    Fetched { layer: BufferLayer, page: BufferPage },
+    /// A buffer wrote a dirty page to the layer below.
+    WrittenBack { layer: BufferLayer, page: BufferPage },
+    /// A buffer wrote an unchanged page to complete an erase block.
+    Padded { layer: BufferLayer, page: BufferPage },
+    /// A log-block FTL merged a logical block.
+    Merge { kind: MergeKind, logical_block: u32 },
+    /// The block FTL rewrote a logical block into a free one.
+    Rewrite { logical_block: u32 },
+    /// Garbage collection chose a victim that held `valid` pages.
+    Collection { victim: BlockId, valid: u32 },
+    /// Static wear levelling moved a block's data.
+    WearMove { from: BlockId, to: BlockId },
+    /// A block was taken out of use.
+    Retired(BlockId),
+    /// The chip read a page.
+    Read(PhysicalPage),
+    /// The chip programmed a page.
+    Program(PhysicalPage),
+    /// The chip read a page and programmed another with it.
+    Copy { from: PhysicalPage, to: PhysicalPage },
+    /// The chip erased a block.
+    Erase(BlockId),
+    /// The disk under a flash cache was read.
+    DiskRead { bytes: u64 },
+    /// The disk under a flash cache was written.
+    DiskWrite { bytes: u64 },
+}
+
+/// The events of a whole stack. It lives in the lowest layer, and is off until an observer wants it.
+#[derive(Debug, Clone, Default)]
+pub struct EventLog {
+    enabled: bool,
+    events: Vec<Event>,
+}
+
+impl EventLog {
+    /// Starts or stops recording.
+    pub fn set_enabled(&mut self, enabled: bool) {
+        self.enabled = enabled;
+    }
+
+    /// Whether events are being kept.
+    #[inline]
+    pub fn is_enabled(&self) -> bool {
+        self.enabled
+    }
+
+    /// Keeps `event` if recording is on.
+    #[inline]
+    pub fn record(&mut self, event: Event) {
+        if self.enabled {
+            self.events.push(event);
+        }
+    }
+
+    /// The events since the last [`clear`](Self::clear), oldest first.
+    #[inline]
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// Forgets the recorded events.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.events.clear();
+    }
+}

@@ -1,0 +1,16 @@
+//! The few types that the layers of flashlab share. Most users want the `flashlab` crate instead.
+//!
+//! A stack is a chain of [`Backend`]s: buffers above, an FTL below. All of them are addressed in
+//! NAND pages and carry the same [`Payload`], so any buffer stacks on any other layer.
+
+mod backend;
+mod error;
+mod event;
+mod ids;
+mod payload;
+
+pub use backend::{Backend, PageWrite, Shape};
+pub use error::{BrokenInvariant, StackError};
+pub use event::{BufferLayer, Event, EventLog, MergeKind};
+pub use ids::{BlockId, BufferPage, LogicalPage, PhysicalPage};
+pub use payload::{Payload, SECTOR_BYTES, STAMP_BYTES};

@@ -1,0 +1,6 @@
+//! A flash storage emulator.
+
+pub mod result;
+pub mod units;
+
+pub use result::RunResult;

@@ -1,0 +1,127 @@
+//! The counters of each layer.
+
+use serde::{Deserialize, Serialize};
+
+/// The device as built.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Device {
+    /// The capacity, in NAND pages.
+    pub logical_pages: u64,
+    /// The blocks of the chip, bad ones included.
+    pub physical_blocks: u64,
+    /// (physical - logical) / logical; absent for a flash cache, whose capacity is its disk's.
+    pub over_provisioning: Option<f64>,
+    /// The size of a NAND page.
+    pub page_bytes: u32,
+    /// The pages in an erase block.
+    pub pages_per_block: u32,
+}
+
+/// The whole input, once, whatever the warm-up and the repeats.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The format's name, or `generated`.
+    pub format: String,
+    /// The sum of the next four.
+    pub requests: u64,
+    /// Read requests.
+    pub reads: u64,
+    /// Write requests.
+    pub writes: u64,
+    /// Trim requests.
+    pub trims: u64,
+    /// Flush requests.
+    pub flushes: u64,
+    /// The length of all reads.
+    pub bytes_read: u64,
+    /// The length of all writes.
+    pub bytes_written: u64,
+    /// The buffer pages that reads and writes overlap, added up.
+    pub page_refs: u64,
+    /// The buffer pages that are read or written at least once.
+    pub distinct_pages: u64,
+    /// The volumes that the requests name.
+    pub volumes: u64,
+    /// Lines that were passed over.
+    pub skipped_lines: u64,
+}
+
+/// A buffer's counters, in buffer pages.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Buffer {
+    /// References to a resident page.
+    pub hits: u64,
+    /// References to any other page.
+    pub misses: u64,
+    /// hits / (hits + misses).
+    pub hit_ratio: Option<f64>,
+    /// The same, with the first reference to each page left out.
+    pub warm_hit_ratio: Option<f64>,
+    /// Pages read from the layer below.
+    pub fetches: u64,
+    /// Dirty pages written to the layer below.
+    pub write_backs: u64,
+    /// Unchanged pages written to complete an erase block.
+    pub padding_writes: u64,
+}
+
+/// The FTL's counters, in NAND pages.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ftl {
+    /// Pages that it was asked to read.
+    pub reads: u64,
+    /// Pages that it was asked to write.
+    pub writes: u64,
+    /// Pages that it moved.
+    pub copies: u64,
+    /// Pages of its own tables that it wrote.
+    pub metadata_writes: u64,
+    /// Merges that copied nothing.
+    pub switch_merges: u64,
+    /// Merges that completed a log block from its data block.
+    pub partial_merges: u64,
+    /// Merges into a free block.
+    pub full_merges: u64,
+    /// Blocks that garbage collection reclaimed.
+    pub gc_runs: u64,
+    /// Blocks that static wear levelling moved.
+    pub wear_levelling_moves: u64,
+    /// `nand.programs / ftl.writes`.
+    pub write_amplification: Option<f64>,
+}
+
+/// The counters of a flash cache and the disk under it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cache {
+    /// Page reads that the flash served.
+    pub hits: u64,
+    /// Page reads that filled a line from the disk.
+    pub misses: u64,
+    /// hits / (hits + misses).
+    pub hit_ratio: Option<f64>,
+    /// Read accesses to the disk.
+    pub disk_reads: u64,
+    /// Write accesses to the disk.
+    pub disk_writes: u64,
+}
+
+/// The chip's counters.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Nand {
+    /// Pages read.
+    pub reads: u64,
+    /// Pages programmed.
+    pub programs: u64,
+    /// Blocks erased.
+    pub erases: u64,
+    /// Blocks out of use at the end: bad from the factory, failed or worn out.
+    pub bad_blocks: u64,
+    /// Bytes programmed for each byte that the trace wrote.
+    pub end_to_end_amplification: Option<f64>,
+}

@@ -1,0 +1,57 @@
+//! Writing a result as JSON that people can read too.
+
+use std::io;
+
+use serde::Serialize;
+use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter};
+
+use super::RunResult;
+
+impl RunResult {
+    /// The result as `flashlab run --json` prints it, without the final newline.
+    pub fn to_json(&self) -> String {
+        let mut bytes = Vec::new();
+        let mut serializer =
+            serde_json::Serializer::with_formatter(&mut bytes, ArraysOnOneLine::default());
+        self.serialize(&mut serializer).expect("plain data always serialises into memory");
+        String::from_utf8(bytes).expect("JSON is UTF-8")
+    }
+}
+
+/// Indents objects but not arrays, so that a wear map is one line and not a thousand.
+#[derive(Default)]
+struct ArraysOnOneLine {
+    pretty: PrettyFormatter<'static>,
+    open_arrays: usize,
+}
+
+macro_rules! indent_outside_arrays {
+    ($($method:ident($($argument:ident: $type:ty),*);)*) => {$(
+        fn $method<W: ?Sized + io::Write>(&mut self, out: &mut W $(, $argument: $type)*) -> io::Result<()> {
+            match self.open_arrays {
+                0 => self.pretty.$method(out $(, $argument)*),
+                _ => CompactFormatter.$method(out $(, $argument)*),
+            }
+        }
+    )*};
+}
+
+impl Formatter for ArraysOnOneLine {
+    fn begin_array<W: ?Sized + io::Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open_arrays += 1;
+        out.write_all(b"[")
+    }
+
+    fn end_array<W: ?Sized + io::Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open_arrays -= 1;
+        out.write_all(b"]")
+    }
+
+    indent_outside_arrays! {
+        begin_object();
+        end_object();
+        begin_object_key(first: bool);
+        begin_object_value();
+        end_object_value();
+    }
+}

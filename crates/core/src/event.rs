@@ -48,6 +48,8 @@ pub enum Event {
     WearMove { from: BlockId, to: BlockId },
     /// A block was taken out of use.
     Retired(BlockId),
+    /// The next read brings part of the FTL's map, which the operations after it need.
+    MapFetch,
     /// The chip read a page.
     Read(PhysicalPage),
     /// The chip programmed a page.

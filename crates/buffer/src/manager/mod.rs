@@ -1,0 +1,186 @@
+//! The buffer manager: everything about a buffer but the choice of victims.
+
+mod cache;
+mod frames;
+mod layout;
+mod requests;
+mod stranded;
+mod write_back;
+
+use std::fmt;
+
+use flashlab_core::{
+    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError,
+};
+
+use self::cache::Cache;
+pub(crate) use self::frames::Frames;
+use crate::{BufferError, BufferSpec, ListView, OnFlush};
+
+/// What a buffer has done since it was built, in buffer pages.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BufferCounters {
+    /// References to a resident page.
+    pub hits: u64,
+    /// All other references.
+    pub misses: u64,
+    /// The misses on a page never referenced before, which no policy can avoid.
+    pub first_references: u64,
+    /// Pages read from the layer below: for a miss, cached or not, or as padding.
+    pub fetches: u64,
+    /// Dirty pages written to the layer below.
+    pub write_backs: u64,
+    /// Other pages written to complete an erase block.
+    pub padding_writes: u64,
+    /// Pages that left to make room.
+    pub evictions: u64,
+}
+
+/// A write-back cache over another [`Backend`], addressed like it in NAND pages.
+///
+/// A call counts as one reference to each buffer page that it touches. A write miss that covers
+/// only part of its buffer page fetches the page first.
+///
+/// When the layer below fails, no dirty page is lost: victims that cannot be written are set aside,
+/// still readable, and tried again at the next miss or flush. Until then a write miss fails, and a
+/// read miss is served without being cached.
+///
+/// ```
+/// use flashlab_buffer::{Buffer, BufferSpec, policy_named};
+/// use flashlab_core::{Backend, LogicalPage};
+///
+/// fn hits_of_two_reads(ftl: impl Backend) -> Result<u64, Box<dyn std::error::Error>> {
+///     let lru = policy_named("lru").ok_or("no such policy")?;
+///     let mut page = vec![0; ftl.shape().width()];
+///     let mut buffer = Buffer::new(BufferSpec::new(lru, 1024), ftl)?;
+///     buffer.read(LogicalPage(7), 1, &mut page)?;
+///     buffer.read(LogicalPage(7), 1, &mut page)?;
+///     Ok(buffer.counters().unwrap_or_default().hits)
+/// }
+/// ```
+pub struct Buffer<B> {
+    cache: Option<Cache>,
+    below: B,
+}
+
+impl<B: Backend> Buffer<B> {
+    /// An empty buffer over `below`.
+    pub fn new(spec: BufferSpec, below: B) -> Result<Self, BufferError> {
+        Ok(Self { cache: Some(Cache::new(&spec, &below)?), below })
+    }
+
+    /// No buffer at all: every call goes straight to `below`.
+    pub fn absent(below: B) -> Self {
+        Self { cache: None, below }
+    }
+
+    /// The layer below.
+    pub fn below(&self) -> &B {
+        &self.below
+    }
+
+    /// The layer below. What is written to it directly is hidden by any cached copy.
+    pub fn below_mut(&mut self) -> &mut B {
+        &mut self.below
+    }
+
+    /// Gives up the layer below. Dirty pages are lost, as in a power cut, unless drained first.
+    pub fn into_below(self) -> B {
+        self.below
+    }
+
+    /// Writes every dirty page back, as at the end of a trace: in ascending order, one batch for
+    /// each erase block, padded if the policy pads. It does not flush the layer below.
+    pub fn drain(&mut self) -> Result<(), StackError> {
+        self.cache.as_mut().map_or(Ok(()), |cache| cache.write_all(&mut self.below))
+    }
+
+    /// The counts so far, or `None` if the buffer is absent.
+    pub fn counters(&self) -> Option<BufferCounters> {
+        self.cache.as_ref().map(|cache| cache.counters)
+    }
+
+    /// Whether the buffer was ever full, or has had to evict.
+    pub fn has_filled(&self) -> bool {
+        let filled = |cache: &Cache| cache.frames.was_ever_full() || cache.counters.evictions > 0;
+        self.cache.as_ref().is_some_and(filled)
+    }
+
+    /// The policy's lists as they stand. It takes time in proportion to the buffer.
+    pub fn lists(&self) -> Vec<ListView> {
+        self.cache.as_ref().map(Cache::lists).unwrap_or_default()
+    }
+}
+
+impl<B: Backend> Backend for Buffer<B> {
+    fn shape(&self) -> Shape {
+        self.below.shape()
+    }
+
+    #[inline]
+    fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
+        match &mut self.cache {
+            Some(cache) => cache.read(&mut self.below, first, count, out),
+            None => self.below.read(first, count, out),
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
+        match &mut self.cache {
+            Some(cache) => cache.write(&mut self.below, pages, data),
+            None => self.below.write(pages, data),
+        }
+    }
+
+    fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {
+        match &mut self.cache {
+            Some(cache) => cache.trim(&mut self.below, first, count),
+            None => self.below.trim(first, count),
+        }
+    }
+
+    fn flush(&mut self) -> Result<(), StackError> {
+        if self.cache.as_ref().is_some_and(|cache| cache.on_flush == OnFlush::WriteBack) {
+            self.drain()?;
+        }
+        self.below.flush()
+    }
+
+    fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
+        self.below.erases_under(page)
+    }
+
+    fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {
+        match &self.cache {
+            Some(cache) => cache.peek(&self.below, page, out),
+            None => self.below.peek(page, out),
+        }
+    }
+
+    #[inline]
+    fn events(&mut self) -> &mut EventLog {
+        self.below.events()
+    }
+
+    fn observe(&mut self, enabled: bool) {
+        if let Some(cache) = &mut self.cache {
+            cache.observed = enabled;
+        }
+        self.below.observe(enabled);
+    }
+
+    fn check_invariants(&self) -> Result<(), BrokenInvariant> {
+        if let Some(cache) = &self.cache {
+            cache.check(&self.below)?;
+        }
+        self.below.check_invariants()
+    }
+}
+
+impl<B: Backend> fmt::Debug for Buffer<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Buffer").field("counters", &self.counters()).finish_non_exhaustive()
+    }
+}

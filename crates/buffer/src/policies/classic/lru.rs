@@ -1,0 +1,35 @@
+//! Least recently used.
+
+use crate::collections::List;
+use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+
+pub(super) static INFO: PolicyInfo =
+    PolicyInfo::new("lru", Family::Classic, Label::Published, |_| Box::<Lru>::default())
+        .with_summary("Evicts the page that has gone longest without a reference.");
+
+#[derive(Default)]
+struct Lru {
+    pages: List,
+}
+
+impl Policy for Lru {
+    fn hit(&mut self, frame: Frame, _: Access, _: &View) {
+        self.pages.append(frame);
+    }
+
+    fn evict(&mut self, victims: &mut Victims, _: &View) {
+        victims.push(self.pages.pop_oldest());
+    }
+
+    fn admit(&mut self, frame: Frame, _: Access, _: &View) {
+        self.pages.append(frame);
+    }
+
+    fn remove(&mut self, frame: Frame, _: &View) {
+        self.pages.remove(frame);
+    }
+
+    fn describe(&self, lists: &mut Lists) {
+        lists.add("LRU", self.pages.iter());
+    }
+}

@@ -1,0 +1,63 @@
+//! What a policy may see of the buffer.
+
+use flashlab_core::{Backend, BufferPage, LogicalPage};
+
+use crate::Frame;
+use crate::manager::Frames;
+
+/// The buffer as a policy sees it.
+pub struct View<'a> {
+    pub(crate) frames: &'a Frames,
+    pub(crate) below: &'a dyn Backend,
+}
+
+impl View<'_> {
+    /// The number of references before the current one. Between references, the number so far.
+    #[inline]
+    pub fn now(&self) -> u64 {
+        self.frames.now
+    }
+
+    /// The number of resident pages. Victims count until `evict` has returned.
+    #[inline]
+    pub fn resident(&self) -> u32 {
+        self.frames.resident()
+    }
+
+    /// Whether every frame holds a page.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.frames.is_full()
+    }
+
+    /// The page in `frame`.
+    #[inline]
+    pub fn page(&self, frame: Frame) -> BufferPage {
+        self.frames.page(frame)
+    }
+
+    /// The frame that holds `page`.
+    #[inline]
+    pub fn frame_of(&self, page: BufferPage) -> Option<Frame> {
+        self.frames.find(page)
+    }
+
+    /// Whether the page in `frame` must be written before it leaves.
+    #[inline]
+    pub fn is_dirty(&self, frame: Frame) -> bool {
+        self.frames.is_dirty(frame)
+    }
+
+    /// How many of the NAND pages in `frame` are dirty.
+    #[inline]
+    pub fn dirty_pages(&self, frame: Frame) -> u32 {
+        self.frames.dirty_pages(frame)
+    }
+
+    /// The erase count of the flash block that holds the first NAND page of `frame`. It is 0 if no
+    /// block does, or if the device has failed, which its next read or write will report.
+    pub fn erases_under(&self, frame: Frame) -> u32 {
+        let first = self.frames.layout.nand_pages(self.page(frame)).start;
+        self.below.erases_under(LogicalPage(first)).unwrap_or(0)
+    }
+}

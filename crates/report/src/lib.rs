@@ -1,0 +1,29 @@
+//! flashlab's results as terminal tables, CSV, SVG charts and HTML.
+//!
+//! | output | of one [`RunResult`](flashlab::RunResult) | of a [`Study`](flashlab::result::Study) |
+//! |---|---|---|
+//! | plain text | [`run_text`] | [`study_text`] |
+//! | CSV | [`run_csv`], [`wear_csv`] | [`study_csv`] |
+//!
+//! Each is a pure function of the result, and none runs a simulation.
+//!
+//! ```
+//! let result = flashlab::RunResult::default();
+//! let csv = flashlab_report::run_csv(&result);
+//! assert!(csv.lines().next().unwrap().contains(",nand.erases,"));
+//! ```
+
+mod error;
+mod fields;
+mod format;
+mod metric;
+mod study;
+mod summary;
+mod text;
+mod tidy;
+
+pub use error::ReportError;
+pub use fields::check_field;
+pub use study::rank;
+pub use text::{run_text, study_text};
+pub use tidy::{run_csv, study_csv, wear_csv};

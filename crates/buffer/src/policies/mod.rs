@@ -6,6 +6,7 @@
 mod block_aware;
 mod classic;
 mod flash_aware;
+mod lirs_stack;
 
 use crate::PolicyInfo;
 

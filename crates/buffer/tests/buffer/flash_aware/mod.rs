@@ -1,0 +1,1 @@
+//! The flash-aware policies against their rules, and what each exists for.

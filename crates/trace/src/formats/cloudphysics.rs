@@ -1,0 +1,56 @@
+//! `version,time,op,size,lbn`: CloudPhysics' traces of virtual disks. The operation is a SCSI code in hexadecimal.
+
+use crate::read::{Record, Sink, Volume};
+use crate::request::SECTOR_BYTES;
+use crate::text::{Column, Fault, Fit, Row, Sample, Syntax, Unit};
+use crate::{Format, Op, TimeUnit};
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Cloudphysics,
+    columns: &[
+        Column::UNUSED,
+        Column::time(TimeUnit::Seconds),
+        Column::OP,
+        Column::size(Unit::BYTE),
+        Column::offset(Unit::SECTOR),
+    ],
+    separators: &[],
+    fit,
+    parser: |_, _| Ok(Box::new(parse)),
+};
+
+/// Without the header, any five numbers whose third is 8, 28 or 88 have this shape.
+fn fit(sample: &Sample) -> Fit {
+    let is_usual = sample.variety(0) == 1
+        && sample.integers(3).all(|bytes| bytes % SECTOR_BYTES == 0)
+        && sample.integers(3).any(|bytes| bytes > 0);
+    if is_usual || sample.header.is_some_and(|header| header.is_all_known()) {
+        Fit::Natural
+    } else {
+        Fit::No
+    }
+}
+
+fn parse(row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+    row.require_len(5, "version,time,op,size,lbn")?;
+    let op = match row.hexadecimal(2) {
+        // READ and WRITE with commands of 6, 10, 12 and 16 bytes, and SYNCHRONIZE CACHE with 10 and 16.
+        Some(0x08 | 0x28 | 0xa8 | 0x88) => Op::Read,
+        Some(0x0a | 0x2a | 0xaa | 0x8a) => Op::Write,
+        Some(0x35 | 0x91) => Op::Flush,
+        _ => {
+            return Err(Fault::Operation {
+                cell: 2,
+                known: "a SCSI code such as 28 (read) or 2a (write)",
+            });
+        }
+    };
+    row.integer(0, "version")?;
+    sink.push(Record {
+        op,
+        volume: Volume::Number(0),
+        offset: row.sectors(4, "lbn")?,
+        len: row.integer(3, "size")?,
+        stamp: row.time(1, TimeUnit::Seconds)?,
+    })
+}

@@ -1,0 +1,76 @@
+//! `time device sector sectors flags`, as DiskSim, MQSim and SSDsim take it. Bit 0 of the flags is set for a read.
+//!
+//! DiskSim's times are milliseconds with a fraction; the other two write whole nanoseconds.
+
+use crate::read::{Record, Sink, Volume};
+use crate::text::{Column, Fault, Fit, Parser, Role, Row, Sample, Syntax, Unit};
+use crate::{Format, Op, TimeUnit};
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Disksim,
+    columns: &[
+        Column::plain(Role::Time),
+        Column::VOLUME,
+        Column::offset(Unit::SECTOR),
+        Column::size(Unit::SECTOR),
+        Column::plain(Role::IsRead),
+    ],
+    separators: &[],
+    fit,
+    parser: |sample, options| {
+        let is_fractional = sample.rows().any(|row| row.has_fraction(0));
+        let unit = options
+            .time_unit
+            .or(stated_unit(sample))
+            .or(is_fractional.then_some(TimeUnit::Milliseconds));
+        Ok(Box::new(Disksim { unit }))
+    },
+};
+
+fn stated_unit(sample: &Sample) -> Option<TimeUnit> {
+    if let Unit::Time(unit) = sample.header?.columns.first()?.unit { Some(unit) } else { None }
+}
+
+/// Tencent's traces have five numbers too, with the address second and the operation fourth.
+fn fit(sample: &Sample) -> Fit {
+    let is_usual =
+        sample.variety(1) <= sample.variety(2) || sample.integers(1).all(|device| device < 64);
+    let is_usual = is_usual && sample.mostly(|row| !row.is(3, "0"));
+    let is_tencent = sample.mostly(|row| row.flag(3).is_some()) && !is_usual;
+    // In a table of someone's own, `op` is more likely to be 1 for a write.
+    let is_own_table =
+        stated_unit(sample).is_some() && sample.header.is_some_and(|header| header.has(Role::Op));
+    match (sample.separator.is_punctuation(), is_usual) {
+        _ if is_tencent || is_own_table => Fit::No,
+        (false, true) => Fit::Natural,
+        (false, false) => Fit::Odd,
+        (true, true) => Fit::Borrowed,
+        (true, false) => Fit::No,
+    }
+}
+
+struct Disksim {
+    /// `None` if the first lines have only whole times, which are nanoseconds.
+    unit: Option<TimeUnit>,
+}
+
+impl Parser for Disksim {
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        row.require_len(5, "time device sector sectors flags")?;
+        let flags = row
+            .hexadecimal(4)
+            .ok_or(Fault::Operation { cell: 4, known: "hexadecimal flags, odd for a read" })?;
+        if self.unit.is_none() && row.has_fraction(0) {
+            return Err(Fault::Other(
+                "this time has a fraction, but those before it looked like nanoseconds; set trace.time_unit",
+            ));
+        }
+        sink.push(Record {
+            op: Op::write_if(flags & 1 == 0),
+            volume: Volume::Number(row.integer(1, "device")?),
+            offset: row.sectors(2, "sector")?,
+            len: row.sectors(3, "size")?,
+            stamp: row.time(0, self.unit.unwrap_or(TimeUnit::Nanoseconds))?,
+        })
+    }
+}

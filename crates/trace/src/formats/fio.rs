@@ -1,0 +1,96 @@
+//! fio's iolog: `file action [offset length]`, and in version 3 microseconds before that. Each file is a volume.
+
+use crate::read::{Record, Sink, Volume};
+use crate::text::{Fault, Fit, Parser, Row, Separator, Syntax};
+use crate::{Format, Op, TimeUnit};
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Fio,
+    columns: &[],
+    separators: &[Separator::Blanks],
+    fit: |sample| {
+        if sample.rows().any(|row| version(&row).is_some()) { Fit::Natural } else { Fit::No }
+    },
+    parser: |_, _| Ok(Box::new(Fio { timed: None })),
+};
+
+const ACTIONS: &str = "read, write, trim, sync, datasync, wait, add, open or close";
+
+/// The version that a header gives. In a file of several columns, a spreadsheet keeps it in one cell.
+fn version(row: &Row) -> Option<u8> {
+    if !row.cell(0).get(..3)?.eq_ignore_ascii_case(b"fio") {
+        return None;
+    }
+    let text: Vec<_> = row
+        .text
+        .iter()
+        .filter(|byte| byte.is_ascii_alphanumeric())
+        .take(32)
+        .map(u8::to_ascii_lowercase)
+        .collect();
+    if let [digit] = text.strip_prefix(b"fioversion")?.strip_suffix(b"iolog")? {
+        Some(*digit)
+    } else {
+        None
+    }
+}
+
+struct Fio {
+    /// Whether lines start with a time; `None` before any header.
+    timed: Option<bool>,
+}
+
+impl Parser for Fio {
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        if let Some(version) = version(row) {
+            self.timed = Some(version == b'3');
+            sink.restart_clock();
+            return if matches!(version, b'2' | b'3') {
+                Ok(())
+            } else {
+                Err(Fault::Other("only versions 2 and 3 of the iolog are read"))
+            };
+        }
+        let timed = self.timed.unwrap_or(row.len() % 2 == 1);
+        let (file, action) = (usize::from(timed), usize::from(timed) + 1);
+        let shape = if timed {
+            "microseconds file action offset length"
+        } else {
+            "file action offset length"
+        };
+        let is_any = |words: &[&str]| words.iter().any(|word| row.is(action, word));
+        let stamp = if timed { row.time(0, TimeUnit::Microseconds)? } else { None };
+        let op = if is_any(&["write"]) {
+            Op::Write
+        } else if is_any(&["read"]) {
+            Op::Read
+        } else if is_any(&["trim"]) {
+            Op::Trim
+        } else if is_any(&["sync", "datasync", "sync_file_range"]) {
+            Op::Flush
+        } else if is_any(&["add", "open", "close"]) {
+            return row.require_len(action + 1, shape);
+        } else if is_any(&["wait"]) {
+            sink.wait(row.bytes(action + 1, "wait", 1000)?);
+            return Ok(());
+        } else {
+            return Err(if row.len() > action {
+                Fault::Operation { cell: action, known: ACTIONS }
+            } else {
+                Fault::Shape(shape)
+            });
+        };
+        let volume = Volume::Name(row.cell(file));
+        if op == Op::Flush {
+            return sink.push(Record { op, volume, offset: 0, len: 0, stamp });
+        }
+        row.require_len(action + 3, shape)?;
+        sink.push(Record {
+            op,
+            volume,
+            offset: row.integer(action + 1, "offset")?,
+            len: row.integer(action + 2, "length")?,
+            stamp,
+        })
+    }
+}

@@ -1,0 +1,27 @@
+//! `17`: one page to read on each line, as in the LIRS paper's traces. A line with only `*` is a marker.
+
+use super::plain;
+use crate::read::Sink;
+use crate::text::{Column, Fault, Fit, Parser, Row, Separator, Syntax};
+use crate::{Format, Op};
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Page,
+    columns: &[Column::PAGE],
+    separators: &[Separator::Any],
+    fit: |_| Fit::Natural,
+    parser: |_, _| Ok(Box::new(Page)),
+};
+
+struct Page;
+
+impl Parser for Page {
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        row.require_len(1, "page")?;
+        if row.is(0, "*") { Ok(()) } else { sink.push_page(Op::Read, row.integer(0, "page")?) }
+    }
+
+    fn parse_plain(&mut self, text: &[u8], sink: &mut Sink) -> usize {
+        plain::pages(text, sink, |line| Some((Op::Read, line.number()?)))
+    }
+}

@@ -1,0 +1,74 @@
+//! `volume,sector,bytes,r|w,seconds`, perhaps with more columns: the UMass Financial and WebSearch traces.
+
+use super::plain;
+use crate::read::{Record, Sink, Stamp, Volume};
+use crate::request::SECTOR_BYTES;
+use crate::text::{Column, Fault, Fit, Parser, Row, Sample, Separator, Syntax, Unit};
+use crate::{Format, TimeUnit};
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Spc,
+    columns: &[
+        Column::VOLUME,
+        Column::offset(Unit::SECTOR),
+        Column::size(Unit::BYTE),
+        Column::OP,
+        Column::time(TimeUnit::Seconds),
+    ],
+    separators: &[],
+    fit,
+    parser: |sample, options| {
+        Ok(Box::new(Spc {
+            is_plain: sample.separator == Separator::COMMA && options.time_unit.is_none(),
+        }))
+    },
+};
+
+fn fit(sample: &Sample) -> Fit {
+    // Tables that start with the time have this shape too, and so have those that count sizes in sectors.
+    if sample.climbs(0) || sample.integers(0).any(|volume| volume > u64::from(u32::MAX)) {
+        Fit::No
+    } else if sample.mostly(|row| row.cell(3).len() > 1 && row.len() == 7)
+        || sample.integers(2).all(|bytes| bytes < SECTOR_BYTES)
+    {
+        Fit::Odd
+    } else {
+        Fit::Natural
+    }
+}
+
+struct Spc {
+    is_plain: bool,
+}
+
+impl Parser for Spc {
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        row.require_len(row.len().max(5), "volume,sector,bytes,r|w,seconds")?;
+        sink.push(Record {
+            op: row.read_or_write(3)?,
+            volume: Volume::Number(row.integer(0, "volume")?),
+            offset: row.sectors(1, "sector")?,
+            len: row.integer(2, "size")?,
+            stamp: row.time(4, TimeUnit::Seconds)?,
+        })
+    }
+
+    fn parse_plain(&mut self, text: &[u8], sink: &mut Sink) -> usize {
+        if !self.is_plain {
+            return 0;
+        }
+        plain::records(text, sink, |line| {
+            let volume = Volume::Number(line.number_then(b',')?);
+            let offset = line.number_then(b',')?.checked_mul(SECTOR_BYTES)?;
+            let (len, op) = (line.number_then(b',')?, line.op(false)?);
+            line.byte(b',')?;
+            Some(Record {
+                op,
+                volume,
+                offset,
+                len,
+                stamp: Some(Stamp { ns: line.seconds()?, rounded: false }),
+            })
+        })
+    }
+}

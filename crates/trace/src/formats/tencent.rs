@@ -1,0 +1,51 @@
+//! `seconds,sector,sectors,op,volume`: Tencent's cloud block storage traces. 1 is a write.
+
+use crate::read::{Record, Sink, Volume};
+use crate::text::{Column, Fault, Fit, Header, Row, Sample, Syntax, Unit};
+use crate::{Format, Op, TimeUnit};
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Tencent,
+    columns: &[
+        Column::time(TimeUnit::Seconds),
+        Column::offset(Unit::SECTOR),
+        Column::size(Unit::SECTOR),
+        Column::OP,
+        Column::VOLUME,
+    ],
+    separators: &[],
+    fit,
+    parser: |_, _| Ok(Box::new(parse)),
+};
+
+/// A DiskSim trace of single sectors has this shape too, with few devices second and many addresses third.
+fn fit(sample: &Sample) -> Fit {
+    let is_usual = sample.variety(2) <= 2 * sample.variety(1)
+        && sample.mostly(|row| row.integer(2, "").is_ok_and(|sectors| sectors <= 1 << 17));
+    // A table with byte offsets and sizes would come out 512 times too large.
+    let is_in_bytes = sample.variety(1) > 2
+        && sample.integers(1).chain(sample.integers(2)).all(|value| value % 512 == 0);
+    match (
+        sample.separator.is_punctuation() || sample.header.is_some_and(Header::is_all_known),
+        is_usual && !is_in_bytes,
+    ) {
+        (true, true) => Fit::Natural,
+        (true, false) => Fit::Odd,
+        (false, true) => Fit::Borrowed,
+        (false, false) => Fit::No,
+    }
+}
+
+fn parse(row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+    row.require_len(5, "seconds,sector,sectors,op,volume")?;
+    sink.push(Record {
+        op: Op::write_if(
+            row.flag(3)
+                .ok_or(Fault::Operation { cell: 3, known: "1 for a write or 0 for a read" })?,
+        ),
+        volume: Volume::Number(row.integer(4, "volume")?),
+        offset: row.sectors(1, "sector")?,
+        len: row.sectors(2, "size")?,
+        stamp: row.time(0, TimeUnit::Seconds)?,
+    })
+}

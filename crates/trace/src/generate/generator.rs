@@ -1,0 +1,170 @@
+//! Makes a workload's requests, a batch at a time.
+
+use super::placement::{Placement, Space};
+use super::random::{Random, Weighted};
+use super::{Arrivals, Pattern, Workload, require};
+use crate::source::BATCH_REQUESTS;
+use crate::{Op, Request, Source, Summary, TraceError};
+
+/// Each aspect of a request has a random stream of its own, so a change of the write ratio or the rate moves no address.
+pub(super) struct Generator {
+    requests: u64,
+    made: u64,
+    space: Space,
+    ops: (Weighted<Op>, Random),
+    sizes: (Weighted<u64>, Random),
+    placements: (Weighted<Placement>, Random),
+    pace: Option<Pace>,
+}
+
+impl Generator {
+    pub fn new(
+        workload: &Workload,
+        pages: u64,
+        page_bytes: u64,
+        seed: u64,
+    ) -> Result<Self, TraceError> {
+        let sizes = if workload.sizes.is_empty() {
+            vec![(page_bytes, 1.0)]
+        } else {
+            workload.sizes.clone()
+        };
+        let space = space(workload, pages, page_bytes, &sizes)?;
+        let patterns = if workload.pattern == Pattern::Mix {
+            &workload.mix[..]
+        } else {
+            &[(workload.pattern, 1.0)]
+        };
+        let placements = patterns
+            .iter()
+            .map(|&(pattern, weight)| (Placement::new(pattern, workload, space), weight));
+        let transfers = 1.0 - workload.trim_ratio - workload.flush_ratio;
+        let ops = [
+            (Op::Write, transfers * workload.write_ratio),
+            (Op::Read, transfers * (1.0 - workload.write_ratio)),
+            (Op::Trim, workload.trim_ratio),
+            (Op::Flush, workload.flush_ratio),
+        ];
+        let mut random = Random::new(seed);
+        Ok(Self {
+            requests: workload.requests,
+            made: 0,
+            space,
+            ops: (Weighted::new(ops), random.fork()),
+            sizes: (Weighted::new(sizes), random.fork()),
+            placements: (Weighted::new(placements), random.fork()),
+            pace: workload.rate.map(|rate| Pace {
+                mean_gap_ns: 1e9 / rate,
+                arrivals: workload.arrivals,
+                random,
+                now_ns: 0,
+                fraction_ns: 0.0,
+            }),
+        })
+    }
+}
+
+fn space(
+    workload: &Workload,
+    pages: u64,
+    page_bytes: u64,
+    sizes: &[(u64, f64)],
+) -> Result<Space, TraceError> {
+    let bytes = pages.saturating_mul(page_bytes);
+    require(
+        (1..1 << 62).contains(&bytes),
+        "workload.pages",
+        "must be at least 1, and make less than 4 EiB",
+    )?;
+    require(
+        sizes.iter().all(|size| size.0 <= bytes),
+        "workload.size",
+        "a request is larger than all of workload.pages",
+    )?;
+    let smallest = sizes.iter().map(|size| size.0).min().unwrap_or(page_bytes);
+    let alignment = workload.alignment_bytes.unwrap_or(smallest.min(page_bytes));
+    require(alignment <= bytes, "workload.alignment", "it is larger than all of workload.pages")?;
+    Ok(Space { bytes, alignment, slots: (bytes - smallest) / alignment + 1 })
+}
+
+impl Source for Generator {
+    fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
+        let count = (self.requests - self.made).min(BATCH_REQUESTS as u64) as usize;
+        let (op, len) = (self.ops.0.only().copied(), self.sizes.0.only().copied());
+        let model = Request {
+            op: op.unwrap_or(Op::Read),
+            volume: 0,
+            offset: 0,
+            len: len.unwrap_or(0),
+            time_ns: 0,
+            line: self.made + 1,
+        };
+        batch.clear();
+        batch.extend((0..count).map(|index| Request { line: model.line + index as u64, ..model }));
+        self.made += count as u64;
+        if len.is_none() {
+            batch
+                .iter_mut()
+                .for_each(|request| request.len = *self.sizes.0.pick(&mut self.sizes.1));
+        }
+        if op.is_none_or(|op| op == Op::Flush) {
+            for request in batch.iter_mut() {
+                request.op = *self.ops.0.pick(&mut self.ops.1);
+                request.len *= u64::from(request.op != Op::Flush);
+            }
+        }
+        let (placements, random) = &mut self.placements;
+        match placements.only() {
+            Some(only) => only.place(batch, self.space, random),
+            None => batch
+                .chunks_mut(1)
+                .for_each(|one| placements.pick(random).place(one, self.space, random)),
+        }
+        if let Some(pace) = &mut self.pace {
+            batch.iter_mut().for_each(|request| request.time_ns = pace.next_arrival_ns());
+        }
+        Ok(count > 0)
+    }
+
+    fn summary(&self) -> Summary {
+        let (format, volumes) = ("generated".to_owned(), vec!["0".to_owned()]);
+        Summary {
+            format,
+            volumes,
+            volume_order: vec![0],
+            timed: self.pace.is_some(),
+            ..Summary::default()
+        }
+    }
+
+    fn file_name(&self) -> &str {
+        "workload"
+    }
+
+    fn progress(&self) -> Option<f64> {
+        (self.requests < u64::MAX).then(|| self.made as f64 / self.requests as f64)
+    }
+}
+
+struct Pace {
+    mean_gap_ns: f64,
+    arrivals: Arrivals,
+    random: Random,
+    now_ns: u64,
+    /// Carried from gap to gap, so that rounding does not bend the rate.
+    fraction_ns: f64,
+}
+
+impl Pace {
+    fn next_arrival_ns(&mut self) -> u64 {
+        let gaps = match self.arrivals {
+            Arrivals::Poisson => -libm::log(1.0 - self.random.unit()),
+            Arrivals::Fixed => 1.0,
+        };
+        let gap_ns = self.fraction_ns + gaps * self.mean_gap_ns;
+        let arrival_ns = self.now_ns;
+        self.now_ns = arrival_ns.saturating_add(gap_ns as u64);
+        self.fraction_ns = gap_ns - (gap_ns as u64) as f64;
+        arrival_ns
+    }
+}

@@ -1,0 +1,126 @@
+//! The patterns: where the next request falls.
+
+use super::random::Random;
+use super::zipf::Zipf;
+use super::{Pattern, Workload};
+use crate::Request;
+
+/// The range that requests must stay in.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Space {
+    pub bytes: u64,
+    pub alignment: u64,
+    /// The aligned offsets at which the smallest request fits.
+    pub slots: u64,
+}
+
+impl Space {
+    /// A request that would stick out at the end is moved back.
+    #[inline]
+    fn offset(self, slot: u64, len: u64) -> u64 {
+        let (offset, last) = (slot * self.alignment, self.bytes - len);
+        if offset <= last { offset } else { last - last % self.alignment }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Placement {
+    Uniform,
+    Zipf(Zipf, Scatter),
+    HotCold { hot_slots: u64, hot_share: f64, scatter: Scatter },
+    Cycle { next: u64, end: u64 },
+}
+
+impl Placement {
+    pub fn new(pattern: Pattern, workload: &Workload, space: Space) -> Self {
+        let scatter = Scatter::new(space.slots, workload.scatter);
+        match pattern {
+            Pattern::Zipf => Self::Zipf(Zipf::new(space.slots, workload.zipf), scatter),
+            Pattern::HotCold => {
+                let hot_slots = share_of(space.slots, workload.hot_pages);
+                let hot_share = if hot_slots == space.slots { 1.0 } else { workload.hot_share };
+                Self::HotCold { hot_slots, hot_share, scatter }
+            }
+            Pattern::Sequential => Self::Cycle { next: 0, end: space.bytes },
+            Pattern::Loop => {
+                let end = share_of(space.bytes.div_ceil(space.alignment), workload.loop_pages)
+                    .saturating_mul(space.alignment);
+                Self::Cycle { next: 0, end: end.min(space.bytes) }
+            }
+            Pattern::Uniform | Pattern::Mix => Self::Uniform,
+        }
+    }
+
+    /// Sets the offsets of requests whose lengths are set. Each pattern has a loop of its own, to keep it tight.
+    pub fn place(&mut self, requests: &mut [Request], space: Space, random: &mut Random) {
+        match self {
+            Self::Uniform => {
+                place_each(requests, |len| space.offset(random.below(space.slots), len))
+            }
+            Self::Zipf(zipf, scatter) => {
+                place_each(requests, |len| space.offset(scatter.slot(zipf.draw(random)), len))
+            }
+            Self::HotCold { hot_slots, hot_share, scatter } => place_each(requests, |len| {
+                let is_hot = random.unit() < *hot_share;
+                let (first, count) = std::hint::select_unpredictable(
+                    is_hot,
+                    (0, *hot_slots),
+                    (*hot_slots, space.slots - *hot_slots),
+                );
+                space.offset(scatter.slot(first + random.below(count)), len)
+            }),
+            Self::Cycle { next, end } => place_each(requests, |len| {
+                let offset = if next.saturating_add(len) <= *end { *next } else { 0 };
+                *next = offset.saturating_add(if len == space.alignment {
+                    len
+                } else {
+                    len.next_multiple_of(space.alignment)
+                });
+                offset
+            }),
+        }
+    }
+}
+
+#[inline]
+fn place_each(requests: &mut [Request], mut offset_for: impl FnMut(u64) -> u64) {
+    for request in requests.iter_mut().filter(|request| request.len > 0) {
+        request.offset = offset_for(request.len);
+    }
+}
+
+/// At least one, and at most all.
+pub(super) fn share_of(count: u64, share: f64) -> u64 {
+    (libm::round(count as f64 * share) as u64).clamp(1, count)
+}
+
+/// Sends neighbouring ranks far apart, and no two to one slot: it steps by the golden section of the range.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scatter {
+    stride: u64,
+    slots: u64,
+}
+
+impl Scatter {
+    fn new(slots: u64, wanted: bool) -> Self {
+        let golden = share_of(slots, 0.618_033_988_749_895);
+        let stride = (golden..slots)
+            .find(|&stride| are_coprime(stride, slots))
+            .filter(|_| wanted)
+            .unwrap_or(1);
+        Self { stride, slots }
+    }
+
+    #[inline]
+    fn slot(self, rank: u64) -> u64 {
+        if self.stride == 1 {
+            rank
+        } else {
+            (u128::from(rank) * u128::from(self.stride) % u128::from(self.slots)) as u64
+        }
+    }
+}
+
+fn are_coprime(a: u64, b: u64) -> bool {
+    if b == 0 { a == 1 } else { are_coprime(b, a % b) }
+}

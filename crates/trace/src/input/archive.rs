@@ -1,0 +1,120 @@
+//! One file out of a tar archive, streamed.
+
+use std::io::{self, Read};
+
+use super::{Stream, refusal};
+use crate::error::some_of;
+
+const BLOCK_BYTES: u64 = 512;
+/// Headers hold names. The `tar` crate keeps them in memory, so they get a bound.
+const HEADER_LIMIT_BYTES: u64 = 1 << 20;
+const MOST_NAMES_KEPT: usize = 64;
+
+pub(super) fn is_tar(head: &[u8]) -> bool {
+    matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head.contains(&0)
+}
+
+/// Reads one member. At its end it reads the rest of the archive, for checksums and for rivals to the member.
+pub(super) struct Member {
+    stream: Stream,
+    wanted: Option<String>,
+    file: Listing,
+    bytes_left: u64,
+    finished: bool,
+}
+
+struct Listing {
+    name: String,
+    bytes: u64,
+    is_data: bool,
+}
+
+impl Listing {
+    fn answers_to(&self, wanted: Option<&str>) -> bool {
+        let ends_path = |wanted: &str| {
+            self.name
+                .strip_suffix(wanted)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
+        };
+        self.is_data && wanted.is_none_or(|wanted| ends_path(wanted.trim_start_matches("./")))
+    }
+
+    fn padding(&self) -> u64 {
+        self.bytes.wrapping_neg() % BLOCK_BYTES
+    }
+}
+
+impl Member {
+    pub fn find(mut stream: Stream, wanted: Option<&str>) -> io::Result<Self> {
+        let mut others = Vec::new();
+        while let Some(file) = next_listing(&mut stream)? {
+            if file.answers_to(wanted) {
+                let wanted = wanted.map(str::to_owned);
+                return Ok(Self { stream, wanted, bytes_left: file.bytes, file, finished: false });
+            }
+            skip(&mut stream, file.bytes.saturating_add(file.padding()))?;
+            if file.is_data && others.len() < MOST_NAMES_KEPT {
+                others.push(file.name);
+            }
+        }
+        Err(refusal(match wanted {
+            Some(wanted) => format!(
+                "trace.member: the archive has no `{wanted}`; it holds {}",
+                some_of(&others)
+            ),
+            None => "the archive is empty".to_owned(),
+        }))
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        let mut rivals = vec![self.file.name.clone()];
+        skip(&mut self.stream, self.file.padding())?;
+        while let Some(file) = next_listing(&mut self.stream)? {
+            skip(&mut self.stream, file.bytes.saturating_add(file.padding()))?;
+            if file.answers_to(self.wanted.as_deref()) && rivals.len() < MOST_NAMES_KEPT {
+                rivals.push(file.name);
+            }
+        }
+        if rivals.len() > 1 {
+            return Err(refusal(format!(
+                "the archive holds several files; set trace.member to one of {}",
+                some_of(&rivals)
+            )));
+        }
+        io::copy(&mut self.stream, &mut io::sink()).map(drop)
+    }
+}
+
+impl Read for Member {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.bytes_left == 0 {
+            if !std::mem::replace(&mut self.finished, true) {
+                self.finish()?;
+            }
+            return Ok(0);
+        }
+        let bytes = self.stream.by_ref().take(self.bytes_left).read(buffer)?;
+        if bytes == 0 && !buffer.is_empty() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        self.bytes_left -= bytes as u64;
+        Ok(bytes)
+    }
+}
+
+/// Reads the next entry's headers, and leaves `stream` at the first byte of its contents.
+fn next_listing(stream: &mut Stream) -> io::Result<Option<Listing>> {
+    let mut archive = tar::Archive::new(stream.take(HEADER_LIMIT_BYTES));
+    let Some(entry) = archive.entries()?.next().transpose()? else { return Ok(None) };
+    let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+    // macOS packs a file of attributes beside each real one.
+    let is_litter =
+        name.rsplit('/').next().is_some_and(|last| last.starts_with("._") || last == ".DS_Store");
+    let is_data = entry.header().entry_type().is_file() && entry.size() > 0 && !is_litter;
+    Ok(Some(Listing { name, bytes: entry.size(), is_data }))
+}
+
+fn skip(stream: &mut Stream, bytes: u64) -> io::Result<()> {
+    let skipped = io::copy(&mut stream.take(bytes), &mut io::sink())?;
+    if skipped == bytes { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+}

@@ -1,0 +1,164 @@
+//! From a name to plain bytes: files, pipes, compression, archives and text encodings.
+
+mod archive;
+mod encoding;
+mod spool;
+mod unpack;
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(crate) use encoding::decode;
+use spool::Spool;
+pub(crate) use unpack::{Unpacked, unpack};
+
+use crate::TraceError;
+
+pub(crate) type Stream = Box<dyn Read + Send>;
+
+/// Counts the bytes read from files, for progress.
+pub(crate) type Meter = Arc<AtomicU64>;
+
+/// One named thing to read.
+#[derive(Debug)]
+pub(crate) struct Input {
+    pub name: String,
+    origin: Origin,
+    /// A copy that stands in for the origin.
+    spool: Mutex<Option<Spool>>,
+    opened: AtomicBool,
+}
+
+#[derive(Debug)]
+enum Origin {
+    Path(PathBuf),
+    StandardInput,
+    Text(Arc<[u8]>),
+}
+
+impl Input {
+    pub fn from_path(path: PathBuf) -> Self {
+        if path.as_os_str() == "-" {
+            return Self::new("standard input".to_owned(), Origin::StandardInput);
+        }
+        Self::new(path.display().to_string(), Origin::Path(path))
+    }
+
+    pub fn from_text(name: String, text: &[u8]) -> Self {
+        Self::new(name, Origin::Text(text.into()))
+    }
+
+    fn new(name: String, origin: Origin) -> Self {
+        Self { name, origin, spool: Mutex::new(None), opened: AtomicBool::new(false) }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        if let Origin::Path(path) = &self.origin { Some(path) } else { None }
+    }
+
+    pub fn is_typed(&self) -> bool {
+        matches!(self.origin, Origin::Text(_))
+    }
+
+    pub fn error(&self, cause: io::Error) -> TraceError {
+        TraceError::io(&self.name, cause)
+    }
+
+    fn spooled(&self) -> Option<Spool> {
+        self.spool.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The size in bytes, or `None` for a pipe, which can be read only once.
+    pub fn size(&self) -> Result<Option<u64>, TraceError> {
+        match (self.spooled(), &self.origin) {
+            (Some(spool), _) => Ok(Some(spool.size())),
+            (None, Origin::Text(text)) => Ok(Some(text.len() as u64)),
+            (None, Origin::StandardInput) => Ok(None),
+            (None, Origin::Path(path)) => {
+                let metadata = path.metadata().map_err(|cause| self.error(cause))?;
+                if metadata.is_dir() {
+                    return Err(TraceError::file(
+                        &self.name,
+                        "this is a folder; name the trace files in it",
+                    ));
+                }
+                Ok(metadata.is_file().then_some(metadata.len()))
+            }
+        }
+    }
+
+    /// Copies a pipe to a temporary file, so that it can be opened again and again.
+    pub fn spool(&self) -> Result<(), TraceError> {
+        if self.size()?.is_none() {
+            self.replace_with(self.open_raw()?)?;
+        }
+        Ok(())
+    }
+
+    /// From now on the input is what `stream` holds.
+    pub fn replace_with(&self, stream: Stream) -> Result<(), TraceError> {
+        let spool = Spool::copy_of(stream).map_err(|cause| self.error(cause))?;
+        *self.spool.lock().unwrap_or_else(PoisonError::into_inner) = Some(spool);
+        Ok(())
+    }
+
+    /// The bytes inside any compression and archive.
+    pub fn open(&self, member: Option<&str>, meter: &Meter) -> Result<Unpacked, TraceError> {
+        let metered = Metered { stream: self.open_raw()?, meter: Arc::clone(meter) };
+        unpack(Box::new(metered), member).map_err(|cause| self.error(cause))
+    }
+
+    fn open_raw(&self) -> Result<Stream, TraceError> {
+        if self.size()?.is_none() && self.opened.swap(true, Ordering::Relaxed) {
+            return Err(TraceError::file(
+                &self.name,
+                "a pipe can be read only once; spool it, or save it to a file",
+            ));
+        }
+        Ok(match (self.spooled(), &self.origin) {
+            (Some(spool), _) => Box::new(spool),
+            (None, Origin::Text(text)) => Box::new(Cursor::new(Arc::clone(text))),
+            (None, Origin::StandardInput) => Box::new(io::stdin()),
+            (None, Origin::Path(path)) => {
+                Box::new(File::open(path).map_err(|cause| self.error(cause))?)
+            }
+        })
+    }
+}
+
+struct Metered {
+    stream: Stream,
+    meter: Meter,
+}
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.stream.read(buffer)?;
+        self.meter.fetch_add(bytes as u64, Ordering::Relaxed);
+        Ok(bytes)
+    }
+}
+
+fn refusal(cause: impl Into<String>) -> io::Error {
+    io::Error::other(Refusal(cause.into()))
+}
+
+/// An error that is already worded for the user, so that the layers around it pass it on as it is.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Refusal(String);
+
+/// Blames a decoder's complaint on the data.
+fn damaged(kind: &str, cause: io::Error) -> io::Error {
+    if cause.raw_os_error().is_some() || cause.get_ref().is_some_and(|inner| inner.is::<Refusal>())
+    {
+        return cause;
+    }
+    refusal(format!(
+        "the {kind} data is damaged or truncated ({})",
+        crate::error::printable(cause.to_string().as_bytes())
+    ))
+}

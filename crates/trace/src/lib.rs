@@ -1,0 +1,49 @@
+//! Storage traces: read the ones that people have, generate the ones they lack, describe them and write them out.
+//!
+//! Everything here yields or takes batches of [`Request`]s, so memory does not grow with the length of a trace.
+//!
+//! | to | use |
+//! |---|---|
+//! | read files of any [`Format`], compressed or not | [`TraceFiles`], [`ReadOptions`] |
+//! | generate requests | [`Workload`] |
+//! | count requests and pages | [`Tally`] |
+//!
+//! ```
+//! use flashlab_trace::{ReadOptions, Tally, TraceFiles};
+//!
+//! let files = TraceFiles::from_text("demo", "0,100,4096,w,0.0\n0,104,4096,r,0.5\n");
+//! let mut source = files.open(&ReadOptions::default())?;
+//! let (mut batch, mut tally) = (Vec::new(), Tally::new(2048));
+//! while source.next_batch(&mut batch)? {
+//!     tally.add(&batch);
+//! }
+//! assert_eq!(source.summary().format, "spc");
+//! assert_eq!(tally.counts().distinct_pages, 3);
+//! # Ok::<(), flashlab_trace::TraceError>(())
+//! ```
+//!
+//! A file passes through `input` (pipes, compression, archives, encodings), `text` (lines, cells, detection), one
+//! module of `formats`, and `read` (clock, volumes, selection). A new text format is one file in `formats`, and its
+//! name in [`Format`].
+
+mod choice;
+mod error;
+mod format;
+mod formats;
+mod generate;
+mod input;
+mod options;
+mod read;
+mod request;
+mod source;
+mod stats;
+mod text;
+
+pub use error::TraceError;
+pub use format::Format;
+pub use generate::{Arrivals, Pattern, Skew, Workload};
+pub use options::{Action, OnError, ReadOptions, TimeUnit};
+pub use read::TraceFiles;
+pub use request::{Op, Request};
+pub use source::{Source, Summary};
+pub use stats::{Counts, Tally};

@@ -1,0 +1,139 @@
+//! Opens each file in its turn, with the reader that its content calls for.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use super::{FileReader, Sink};
+use crate::formats::blktrace;
+use crate::input::{Input, Meter};
+use crate::{Format, ReadOptions, Request, Source, Summary, TraceError, text};
+
+pub(super) struct Chain {
+    inputs: Arc<[Input]>,
+    options: ReadOptions,
+    /// How many of the inputs have been started.
+    started: usize,
+    reader: Option<Box<dyn FileReader>>,
+    /// Whether the current file has yielded a request.
+    fruitful: bool,
+    sink: Sink,
+    formats: Vec<Format>,
+    /// The blktrace sets that have been read, by their first file.
+    sets: Vec<PathBuf>,
+    meter: Meter,
+    total_bytes: Option<u64>,
+}
+
+impl Chain {
+    pub fn new(inputs: Arc<[Input]>, options: &ReadOptions) -> Result<Self, TraceError> {
+        if inputs.is_empty() {
+            return Err(TraceError::setting("trace", "no file is named"));
+        }
+        let sizes = inputs.iter().map(Input::size).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self {
+            inputs,
+            options: options.clone(),
+            started: 0,
+            reader: None,
+            fruitful: false,
+            sink: Sink::new(options),
+            formats: Vec::new(),
+            sets: Vec::new(),
+            meter: Meter::default(),
+            total_bytes: sizes.into_iter().sum(),
+        })
+    }
+
+    pub fn sink(&self) -> &Sink {
+        &self.sink
+    }
+
+    /// `None` for a file of a blktrace set that has been read already.
+    fn open(&mut self, input: &Input) -> Result<Option<Box<dyn FileReader>>, TraceError> {
+        let unpacked = input.open(self.options.member.as_deref(), &self.meter)?;
+        let set = input.path().map(blktrace::set_of).unwrap_or_default();
+        let is_blktrace = match self.options.format {
+            Some(format) => format == Format::Blktrace,
+            // An idle processor leaves an empty file.
+            None => {
+                blktrace::has_magic(&unpacked.head) || (unpacked.head.is_empty() && set.len() > 1)
+            }
+        };
+        if !is_blktrace {
+            return text::open(input, unpacked, &self.options, &mut self.sink).map(Some);
+        }
+        let Some(first) = set.first() else {
+            if input.size()?.is_none() {
+                input.replace_with(unpacked.stream)?;
+            }
+            return blktrace::open(
+                &input.name,
+                std::slice::from_ref(input),
+                &self.options,
+                &self.meter,
+            )
+            .map(Some);
+        };
+        let first = first.canonicalize().map_err(|cause| input.error(cause))?;
+        if self.sets.contains(&first) {
+            return Ok(None);
+        }
+        self.sets.push(first);
+        self.total_bytes = None;
+        let files: Vec<_> = set.into_iter().map(Input::from_path).collect();
+        blktrace::open(&input.name, &files, &self.options, &self.meter).map(Some)
+    }
+
+    /// Returns whether there was another input.
+    fn start_next(&mut self) -> Result<bool, TraceError> {
+        let inputs = Arc::clone(&self.inputs);
+        let Some(input) = inputs.get(self.started) else { return Ok(false) };
+        self.started += 1;
+        self.fruitful = false;
+        self.sink.start_file(&input.name);
+        self.reader = self.open(input)?;
+        let format = self.reader.as_ref().map(|reader| reader.format());
+        self.formats.extend(format.filter(|format| !self.formats.contains(format)));
+        Ok(true)
+    }
+
+    fn fill(&mut self) -> Result<(), TraceError> {
+        while self.sink.requests.is_empty() && (self.reader.is_some() || self.start_next()?) {
+            let Some(reader) = &mut self.reader else { continue };
+            let more = reader.fill(&mut self.sink)?;
+            self.fruitful |= !self.sink.requests.is_empty();
+            if !more {
+                self.reader = None;
+                if !self.fruitful {
+                    return Err(self.sink.no_requests());
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Source for Chain {
+    fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
+        batch.clear();
+        std::mem::swap(batch, &mut self.sink.requests);
+        let outcome = self.fill();
+        std::mem::swap(batch, &mut self.sink.requests);
+        outcome.map(|()| !batch.is_empty())
+    }
+
+    fn summary(&self) -> Summary {
+        let names: Vec<_> = self.formats.iter().map(|format| format.name()).collect();
+        Summary { format: names.join("+"), ..self.sink.summary() }
+    }
+
+    fn file_name(&self) -> &str {
+        &self.inputs[self.started.saturating_sub(1)].name
+    }
+
+    fn progress(&self) -> Option<f64> {
+        let read_bytes = self.meter.load(Ordering::Relaxed) as f64;
+        self.total_bytes.map(|total| (read_bytes / total.max(1) as f64).min(1.0))
+    }
+}

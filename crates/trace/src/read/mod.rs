@@ -1,0 +1,87 @@
+//! Plays files one after another as a single [`Source`].
+
+mod chain;
+mod clock;
+mod select;
+mod sink;
+mod volumes;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) use sink::{Record, Sink, Stamp};
+pub(crate) use volumes::{MOST_VOLUMES, Volume};
+
+use crate::input::Input;
+use crate::{Format, ReadOptions, Source, TraceError};
+
+/// The reader of one file, or of one set of blktrace files.
+pub(crate) trait FileReader: Send {
+    fn format(&self) -> Format;
+
+    /// Adds requests until `sink` is full or the file ends. Returns whether more may follow.
+    fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError>;
+}
+
+/// The files of a trace. Clones are cheap, and each [`open`](Self::open) starts from the beginning.
+///
+/// ```no_run
+/// use flashlab_trace::{ReadOptions, TraceFiles};
+///
+/// let files = TraceFiles::new(vec!["monday.csv.gz".into(), "tuesday.csv.gz".into()]);
+/// let mut source = files.open(&ReadOptions::default())?;
+/// let mut batch = Vec::new();
+/// while source.next_batch(&mut batch)? {
+///     println!("{} requests from {}", batch.len(), source.file_name());
+/// }
+/// # Ok::<(), flashlab_trace::TraceError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct TraceFiles {
+    inputs: Arc<[Input]>,
+}
+
+impl TraceFiles {
+    /// Files to play in this order; `-` is standard input. Nothing is opened yet.
+    pub fn new(paths: Vec<PathBuf>) -> Self {
+        Self { inputs: paths.into_iter().map(Input::from_path).collect() }
+    }
+
+    /// A trace typed in place, such as `0,3 1,1 0,4`, `W 3 R 4` or the textbook's `7 0 1 2 0 3`.
+    ///
+    /// Text that is too short to tell `op-page` from `page-op` is `op-page`.
+    pub fn from_text(name: impl Into<String>, text: impl AsRef<str>) -> Self {
+        let text = text.as_ref();
+        let text = one_page_a_line(text).unwrap_or_else(|| text.to_owned());
+        Self { inputs: Arc::new([Input::from_text(name.into(), text.as_bytes())]) }
+    }
+
+    /// The files' names, as messages give them.
+    pub fn names(&self) -> Vec<String> {
+        self.inputs.iter().map(|input| input.name.clone()).collect()
+    }
+
+    /// Copies standard input and other pipes to temporary files, so that the trace can be opened more than once.
+    ///
+    /// Call it before the first [`open`](Self::open). It does nothing to ordinary files, or when called again.
+    pub fn spool(&self) -> Result<(), TraceError> {
+        self.inputs.iter().try_for_each(Input::spool)
+    }
+
+    /// Starts a pass over the trace. A missing file is reported here, and bad contents when they are reached.
+    pub fn open(&self, options: &ReadOptions) -> Result<Box<dyn Source>, TraceError> {
+        options.check()?;
+        let chain = chain::Chain::new(Arc::clone(&self.inputs), options)?;
+        Ok(select::narrow(chain, options))
+    }
+}
+
+/// Rewrites one line of three or more bare numbers, unless they read as pairs of operation and page.
+fn one_page_a_line(text: &str) -> Option<String> {
+    let numbers: Vec<_> = text.split([' ', ',']).filter(|word| !word.is_empty()).collect();
+    let is_list = numbers.len() > 2
+        && numbers.iter().all(|word| word.bytes().all(|byte| byte.is_ascii_digit()));
+    let has_pairs = text.contains(',') && text.replace(", ", ",").trim().contains(' ');
+    let reads_as_pairs = numbers.chunks(2).all(|pair| matches!(pair, ["0" | "1", _]));
+    (is_list && !has_pairs && !reads_as_pairs).then(|| numbers.join("\n"))
+}

@@ -1,0 +1,332 @@
+//! Tells a file's format by letting every format read its first lines.
+
+use std::cmp::Reverse;
+
+use super::sample::{Head, Line, MOST_TITLE_LINES, SAMPLE_LINES};
+use super::{Fault, Fit, Header, Parser, Row, Sample, Separator, Syntax};
+use crate::error::printable;
+use crate::formats::SYNTAXES;
+use crate::read::Sink;
+use crate::{Format, ReadOptions, TraceError};
+
+const ADVICE: &str = "name the format with --format, or the columns with trace.columns";
+
+/// How to read a file.
+pub(super) struct Detected {
+    pub format: Format,
+    pub parser: Box<dyn Parser>,
+    pub separator: Separator,
+    /// The lines before this one are titles and the header.
+    pub first_record: u64,
+    pub header: Option<Vec<u8>>,
+    pub warnings: Vec<String>,
+}
+
+pub(super) struct Detector<'a> {
+    pub head: &'a Head<'a>,
+    pub file: &'a str,
+    pub options: &'a ReadOptions,
+    /// The format that wins a tie.
+    pub preferred: Option<Format>,
+}
+
+/// What came of reading a sample as one format.
+struct Trial<'a> {
+    syntax: &'static Syntax,
+    sample: &'a Sample<'a>,
+    fit: Fit,
+    titles: usize,
+    good: usize,
+    bad: usize,
+    near_misses: usize,
+    first_fault: Option<(u64, Row<'a>, Fault)>,
+}
+
+impl Trial<'_> {
+    fn rank(&self) -> (Fit, usize) {
+        (self.fit, self.good)
+    }
+
+    fn explains_the_file(&self) -> bool {
+        self.fit > Fit::No && self.good > self.bad
+    }
+}
+
+impl Detector<'_> {
+    pub fn detect(&self) -> Result<Detected, TraceError> {
+        let own = self.head.separator();
+        let header = self
+            .head
+            .header(own)
+            .or_else(|| self.head.header(Separator::Blanks).filter(|_| own == Separator::TAB));
+        let header = header.as_ref().map(|(number, header)| (*number, header));
+        let below = self
+            .head
+            .lines
+            .partition_point(|line| header.is_some_and(|(number, _)| line.number <= number));
+        let (above, body) = self.head.lines.split_at(below);
+        let short = &body[..body.len().min(SAMPLE_LINES)];
+        let mut outcome = self.choose(short, own, header.map(|header| header.1));
+        if outcome.as_ref().is_err_and(|refusal| refusal.is_tie) && short.len() < body.len() {
+            outcome = self.choose(body, own, header.map(|header| header.1));
+        }
+        let (mut detected, titles) = outcome.map_err(|refusal| refusal.error)?;
+        let header_line = above.last();
+        detected.header = header_line.map(|line| line.text.to_vec());
+        detected.first_record = body.get(titles).map_or(u64::MAX, |line| line.number);
+        let titles = above[..below.saturating_sub(1)].iter().chain(&body[..titles]);
+        detected.warnings.extend(title_warning(titles));
+        Ok(detected)
+    }
+
+    /// The format, and how many of the lines are titles.
+    fn choose(
+        &self,
+        lines: &[Line],
+        own: Separator,
+        header: Option<&Header>,
+    ) -> Result<(Detected, usize), Refusal> {
+        let mut separators = vec![own, Separator::Blanks, Separator::Any];
+        separators.dedup();
+        let samples: Vec<_> = separators
+            .into_iter()
+            .map(|separator| Sample::new(lines, separator, header, self.options.time_unit))
+            .collect();
+        let forced = self.options.format.or(self.options.columns.as_ref().map(|_| Format::Csv));
+        let mut trials = Vec::new();
+        let mut table_problem = None;
+        for syntax in
+            SYNTAXES.iter().filter(|syntax| forced.is_none_or(|format| format == syntax.format))
+        {
+            match self.best_trial(syntax, &samples, own) {
+                Ok(trial) => trials.extend(trial),
+                Err(problem) if forced.is_some() => {
+                    return Err(TraceError::file(self.file, problem).into());
+                }
+                Err(problem) => table_problem = header.map(|_| problem),
+            }
+        }
+        let winner = match trials.first().filter(|_| forced.is_some()) {
+            Some(trial) => trial,
+            None => self.winner(&trials, lines, table_problem)?,
+        };
+        let parser = (winner.syntax.parser)(winner.sample, self.options)
+            .map_err(|problem| TraceError::file(self.file, problem))?;
+        let format = winner.syntax.format;
+        let warnings = if forced.is_some() { Vec::new() } else { doubts(winner) };
+        Ok((
+            Detected {
+                format,
+                parser,
+                separator: winner.sample.separator,
+                first_record: 0,
+                header: None,
+                warnings,
+            },
+            winner.titles,
+        ))
+    }
+
+    /// Of the separators that suit the format, the first that reads the most lines.
+    fn best_trial<'s>(
+        &self,
+        syntax: &'static Syntax,
+        samples: &'s [Sample],
+        own: Separator,
+    ) -> Result<Option<Trial<'s>>, String> {
+        let suits = |separator: Separator| match syntax.separators {
+            [Separator::Any] => separator == Separator::Any,
+            extra => {
+                separator == own
+                    || extra.contains(&separator)
+                    || (own == Separator::TAB && separator == Separator::Blanks)
+            }
+        };
+        let trials = samples
+            .iter()
+            .filter(|sample| suits(sample.separator))
+            .map(|sample| self.trial(syntax, sample));
+        Ok(trials
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter()
+            .min_by_key(|trial| Reverse(trial.good)))
+    }
+
+    fn trial<'s>(&self, syntax: &'static Syntax, sample: &'s Sample) -> Result<Trial<'s>, String> {
+        let mut parser = (syntax.parser)(sample, self.options)?;
+        let mut sink = Sink::new(self.options);
+        let mut trial = Trial {
+            syntax,
+            sample,
+            fit: Fit::No,
+            titles: 0,
+            good: 0,
+            bad: 0,
+            near_misses: 0,
+            first_fault: None,
+        };
+        for (number, row) in sample.numbered_rows() {
+            let is_leading = trial.good + trial.bad == 0
+                && trial.titles < MOST_TITLE_LINES
+                && sample.header.is_none();
+            match parser.parse(&row, &mut sink) {
+                Ok(()) => trial.good += 1,
+                Err(fault)
+                    if is_leading
+                        && row.is_wordy()
+                        && !(fault.is_near_miss() && syntax.format == Format::Csv) =>
+                {
+                    trial.titles += 1
+                }
+                Err(fault) => {
+                    trial.bad += 1;
+                    trial.near_misses += usize::from(fault.is_near_miss());
+                    trial.first_fault.get_or_insert((number, row, fault));
+                }
+            }
+            sink.requests.clear();
+        }
+        if trial.good + trial.near_misses > 0
+            && sample.header.is_none_or(|header| header.agrees_with(syntax.columns, sample))
+        {
+            trial.fit = (syntax.fit)(sample);
+        }
+        Ok(trial)
+    }
+
+    fn winner<'t, 's>(
+        &self,
+        trials: &'t [Trial<'s>],
+        lines: &[Line],
+        table_problem: Option<String>,
+    ) -> Result<&'t Trial<'s>, Refusal> {
+        let best = trials.iter().filter(|trial| trial.explains_the_file()).map(Trial::rank).max();
+        let tied: Vec<_> = trials
+            .iter()
+            .filter(|trial| trial.explains_the_file() && Some(trial.rank()) == best)
+            .collect();
+        match tied[..] {
+            [] => Err(self.no_fit(trials, lines, table_problem).into()),
+            [winner] => Ok(winner),
+            _ => tied
+                .iter()
+                .copied()
+                .find(|trial| Some(trial.syntax.format) == self.preferred)
+                .ok_or_else(|| {
+                    let names: Vec<_> =
+                        tied.iter().map(|trial| trial.syntax.format.name()).collect();
+                    let hint = if tied[0].syntax.format == Format::OpPage {
+                        " (both columns hold only operations)"
+                    } else {
+                        ""
+                    };
+                    let cause = format!(
+                        "the lines fit both {}{hint}; say which with --format",
+                        names.join(" and ")
+                    );
+                    Refusal {
+                        error: TraceError::line(self.file, lines[0].number, lines[0].text, cause),
+                        is_tie: true,
+                    }
+                }),
+        }
+    }
+
+    /// Says what stands in the way of the format that came closest.
+    fn no_fit(
+        &self,
+        trials: &[Trial],
+        lines: &[Line],
+        table_problem: Option<String>,
+    ) -> TraceError {
+        let Some(first) = lines.first() else {
+            return TraceError::file(self.file, "the trace is empty: it has no requests");
+        };
+        let close =
+            trials.iter().filter(|trial| trial.fit > Fit::No && trial.first_fault.is_some());
+        let closest =
+            close.min_by_key(|trial| Reverse((trial.good + trial.near_misses, trial.fit)));
+        if let Some(Trial { syntax, first_fault: Some((number, row, fault)), .. }) = closest {
+            let cause = format!(
+                "{} (read as {}, which fits best; if that is wrong, {ADVICE})",
+                fault.describe(row),
+                syntax.format
+            );
+            return TraceError::line(self.file, *number, row.text, cause);
+        }
+        match (
+            table_problem,
+            trials.iter().find(|trial| trial.good > trial.bad && trial.syntax.columns.len() > 2),
+        ) {
+            (Some(problem), _) => TraceError::file(self.file, problem),
+            (None, Some(trial)) => {
+                let cause = format!(
+                    "the lines have the shape of the {} format, but not its values; {ADVICE}",
+                    trial.syntax.format
+                );
+                TraceError::line(self.file, first.number, first.text, cause)
+            }
+            (None, None) => {
+                // The first line may be only a title.
+                let line = lines
+                    .iter()
+                    .find(|line| line.text.trim_ascii().first().is_some_and(u8::is_ascii_digit))
+                    .unwrap_or(first);
+                TraceError::line(
+                    self.file,
+                    line.number,
+                    line.text,
+                    format!("this is not a trace in any known format; if it is one, {ADVICE}"),
+                )
+            }
+        }
+    }
+}
+
+struct Refusal {
+    error: TraceError,
+    /// More lines may settle it.
+    is_tie: bool,
+}
+
+impl From<TraceError> for Refusal {
+    fn from(error: TraceError) -> Self {
+        Self { error, is_tie: false }
+    }
+}
+
+/// What to tell the user about a choice that was less than sure.
+fn doubts(winner: &Trial) -> Vec<String> {
+    let format = winner.syntax.format;
+    let mut doubts = Vec::new();
+    if winner.fit <= Fit::Borrowed {
+        let unusual = if winner.fit == Fit::Odd { "values are" } else { "separator is" };
+        doubts.push(format!("read as {format}, although its {unusual} unusual for that format; if that is wrong, {ADVICE}"));
+    }
+    let page = winner.syntax.columns.iter().position(|column| *column == super::Column::PAGE);
+    if let Some((header, page)) = winner.sample.header.zip(page)
+        && header.columns.get(page).is_some_and(|column| column.assumed)
+    {
+        doubts.push(format!(
+            "the table has no sizes, so its column `{}` is read as page numbers",
+            header.names[page]
+        ));
+    }
+    doubts
+}
+
+fn title_warning<'a>(titles: impl Iterator<Item = &'a Line<'a>>) -> Option<String> {
+    const QUOTED: usize = 3;
+    let titles: Vec<_> = titles.collect();
+    let quotes: Vec<_> = titles
+        .iter()
+        .take(QUOTED)
+        .map(|line| format!("line {} `{}`", line.number, printable(line.text)))
+        .collect();
+    let more = if titles.len() > QUOTED {
+        format!(" and {} more", titles.len() - QUOTED)
+    } else {
+        String::new()
+    };
+    (!titles.is_empty()).then(|| format!("passed over as a title: {}{more}", quotes.join(", ")))
+}

@@ -1,0 +1,83 @@
+//! Why a line is no record. Detection meets thousands of these, so they are worded only when shown.
+
+use super::Row;
+use super::number::Flaw;
+use crate::error::printable;
+use crate::read::MOST_VOLUMES;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// The line does not look like this.
+    Shape(&'static str),
+    /// A table's row has not as many cells as it has columns.
+    Width(usize),
+    Number {
+        cell: usize,
+        field: &'static str,
+        flaw: Flaw,
+    },
+    Operation {
+        cell: usize,
+        known: &'static str,
+    },
+    TransferTooLong(u64),
+    PastTheLastByte,
+    TooManyVolumes,
+    Other(&'static str),
+}
+
+impl Fault {
+    /// Whether the line has the format's shape, and only a value is out of bounds.
+    pub fn is_near_miss(self) -> bool {
+        !matches!(
+            self,
+            Self::Shape(_)
+                | Self::Width(_)
+                | Self::Operation { .. }
+                | Self::Number { flaw: Flaw::Malformed, .. }
+        )
+    }
+
+    pub fn describe(self, row: &Row) -> String {
+        match self {
+            Self::Shape(record) => {
+                format!("the record is malformed or cut off; expected `{record}`")
+            }
+            Self::Width(columns) => format!(
+                "the record is malformed or cut off; it has {} cells for {columns} columns",
+                row.len()
+            ),
+            Self::Number { cell, field, .. } if row.cell(cell).is_empty() => {
+                format!("the {field} is missing")
+            }
+            Self::Number { cell, field, flaw } => {
+                let complaint = match flaw {
+                    Flaw::Malformed if field == "time" => "is not a number",
+                    Flaw::Malformed => "is not a whole number in plain digits",
+                    Flaw::Negative => "is negative",
+                    Flaw::TooLarge if field == "time" => {
+                        "overflows 64 bits of nanoseconds; check trace.time_unit"
+                    }
+                    Flaw::TooLarge => "is too large: it overflows 64 bits",
+                    Flaw::Rounded => {
+                        "has been rounded, probably by a spreadsheet, and its last digits are lost; use the original file"
+                    }
+                };
+                format!("the {field} `{}` {complaint}", printable(row.cell(cell)))
+            }
+            Self::Operation { cell, known } => {
+                format!("unknown operation `{}`; expected {known}", printable(row.cell(cell)))
+            }
+            Self::TransferTooLong(bytes) => {
+                format!("a read or write of {bytes} bytes reaches the limit of 4 GiB")
+            }
+            Self::PastTheLastByte => {
+                "the address is too large: as a byte offset it overflows 64 bits".to_owned()
+            }
+            Self::TooManyVolumes => format!(
+                "the trace passes the limit of {MOST_VOLUMES} volumes; is the format right?"
+            ),
+            Self::Other(cause) => cause.to_owned(),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The line that names a table's columns, and whether it agrees with a format.
+
+use super::{Column, Role, Row, Sample, Unit};
+use crate::error::printable;
+use crate::request::SECTOR_BYTES;
+
+const MOST_COLUMNS: usize = 256;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Header {
+    pub names: Vec<String>,
+    pub columns: Vec<Column>,
+}
+
+impl Header {
+    pub fn new(names: Vec<String>) -> Self {
+        let mut columns: Vec<_> = names.iter().map(|name| Column::named(name)).collect();
+        // Alone, `pages` lists the pages. Beside an address it counts them.
+        let pages = names.iter().position(|name| name.eq_ignore_ascii_case("pages"));
+        if let Some(pages) = pages
+            .filter(|_| columns.iter().filter(|column| column.role == Role::Offset).count() > 1)
+        {
+            columns[pages] = Column::size(Unit::Pages);
+        }
+        Self { names, columns }
+    }
+
+    /// `None` if a cell is a number.
+    pub(super) fn of(row: &Row) -> Option<Self> {
+        let is_name = |cell: usize| !row.cell(cell).first().is_some_and(u8::is_ascii_digit);
+        let is_header = row.len() <= MOST_COLUMNS && (0..row.len()).all(is_name);
+        is_header.then(|| Self::new((0..row.len()).map(|cell| printable(row.cell(cell))).collect()))
+    }
+
+    pub fn known_names(&self) -> usize {
+        self.names
+            .iter()
+            .zip(&self.columns)
+            .filter(|(name, column)| !name.is_empty() && column.role != Role::Unknown)
+            .count()
+    }
+
+    pub fn is_all_known(&self) -> bool {
+        self.known_names() > 0 && !self.has(Role::Unknown)
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.columns.iter().any(|column| column.role == role)
+    }
+
+    /// Whether no name contradicts the format's column in its place.
+    pub(super) fn agrees_with(&self, format: &[Column], sample: &Sample) -> bool {
+        let agrees = |(index, (named, expected)): (usize, (&Column, &Column))| {
+            roles_agree(named.role, expected.role)
+                && units_agree(named, expected.unit, || is_in_bytes(sample, index))
+        };
+        self.columns.iter().zip(format).enumerate().all(agrees)
+    }
+}
+
+fn roles_agree(named: Role, expected: Role) -> bool {
+    named == expected
+        || named == Role::Unknown
+        || (named == Role::Op && matches!(expected, Role::IsRead | Role::IsWrite))
+}
+
+fn units_agree(named: &Column, expected: Unit, is_in_bytes: impl Fn() -> bool) -> bool {
+    match (named.unit, expected) {
+        (Unit::None, _) | (_, Unit::None) => true,
+        (unit, _) if unit == expected => true,
+        // Published traces call sectors `offset` and `size`, and pages `lba`. The values tell.
+        (Unit::BYTE, _) if named.assumed => !is_in_bytes(),
+        (Unit::SECTOR, Unit::Pages) => named.assumed,
+        _ => false,
+    }
+}
+
+/// Counts of sectors or pages are not all multiples of 512, while a drive's byte counts are.
+fn is_in_bytes(sample: &Sample, column: usize) -> bool {
+    sample.integers(column).all(|value| value % SECTOR_BYTES == 0)
+        && sample.integers(column).any(|value| value > 0)
+}

@@ -1,0 +1,92 @@
+//! What the text formats share: lines, cells, numbers, headers, and telling the formats apart.
+
+mod cells;
+mod columns;
+mod detect;
+mod fault;
+mod header;
+mod lines;
+mod number;
+mod reader;
+mod row;
+mod sample;
+
+pub(crate) use cells::Separator;
+pub(crate) use columns::{Column, Role, Unit};
+pub(crate) use fault::Fault;
+pub(crate) use header::Header;
+pub(crate) use number::leading_digits;
+pub(crate) use reader::open;
+pub(crate) use row::Row;
+pub(crate) use sample::Sample;
+
+use crate::read::Sink;
+use crate::{Format, ReadOptions};
+
+/// All that the rest of the crate knows about a text format.
+pub(crate) struct Syntax {
+    pub format: Format,
+    /// What a header must agree with.
+    pub columns: &'static [Column],
+    /// Separators to try besides the one that the file seems to use.
+    pub separators: &'static [Separator],
+    /// Judges a sample whose lines have the right shape.
+    pub fit: fn(&Sample) -> Fit,
+    pub parser: fn(&Sample, &ReadOptions) -> NewParser,
+}
+
+/// A parser, or why none can be made for this sample.
+pub(crate) type NewParser = Result<Box<dyn Parser>, String>;
+
+/// How well a format explains a sample whose lines it can read. The best fit wins; a tie is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fit {
+    /// The values show that the columns mean something else.
+    No,
+    /// Written as the format is, with unusual values.
+    Odd,
+    /// Usual values, but not the format's own separator.
+    Borrowed,
+    /// A header names the columns.
+    Named,
+    Natural,
+}
+
+/// Reads the lines of one file.
+pub(crate) trait Parser: Send {
+    /// Puts the row's requests, if it has any, into `sink`.
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault>;
+
+    /// The fast path: reads whole lines from the start of `text` for as long as they are in the format's plainest
+    /// form, counts them in `sink.line`, and returns their length. Any other line is left to `parse`.
+    fn parse_plain(&mut self, _text: &[u8], _sink: &mut Sink) -> usize {
+        0
+    }
+
+    /// Sees the rows before any is parsed, for as long as it returns `true`.
+    fn survey(&mut self, _row: &Row) -> bool {
+        false
+    }
+
+    /// Why the file, as surveyed, cannot be read as the user asked.
+    fn objection(&self) -> Option<String> {
+        None
+    }
+
+    /// Where a very long line can be cut into two that mean the same.
+    fn cut(&self, _text: &[u8]) -> Option<usize> {
+        None
+    }
+
+    /// What the user should know about how the file was read; asked for at its start and at its end.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// A format whose lines stand alone needs only a function.
+impl<F: Fn(&Row, &mut Sink) -> Result<(), Fault> + Send> Parser for F {
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        self(row, sink)
+    }
+}

@@ -1,0 +1,191 @@
+//! Whole numbers and times, read exactly or not at all.
+
+use crate::TimeUnit;
+use crate::read::Stamp;
+
+/// Why a cell is not the number that it should be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    Malformed,
+    Negative,
+    TooLarge,
+    /// Written like `2.81358E+08`.
+    Rounded,
+}
+
+/// The value and the count of the digits that `bytes` starts with, eight at a time.
+#[inline(always)]
+pub(crate) fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let values = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
+    // A byte's top bit ends up set if it is above 9. A carry can disturb only the bytes after the first such.
+    let others = (values | values.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
+    let count = others.trailing_zeros() / 8;
+    // With leading zeros in place of what follows, neighbours are joined into pairs, fours and the whole.
+    let digits = values.checked_shl(64 - 8 * count).unwrap_or(0);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize)
+}
+
+/// Digits and nothing else.
+#[inline]
+fn digits(text: &[u8]) -> Result<u64, Flaw> {
+    const ALWAYS_FIT: usize = 19;
+    let (mut value, mut is_malformed) = (0u64, text.is_empty());
+    for &byte in text {
+        let digit = byte.wrapping_sub(b'0');
+        is_malformed |= digit > 9;
+        value = value.wrapping_mul(10).wrapping_add(u64::from(digit));
+    }
+    match (is_malformed, text.len() <= ALWAYS_FIT) {
+        (true, _) => Err(Flaw::Malformed),
+        (false, true) => Ok(value),
+        (false, false) => {
+            str::from_utf8(text).ok().and_then(|text| text.parse().ok()).ok_or(Flaw::TooLarge)
+        }
+    }
+}
+
+#[inline]
+pub(super) fn integer(text: &[u8]) -> Result<u64, Flaw> {
+    digits(text)
+        .or_else(|flaw| if flaw == Flaw::Malformed { unusual_integer(text) } else { Err(flaw) })
+}
+
+#[cold]
+fn unusual_integer(text: &[u8]) -> Result<u64, Flaw> {
+    if let [b'0', b'x' | b'X', ..] = text {
+        return hexadecimal(text);
+    }
+    let decimal = Decimal::parse(text)?;
+    if decimal.exponent.is_some() {
+        return Err(Flaw::Rounded);
+    }
+    // `4096.0` is how a table of floats is saved, but `4.000` may be four thousand.
+    let is_whole = decimal.fraction.iter().all(|&digit| digit == b'0')
+        && !matches!(decimal.fraction.len(), 0 | 3);
+    if is_whole && !text.contains(&b',') { digits(decimal.whole) } else { Err(Flaw::Malformed) }
+}
+
+pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, Flaw> {
+    let text = text.strip_prefix(b"0x").or(text.strip_prefix(b"0X")).unwrap_or(text);
+    if text.is_empty() {
+        return Err(Flaw::Malformed);
+    }
+    text.iter().try_fold(0u64, |value, &byte| {
+        let digit = char::from(byte).to_digit(16).ok_or(Flaw::Malformed)?;
+        Ok(value.checked_mul(16).ok_or(Flaw::TooLarge)? + u64::from(digit))
+    })
+}
+
+/// A time in `unit`, with a decimal point or comma. What is finer than a nanosecond is dropped.
+#[inline]
+pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, Flaw> {
+    let decimal = Decimal::parse(text)?;
+    let shift = i64::from(unit.exponent()) + decimal.exponent.unwrap_or(0);
+    let fraction = &decimal.fraction[..decimal.fraction.len().min(shift.max(0) as usize)];
+    let ns =
+        scaled(decimal.whole, shift)?.checked_add(scaled(fraction, shift - fraction.len() as i64)?);
+    // `5e-05` is exact; with a positive exponent, digits are lost unless they reach the point.
+    let rounded = decimal.exponent.is_some_and(|exponent| exponent > decimal.fraction.len() as i64);
+    Ok(Stamp { ns: ns.ok_or(Flaw::TooLarge)?, rounded })
+}
+
+/// The digits times ten to the power of `shift`.
+#[inline]
+fn scaled(text: &[u8], shift: i64) -> Result<u64, Flaw> {
+    let text = &text[..text.len().saturating_sub((-shift).max(0) as usize)];
+    if text.is_empty() {
+        return Ok(0);
+    }
+    let value = digits(text)?;
+    10u64
+        .checked_pow(shift.max(0) as u32)
+        .and_then(|power| value.checked_mul(power))
+        .ok_or(Flaw::TooLarge)
+}
+
+/// Whether the number is written with digits after the point that no exponent makes whole.
+pub(super) fn has_fraction(text: &[u8]) -> bool {
+    Decimal::parse(text)
+        .is_ok_and(|decimal| decimal.fraction.len() as i64 > decimal.exponent.unwrap_or(0))
+}
+
+struct Decimal<'a> {
+    whole: &'a [u8],
+    fraction: &'a [u8],
+    exponent: Option<i64>,
+}
+
+impl<'a> Decimal<'a> {
+    #[inline]
+    fn parse(text: &'a [u8]) -> Result<Self, Flaw> {
+        let split = |text: &'a [u8]| {
+            text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+        };
+        let unsigned = text.strip_prefix(b"-").unwrap_or(text);
+        let (whole, rest) = split(unsigned);
+        let (fraction, rest) =
+            if let [b'.' | b',', rest @ ..] = rest { split(rest) } else { (&rest[..0], rest) };
+        let exponent = match rest {
+            _ if whole.is_empty() && fraction.is_empty() => return Err(Flaw::Malformed),
+            [] => None,
+            [b'e' | b'E', power @ ..] => {
+                let power = str::from_utf8(power).ok().and_then(|power| power.parse::<i16>().ok());
+                Some(i64::from(power.ok_or(Flaw::Malformed)?))
+            }
+            _ => return Err(Flaw::Malformed),
+        };
+        if unsigned.len() < text.len() {
+            Err(Flaw::Negative)
+        } else {
+            Ok(Self { whole, fraction, exponent })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn integers_are_exact_or_refused() {
+        for (text, value) in
+            [("0017", 17), ("4096.0", 4096), ("0x1F", 31), ("18446744073709551615", u64::MAX)]
+        {
+            assert_eq!(integer(text.as_bytes()), Ok(value), "{text}");
+        }
+        for text in ["", "1.5", "4.000", "4,0", "1,234", "1 234", "12x", "7.", "-", "1e"] {
+            assert_eq!(integer(text.as_bytes()), Err(Flaw::Malformed), "{text}");
+        }
+        assert_eq!(integer(b"-5"), Err(Flaw::Negative));
+        assert_eq!(integer(b"2,81358E+08"), Err(Flaw::Rounded));
+        assert_eq!(integer(b"18446744073709551616"), Err(Flaw::TooLarge));
+    }
+
+    #[test]
+    fn times_keep_every_nanosecond() {
+        let seconds = |text: &str| {
+            time(text.as_bytes(), TimeUnit::Seconds).map(|stamp| (stamp.ns, stamp.rounded))
+        };
+        assert_eq!(seconds("1456095145.133076001"), Ok((1_456_095_145_133_076_001, false)));
+        assert_eq!(seconds("0,0000000019"), Ok((1, false)));
+        assert_eq!(seconds("5e-05"), Ok((50_000, false)));
+        assert_eq!(seconds("1234E-11"), Ok((12, false)));
+        assert_eq!(seconds("1.4561E+09"), Ok((1_456_100_000_000_000_000, true)));
+        assert_eq!(seconds("1e30"), Err(Flaw::TooLarge));
+        assert_eq!(seconds("12:30"), Err(Flaw::Malformed));
+    }
+
+    proptest! {
+        #[test]
+        fn eight_digits_at_once_equal_one_at_a_time(start in "[0-9]{0,8}", mut bytes: [u8; 8]) {
+            bytes[..start.len()].copy_from_slice(start.as_bytes());
+            let count = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            prop_assert_eq!(leading_digits(bytes), (digits(&bytes[..count]).unwrap_or(0), count));
+        }
+    }
+}

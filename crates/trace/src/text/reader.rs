@@ -1,0 +1,157 @@
+//! Feeds a text file's lines to its format.
+
+use std::ops::Range;
+
+use super::Row;
+use super::cells::Cells;
+use super::detect::{Detected, Detector};
+use super::lines::{self, Lines};
+use super::sample::Head;
+use crate::input::{Input, Meter, Unpacked, decode};
+use crate::read::{FileReader, Sink};
+use crate::{Format, ReadOptions, TimeUnit, TraceError};
+
+/// A longer line is read in pieces where its format allows, so that a batch stays small.
+const PIECE_BYTES: usize = 8 << 10;
+/// After the fast path has failed this often in a row, it is tried only once a batch.
+const MOST_PLAIN_MISSES: u32 = 16;
+
+pub(crate) fn open(
+    input: &Input,
+    unpacked: Unpacked,
+    options: &ReadOptions,
+    sink: &mut Sink,
+) -> Result<Box<dyn FileReader>, TraceError> {
+    let lines_of = |unpacked| {
+        Ok::<_, TraceError>(Lines::new(
+            decode(unpacked).map_err(|cause| input.error(cause))?,
+            &input.name,
+        ))
+    };
+    let reopen = || lines_of(input.open(options.member.as_deref(), &Meter::default())?);
+    let mut lines = lines_of(unpacked)?;
+    let head = Head::read(&mut lines, &input.name)?;
+    let preferred = input.is_typed().then_some(Format::OpPage);
+    let detected = Detector { head: &head, file: &input.name, options, preferred }.detect()?;
+    let mut rows = Rows { detected, cells: Cells::default(), time_unit: options.time_unit };
+    if head.lines.iter().all(|line| rows.survey(line.text)) {
+        if input.size()?.is_none() {
+            input.replace_with(lines.into_stream())?;
+            lines = reopen()?;
+        }
+        rows.survey_all(reopen()?)?;
+    }
+    if let Some(objection) = rows.detected.parser.objection() {
+        return Err(TraceError::file(&input.name, objection));
+    }
+    rows.detected
+        .warnings
+        .iter()
+        .chain(&rows.detected.parser.warnings())
+        .for_each(|warning| sink.warn(warning));
+    Ok(Box::new(TextReader { lines, rows, rest_of_line: 0..0 }))
+}
+
+struct TextReader {
+    lines: Lines,
+    rows: Rows,
+    /// What is left of a line that is read in pieces.
+    rest_of_line: Range<usize>,
+}
+
+impl FileReader for TextReader {
+    fn format(&self) -> Format {
+        self.rows.detected.format
+    }
+
+    fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError> {
+        let mut plain_misses = 0;
+        while sink.room() > 0 {
+            if self.rest_of_line.is_empty() {
+                if plain_misses < MOST_PLAIN_MISSES && sink.line >= self.rows.detected.first_record
+                {
+                    let bytes = self.rows.detected.parser.parse_plain(self.lines.unread(), sink);
+                    self.lines.consume(bytes);
+                    plain_misses = if bytes == 0 { plain_misses + 1 } else { 0 };
+                    if sink.room() == 0 {
+                        break;
+                    }
+                }
+                let Some(line) = self.lines.next(sink.line + 1)? else {
+                    self.rows
+                        .detected
+                        .parser
+                        .warnings()
+                        .iter()
+                        .for_each(|warning| sink.warn(warning));
+                    return Ok(false);
+                };
+                sink.line += 1;
+                self.rest_of_line = line;
+            }
+            self.read_piece(sink)?;
+        }
+        Ok(true)
+    }
+}
+
+impl TextReader {
+    fn read_piece(&mut self, sink: &mut Sink) -> Result<(), TraceError> {
+        let mut text = self.lines.text(self.rest_of_line.clone());
+        if text.len() > 2 * PIECE_BYTES
+            && let Some(cut) = self.rows.detected.parser.cut(&text[PIECE_BYTES..])
+            && !text[..PIECE_BYTES + cut].contains(&b'#')
+        {
+            text = &text[..PIECE_BYTES + cut];
+        }
+        self.rest_of_line.start += text.len();
+        self.rows.parse(text, sink)
+    }
+}
+
+/// Turns lines into rows for the parser.
+struct Rows {
+    detected: Detected,
+    cells: Cells,
+    time_unit: Option<TimeUnit>,
+}
+
+impl Rows {
+    fn parse(&mut self, text: &[u8], sink: &mut Sink) -> Result<(), TraceError> {
+        let text = lines::unmarked(text);
+        if sink.line < self.detected.first_record
+            || lines::is_blank(text)
+            || lines::comment(text).is_some()
+        {
+            return Ok(());
+        }
+        self.cells.split(text, self.detected.separator);
+        let row = Row { text, cells: &self.cells, time_unit: self.time_unit };
+        let before = sink.requests.len();
+        match self.detected.parser.parse(&row, sink) {
+            // Joining files repeats their header.
+            Err(fault) if self.detected.header.as_deref() != Some(text) => {
+                sink.requests.truncate(before);
+                sink.reject(text, || {
+                    format!("{} (read as {})", fault.describe(&row), self.detected.format)
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns whether the parser wants to see more.
+    fn survey(&mut self, text: &[u8]) -> bool {
+        self.cells.split(text, self.detected.separator);
+        self.detected.parser.survey(&Row { text, cells: &self.cells, time_unit: self.time_unit })
+    }
+
+    fn survey_all(&mut self, mut lines: Lines) -> Result<(), TraceError> {
+        for number in 1.. {
+            if !lines.next(number)?.is_some_and(|line| self.survey(lines.text(line))) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! One line as a format sees it: cells that can be read as numbers, times and operations.
+
+use super::Fault;
+use super::cells::Cells;
+use super::number::{self, Flaw};
+use crate::read::Stamp;
+use crate::request::SECTOR_BYTES;
+use crate::{Op, TimeUnit};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub text: &'a [u8],
+    pub(super) cells: &'a Cells,
+    /// The user's, which overrides the format's.
+    pub(super) time_unit: Option<TimeUnit>,
+}
+
+impl<'a> Row<'a> {
+    /// The number of cells up to the last that is not empty.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.cells.spans.len()
+    }
+
+    /// The number of cells, empty ones at the end included.
+    pub fn written(&self) -> usize {
+        self.cells.written
+    }
+
+    /// Empty if the line has no such cell.
+    #[inline]
+    pub fn cell(&self, index: usize) -> &'a [u8] {
+        self.cells.spans.get(index).map_or(&[], |span| &self.text[span.clone()])
+    }
+
+    /// What separates a cell from the one before it.
+    pub fn gap_before(&self, index: usize) -> &'a [u8] {
+        &self.text[self.cells.spans[index - 1].end..self.cells.spans[index].start]
+    }
+
+    /// Whether the cell is this word, in any letter case.
+    #[inline]
+    pub fn is(&self, index: usize, word: &str) -> bool {
+        self.cell(index).eq_ignore_ascii_case(word.as_bytes())
+    }
+
+    #[inline]
+    pub fn require_len(&self, cells: usize, record: &'static str) -> Result<(), Fault> {
+        if self.len() == cells { Ok(()) } else { Err(Fault::Shape(record)) }
+    }
+
+    #[inline]
+    pub fn integer(&self, cell: usize, field: &'static str) -> Result<u64, Fault> {
+        number::integer(self.cell(cell)).map_err(|flaw| Fault::Number { cell, field, flaw })
+    }
+
+    /// A count of units of `unit_bytes`, in bytes.
+    #[inline]
+    pub fn bytes(&self, cell: usize, field: &'static str, unit_bytes: u64) -> Result<u64, Fault> {
+        self.integer(cell, field)?.checked_mul(unit_bytes).ok_or(Fault::Number {
+            cell,
+            field,
+            flaw: Flaw::TooLarge,
+        })
+    }
+
+    /// A count of sectors, in bytes.
+    #[inline]
+    pub fn sectors(&self, cell: usize, field: &'static str) -> Result<u64, Fault> {
+        self.bytes(cell, field, SECTOR_BYTES)
+    }
+
+    pub fn hexadecimal(&self, cell: usize) -> Option<u64> {
+        number::hexadecimal(self.cell(cell)).ok()
+    }
+
+    #[inline]
+    pub fn time(&self, cell: usize, unit: TimeUnit) -> Result<Option<Stamp>, Fault> {
+        let stamp = number::time(self.cell(cell), self.time_unit.unwrap_or(unit));
+        stamp.map(Some).map_err(|flaw| Fault::Number { cell, field: "time", flaw })
+    }
+
+    pub fn has_fraction(&self, cell: usize) -> bool {
+        number::has_fraction(self.cell(cell))
+    }
+
+    /// `R`, `W`, `Read` or `Write`.
+    #[inline]
+    pub fn read_or_write(&self, cell: usize) -> Result<Op, Fault> {
+        if self.is(cell, "w") || self.is(cell, "write") {
+            Ok(Op::Write)
+        } else if self.is(cell, "r") || self.is(cell, "read") {
+            Ok(Op::Read)
+        } else {
+            Err(Fault::Operation { cell, known: "R, W, Read or Write" })
+        }
+    }
+
+    /// `1`, `0`, `true` or `false`.
+    #[inline]
+    pub fn flag(&self, cell: usize) -> Option<bool> {
+        match self.cell(cell) {
+            b"1" | b"1.0" => Some(true),
+            b"0" | b"0.0" => Some(false),
+            _ => [("true", true), ("false", false)]
+                .into_iter()
+                .find(|(word, _)| self.is(cell, word))
+                .map(|(_, flag)| flag),
+        }
+    }
+
+    /// A word, or a flag that is set for a write.
+    #[inline]
+    pub fn word_or_flag(&self, cell: usize) -> Result<Op, Fault> {
+        let op = self.flag(cell).map(Op::write_if).or_else(|| self.read_or_write(cell).ok());
+        op.ok_or(Fault::Operation { cell, known: "1 or W for a write, 0 or R for a read" })
+    }
+
+    /// Whether the line could be a title or a header: it starts with a word, and not as `W 17` does.
+    pub(super) fn is_wordy(&self) -> bool {
+        let starts = |cell: usize, test: fn(&u8) -> bool| self.cell(cell).first().is_some_and(test);
+        let first = (0..self.len()).find(|&cell| !self.cell(cell).is_empty()).unwrap_or(0);
+        let starts_with_word = starts(first, |byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
+        let is_operation = self.word_or_flag(0).is_ok()
+            && (self.len() == 1 || starts(1, |byte| byte.is_ascii_digit() || *byte == b'-'));
+        starts_with_word && !is_operation
+    }
+}

@@ -1,0 +1,206 @@
+//! The first lines of a file, split into cells, from which its format is told.
+
+use rustc_hash::FxHashSet;
+
+use super::cells::Cells;
+use super::lines::{self, LINE_LIMIT_BYTES, Lines};
+use super::{Header, Row, Separator};
+use crate::{TimeUnit, TraceError};
+
+/// Detection reads this many lines, and more if they leave a tie.
+pub(super) const SAMPLE_LINES: usize = 2000;
+/// Enough of a very long line to know it by.
+const SAMPLED_LINE_BYTES: usize = 32 << 10;
+/// A file that starts with more lines of words is no trace with a title.
+pub(super) const MOST_TITLE_LINES: usize = 64;
+
+/// A line that is neither blank nor a comment.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub number: u64,
+    pub text: &'a [u8],
+}
+
+/// The start of a file.
+pub(super) struct Head<'a> {
+    pub lines: Vec<Line<'a>>,
+    /// The last comment before those lines, which may name the columns.
+    comment: Option<Line<'a>>,
+}
+
+impl<'a> Head<'a> {
+    /// Reads ahead, and consumes nothing.
+    pub fn read(lines: &'a mut Lines, file: &str) -> Result<Self, TraceError> {
+        let mut bytes = 256 << 10;
+        loop {
+            lines.look_ahead(bytes)?;
+            if lines.ended()
+                || bytes > LINE_LIMIT_BYTES
+                || Head::of(lines, file)?.lines.len() >= SAMPLE_LINES
+            {
+                return Self::of(lines, file);
+            }
+            bytes *= 3;
+        }
+    }
+
+    fn of(lines: &'a Lines, file: &str) -> Result<Self, TraceError> {
+        let mut head = Self { lines: Vec::new(), comment: None };
+        let (mut rest, mut number) = (lines.unread(), 0);
+        while !rest.is_empty() && head.lines.len() < 50 * SAMPLE_LINES {
+            let (len, end_len) = lines::first_line(rest);
+            number += 1;
+            if len >= LINE_LIMIT_BYTES {
+                return Err(lines::too_long(file, number, rest));
+            }
+            if end_len > 0 || lines.ended() {
+                head.add(number, lines::unmarked(&rest[..len]));
+            }
+            rest = &rest[len + end_len..];
+        }
+        Ok(head)
+    }
+
+    fn add(&mut self, number: u64, text: &'a [u8]) {
+        match lines::comment(text) {
+            Some(text) if self.lines.is_empty() => self.comment = Some(Line { number, text }),
+            None if !lines::is_blank(text) => self.lines.push(Line { number, text }),
+            _ => {}
+        }
+    }
+
+    /// The separator that most lines have. A semicolon or a tab wins over a comma, which may then be a decimal one.
+    pub fn separator(&self) -> Separator {
+        let lines = &self.lines[..self.lines.len().min(SAMPLE_LINES)];
+        let has = |line: &Line, byte: u8| line.text.trim_ascii().contains(&byte);
+        let is_usual =
+            |&byte: &u8| lines.iter().filter(|line| has(line, byte)).count() * 2 > lines.len();
+        // Tabs may be mere padding after commas.
+        let has_padded_commas =
+            lines.last().is_some_and(|line| memchr::memmem::find(line.text, b",\t").is_some());
+        let order: &[u8] = if has_padded_commas { b";|,\t" } else { b";|\t," };
+        order.iter().copied().find(is_usual).map_or(Separator::Blanks, Separator::Byte)
+    }
+
+    /// The lowest of the leading lines of words that names as many columns as the first record has, and its number.
+    pub fn header(&self, separator: Separator) -> Option<(u64, Header)> {
+        let header_of = |line: &Line| {
+            Header::of(&Row {
+                text: line.text,
+                cells: &Cells::of(line.text, separator),
+                time_unit: None,
+            })
+        };
+        let leading: Vec<_> = self
+            .lines
+            .iter()
+            .take(MOST_TITLE_LINES)
+            .map(|line| (line.number, header_of(line)))
+            .collect();
+        let records = leading.iter().enumerate().position(|(index, (_, header))| {
+            header.is_none() && self.is_record(index, separator)
+        })?;
+        let width = Cells::of(self.lines[records].text, separator);
+        let covers = |header: &Header| {
+            (width.spans.len()..=width.written).contains(&header.columns.len())
+                || header.known_names() > 2
+        };
+        // Titles have words such as "page" in them too, and blanks between their words.
+        let is_sure = |header: &Header| {
+            header.is_all_known()
+                || header.known_names() > usize::from(separator == Separator::Blanks)
+        };
+        let written = leading.into_iter().take(records).rev().find_map(|(number, header)| {
+            Some((number, header.filter(|header| covers(header) && is_sure(header))?))
+        });
+        written.or_else(|| {
+            let line = self.comment?;
+            Some((
+                line.number,
+                header_of(&line).filter(|header| {
+                    header.is_all_known() && header.columns.len() == width.spans.len()
+                })?,
+            ))
+        })
+    }
+
+    /// Whether a line with numbers in it is a record, and not a title such as "Run 2".
+    fn is_record(&self, index: usize, separator: Separator) -> bool {
+        let cells = |line: &Line| Cells::of(line.text, separator);
+        let (line, own) = (&self.lines[index], cells(&self.lines[index]));
+        let is_like_next = self.lines.get(index + 1).is_none_or(|next| {
+            let next_cells = cells(next);
+            next_cells.written == own.written
+                && Header::of(&Row { text: next.text, cells: &next_cells, time_unit: None })
+                    .is_none()
+        });
+        is_like_next || !Row { text: line.text, cells: &own, time_unit: None }.is_wordy()
+    }
+}
+
+/// The lines below any header, split at one separator.
+pub(crate) struct Sample<'a> {
+    pub separator: Separator,
+    pub header: Option<&'a Header>,
+    lines: Vec<(Line<'a>, Cells)>,
+    time_unit: Option<TimeUnit>,
+}
+
+impl<'a> Sample<'a> {
+    pub(super) fn new(
+        lines: &[Line<'a>],
+        separator: Separator,
+        header: Option<&'a Header>,
+        time_unit: Option<TimeUnit>,
+    ) -> Self {
+        let split = |line: &Line<'a>| {
+            let text = shortened(line.text);
+            (Line { text, ..*line }, Cells::of(text, separator))
+        };
+        Self { separator, header, lines: lines.iter().map(split).collect(), time_unit }
+    }
+
+    pub(super) fn numbered_rows(&self) -> impl Iterator<Item = (u64, Row<'_>)> {
+        self.lines.iter().map(|(line, cells)| {
+            (line.number, Row { text: line.text, cells, time_unit: self.time_unit })
+        })
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.numbered_rows().map(|(_, row)| row)
+    }
+
+    /// Whether more than half of the rows pass the test.
+    pub fn mostly(&self, test: impl Fn(&Row) -> bool) -> bool {
+        self.rows().filter(test).count() * 2 > self.lines.len()
+    }
+
+    /// The whole numbers in a column.
+    pub fn integers(&self, column: usize) -> impl Iterator<Item = u64> {
+        self.rows().filter_map(move |row| row.integer(column, "").ok())
+    }
+
+    /// How many different whole numbers a column has.
+    pub fn variety(&self, column: usize) -> usize {
+        self.integers(column).collect::<FxHashSet<_>>().len()
+    }
+
+    /// Whether a column rises as a clock or a counter does: nearly always, to many values.
+    pub fn climbs(&self, column: usize) -> bool {
+        let falls = self
+            .integers(column)
+            .zip(self.integers(column).skip(1))
+            .filter(|(before, after)| after < before)
+            .count();
+        falls * 10 <= self.lines.len() && self.variety(column) * 2 > self.lines.len().max(16)
+    }
+}
+
+/// Only `op-page` has very long lines, so one is cut between two pairs.
+fn shortened(text: &[u8]) -> &[u8] {
+    if text.len() <= 2 * SAMPLED_LINE_BYTES {
+        return text;
+    }
+    let cut = crate::formats::next_pair(&text[SAMPLED_LINE_BYTES..2 * SAMPLED_LINE_BYTES]);
+    &text[..SAMPLED_LINE_BYTES + cut.unwrap_or(0)]
+}

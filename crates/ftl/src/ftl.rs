@@ -1,0 +1,62 @@
+//! What every FTL offers beyond reading and writing.
+
+use flashlab_core::{Backend, LogicalPage, StackError};
+use flashlab_nand::{Nand, NandCounters};
+
+/// What an FTL has done since it was built. Operations that failed are left out, so the chip's
+/// programs are `writes + copies + metadata_writes`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FtlCounters {
+    /// Pages that it was asked to read.
+    pub reads: u64,
+    /// Pages that it was asked to write.
+    pub writes: u64,
+    /// Pages that it moved.
+    pub copies: u64,
+    /// Pages of its own that it programmed.
+    pub metadata_writes: u64,
+    /// Log blocks that became data blocks as they were.
+    pub switch_merges: u64,
+    /// Log blocks that became data blocks once completed.
+    pub partial_merges: u64,
+    /// Logical blocks that were gathered in a free block.
+    pub full_merges: u64,
+    /// Victims of garbage collection.
+    pub gc_runs: u64,
+    /// Blocks whose data static wear levelling moved.
+    pub wear_levelling_moves: u64,
+}
+
+/// A flash translation layer: the lowest [`Backend`] of a stack, and the owner of the chip.
+pub trait Ftl: Backend + Send {
+    /// What the FTL has done.
+    fn counters(&self) -> FtlCounters;
+
+    /// What the chip has done.
+    fn nand_counters(&self) -> NandCounters {
+        self.nand().map(Nand::counters).unwrap_or_default()
+    }
+
+    /// The chip, if there is one.
+    fn nand(&self) -> Option<&Nand>;
+
+    /// The chip, to inject faults. Any other change breaks the FTL.
+    fn nand_mut(&mut self) -> Option<&mut Nand> {
+        None
+    }
+
+    /// Drops all that the FTL holds in RAM, as a power cut would, and returns the chip.
+    fn into_nand(self: Box<Self>) -> Option<Nand> {
+        None
+    }
+
+    /// Writes every logical page of a new device once, laid out as by writes in ascending order.
+    ///
+    /// `contents` fills in a page. It may be asked in any order and more than once, and is never
+    /// asked when the payload is empty.
+    fn fill(&mut self, contents: &mut dyn FnMut(LogicalPage, &mut [u8])) -> Result<(), StackError>;
+
+    /// Whether the device is worn out: it still reads, and refuses writes.
+    fn is_read_only(&self) -> bool;
+}

@@ -1,0 +1,232 @@
+//! The chip: its state, and what can be asked about it.
+
+mod batches;
+mod operations;
+mod power;
+
+use std::fmt;
+
+use flashlab_core::{BlockId, EventLog, PhysicalPage};
+
+use crate::contents::Contents;
+use crate::faults::Faults;
+use crate::wear::Wear;
+use crate::{Bits, Geometry, MemoryStorage, NandError, NandSpec, Storage, zeroed};
+
+pub use batches::Progress;
+
+/// The operations that succeeded since the chip was built. A copy is one read and one program.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NandCounters {
+    /// Pages read.
+    pub reads: u64,
+    /// Pages programmed.
+    pub programs: u64,
+    /// Blocks erased.
+    pub erases: u64,
+}
+
+/// The operations that failed, which [`NandCounters`] leaves out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Failures {
+    /// Failed programs.
+    pub programs: u64,
+    /// Failed erases.
+    pub erases: u64,
+}
+
+/// The status that the chip reports after a legal program or erase.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use = "a failed program must be repeated in another block"]
+pub enum Outcome {
+    /// It worked.
+    Done,
+    /// The block is failing. After a program, its earlier pages still read, it takes no new ones,
+    /// and it should be retired. After an erase, it is bad already.
+    Failed,
+}
+
+/// A NAND chip. See the [crate's front page](crate) for an example.
+///
+/// An illegal operation gives [`StackError::Broken`](flashlab_core::StackError::Broken). That, or an
+/// error of the storage, leaves page states and counters as they were. Queries about a block panic
+/// if the chip has no such block.
+pub struct Nand {
+    spec: NandSpec,
+    geometry: Geometry,
+    programmed: Bits,
+    /// The lowest offset of each block that may be programmed. It is past the end in bad and failed
+    /// blocks, so that one comparison enforces every rule.
+    frontiers: Vec<u32>,
+    wear: Wear,
+    contents: Option<Contents>,
+    faults: Faults,
+    /// No contents and no faults: an operation is only checked and counted.
+    plain: bool,
+    /// One page on its way through the chip.
+    register: Vec<u8>,
+    counters: NandCounters,
+    failures: Failures,
+    events: EventLog,
+}
+
+impl Nand {
+    /// A blank chip that keeps its contents, if it has any, in memory.
+    pub fn new(spec: &NandSpec) -> Result<Self, NandError> {
+        match spec.payload.width(spec.page_bytes) {
+            0 => Self::assemble(spec, None),
+            _ => Self::with_storage(spec, Box::new(MemoryStorage::new(spec)?)),
+        }
+    }
+
+    /// The chip that `storage` holds: blank, or as an earlier chip of the same spec left it.
+    pub fn with_storage(spec: &NandSpec, storage: Box<dyn Storage>) -> Result<Self, NandError> {
+        Self::assemble(spec, Some(Contents::new(storage)))
+    }
+
+    fn assemble(spec: &NandSpec, contents: Option<Contents>) -> Result<Self, NandError> {
+        spec.check_with_blocks()?;
+        let geometry = Geometry::new(spec);
+        let mut wear = Wear::new(spec)?;
+        let mut age = 0;
+        if let Some(contents) = &contents {
+            for block in (0..spec.blocks).map(BlockId) {
+                if !wear.bad.get(block.0) {
+                    let record = contents.record(block)?;
+                    age += u64::from(record.erases) + u64::from(record.bad);
+                    wear.update(block, record);
+                }
+            }
+        }
+        let mut nand = Self {
+            spec: spec.clone(),
+            geometry,
+            programmed: Bits::new(geometry.pages())?,
+            frontiers: zeroed(spec.blocks as usize)?,
+            wear,
+            contents,
+            faults: Faults::new(spec, age),
+            plain: false,
+            register: zeroed(spec.payload.width(spec.page_bytes))?,
+            counters: NandCounters::default(),
+            failures: Failures::default(),
+            events: EventLog::default(),
+        };
+        nand.power_on()?;
+        Ok(nand)
+    }
+
+    /// What the chip was built from.
+    pub fn spec(&self) -> &NandSpec {
+        &self.spec
+    }
+
+    /// The layout.
+    #[inline]
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    /// The length of the slice that stands for one page.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.register.len()
+    }
+
+    /// Whether spare areas are kept, which recovery needs.
+    pub fn keeps_contents(&self) -> bool {
+        self.contents.is_some()
+    }
+
+    /// The operations that succeeded.
+    #[inline]
+    pub fn counters(&self) -> NandCounters {
+        self.counters
+    }
+
+    /// The operations that failed.
+    pub fn failures(&self) -> Failures {
+        self.failures
+    }
+
+    /// The erases of each block over its whole life.
+    #[inline]
+    pub fn erase_counts(&self) -> &[u32] {
+        &self.wear.erases
+    }
+
+    /// The erase count at which `block` is worn out.
+    #[inline]
+    pub fn endurance_of(&self, block: BlockId) -> u32 {
+        self.wear.endurance_of(block)
+    }
+
+    /// Whether `block` is out of use: bad from the factory, worn out, or retired after a failure.
+    #[inline]
+    pub fn is_bad(&self, block: BlockId) -> bool {
+        self.wear.bad.get(block.0)
+    }
+
+    /// Whether a program in `block` has failed since the power came on.
+    #[inline]
+    pub fn has_failed(&self, block: BlockId) -> bool {
+        self.wear.failed.get(block.0)
+    }
+
+    /// The number of blocks that are [out of use](Self::is_bad).
+    #[inline]
+    pub fn bad_blocks(&self) -> u32 {
+        self.wear.bad_blocks
+    }
+
+    /// The number of blocks that are not bad.
+    #[inline]
+    pub fn good_blocks(&self) -> u32 {
+        self.geometry.blocks - self.wear.bad_blocks
+    }
+
+    /// The number of blocks that reached their endurance.
+    #[inline]
+    pub fn worn_out_blocks(&self) -> u32 {
+        self.wear.worn_out_blocks
+    }
+
+    /// Whether `page` was programmed, well or badly, since its block was erased.
+    #[inline]
+    pub fn is_programmed(&self, page: PhysicalPage) -> bool {
+        self.programmed.get(page.0)
+    }
+
+    /// The lowest offset in `block` that may be programmed, or the pages in a block if none may.
+    #[inline]
+    pub fn frontier(&self, block: BlockId) -> u32 {
+        self.frontiers[block.index()]
+    }
+
+    /// Whether the rules allow a program of `page` now.
+    #[inline]
+    pub fn can_program(&self, page: PhysicalPage) -> bool {
+        let (block, offset) = self.geometry.locate(page);
+        self.frontiers.get(block.index()).is_some_and(|&frontier| offset >= frontier)
+    }
+
+    /// Whether no good block holds anything.
+    pub fn is_blank(&self) -> bool {
+        (0..self.geometry.blocks).map(BlockId).all(|b| self.frontier(b) == 0 || self.is_bad(b))
+    }
+
+    /// The log of the whole stack.
+    #[inline]
+    pub fn events(&mut self) -> &mut EventLog {
+        &mut self.events
+    }
+}
+
+impl fmt::Debug for Nand {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Nand");
+        fields.field("spec", &self.spec).field("counters", &self.counters).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,240 @@
+//! Reads, programs, copies and erases, and the rules that they must keep.
+
+use std::mem;
+
+use flashlab_core::{BlockId, BrokenInvariant, Event, PhysicalPage, StackError, invariant};
+
+use super::{Nand, Outcome};
+use crate::faults::{Fate, Power};
+use crate::{BlockRecord, PageState, Tag};
+
+impl Nand {
+    /// Reads a programmed page.
+    #[inline]
+    pub fn read(&mut self, page: PhysicalPage, out: &mut [u8]) -> Result<(), StackError> {
+        if !self.plain {
+            self.spend_read()?;
+        }
+        self.peek(page, out)?;
+        self.count_read(page);
+        Ok(())
+    }
+
+    /// Reads a programmed page without counting it.
+    #[inline]
+    pub fn peek(&self, page: PhysicalPage, out: &mut [u8]) -> Result<(), StackError> {
+        self.check_readable(page)?;
+        if let Some(contents) = &self.contents {
+            self.check_width(out)?;
+            contents.read(page, out)?;
+        }
+        Ok(())
+    }
+
+    /// Reads a page's spare area and checks its checksums, for recovery. It counts as a read
+    /// unless the page is erased.
+    pub fn inspect(&mut self, page: PhysicalPage) -> Result<PageState, StackError> {
+        self.check_good(self.geometry.block_of(page))?;
+        if !self.is_programmed(page) {
+            return Ok(PageState::Erased);
+        }
+        self.spend_read()?;
+        let Some(contents) = &self.contents else {
+            return Err(BrokenInvariant::new("this chip keeps no spare areas").into());
+        };
+        let state = contents.inspect(page, &mut self.register)?;
+        self.count_read(page);
+        Ok(state)
+    }
+
+    /// Programs an erased page that lies above every programmed page of its block.
+    #[inline]
+    pub fn program(
+        &mut self,
+        page: PhysicalPage,
+        tag: Tag,
+        data: &[u8],
+    ) -> Result<Outcome, StackError> {
+        self.check_programmable(page)?;
+        if !self.plain && self.store(page, tag, data, None)? == Outcome::Failed {
+            return Ok(Outcome::Failed);
+        }
+        self.count_program(page);
+        self.events.record(Event::Program(page));
+        Ok(Outcome::Done)
+    }
+
+    /// Reads `from` and programs `to` with it, under a new tag and sequence number.
+    #[inline]
+    pub fn copy(
+        &mut self,
+        from: PhysicalPage,
+        to: PhysicalPage,
+        tag: Tag,
+    ) -> Result<Outcome, StackError> {
+        self.check_readable(from)?;
+        self.check_programmable(to)?;
+        if !self.plain && self.copy_contents(from, to, tag)? == Outcome::Failed {
+            self.count_read(from);
+            return Ok(Outcome::Failed);
+        }
+        self.counters.reads += 1;
+        self.count_program(to);
+        self.events.record(Event::Copy { from, to });
+        Ok(Outcome::Done)
+    }
+
+    /// Erases a block. If that fails, or brings the block to its endurance, it is bad afterwards.
+    pub fn erase(&mut self, block: BlockId) -> Result<Outcome, StackError> {
+        self.check_good(block)?;
+        match if self.plain { Fate::Succeeds } else { self.faults.next_erase() } {
+            Fate::Succeeds => {
+                self.wipe(block, self.wear.after_erase(block))?;
+                self.counters.erases += 1;
+                self.events.record(Event::Erase(block));
+                Ok(Outcome::Done)
+            }
+            Fate::Fails => {
+                self.retire(block)?;
+                self.failures.erases += 1;
+                Ok(Outcome::Failed)
+            }
+            Fate::Interrupted => {
+                if let Some(contents) = &mut self.contents {
+                    let random = &mut self.faults.damage;
+                    contents.half_erase(block, &self.geometry, &mut self.register, random)?;
+                }
+                Err(StackError::PowerCut)
+            }
+            Fate::NeverStarts => Err(StackError::PowerCut),
+        }
+    }
+
+    /// Marks a block as bad for good. Whatever it holds is lost.
+    pub fn retire(&mut self, block: BlockId) -> Result<(), StackError> {
+        self.check_good(block)?;
+        self.check_power()?;
+        self.wipe(block, BlockRecord { erases: self.wear.erases[block.index()], bad: true })
+    }
+
+    /// Makes every finished operation durable in the storage.
+    pub fn sync(&mut self) -> Result<(), StackError> {
+        self.check_power()?;
+        Ok(self.contents.as_mut().map_or(Ok(()), |contents| contents.sync())?)
+    }
+
+    fn wipe(&mut self, block: BlockId, record: BlockRecord) -> Result<(), StackError> {
+        if let Some(contents) = &mut self.contents {
+            contents.erase(block, record)?;
+        }
+        self.wear.update(block, record);
+        self.wear.failed.set(block.0, false);
+        self.programmed.fill(self.geometry.pages_of(block), false);
+        self.frontiers[block.index()] = if record.bad { self.geometry.pages_per_block } else { 0 };
+        Ok(())
+    }
+
+    fn copy_contents(
+        &mut self,
+        from: PhysicalPage,
+        to: PhysicalPage,
+        tag: Tag,
+    ) -> Result<Outcome, StackError> {
+        self.spend_read()?;
+        let read = self.contents.as_ref().map(|contents| contents.read(from, &mut self.register));
+        let checksum = read.transpose()?;
+        let register = mem::take(&mut self.register);
+        let outcome = self.store(to, tag, &register, checksum);
+        self.register = register;
+        outcome
+    }
+
+    /// The part of a program that involves contents and faults.
+    fn store(
+        &mut self,
+        page: PhysicalPage,
+        tag: Tag,
+        data: &[u8],
+        checksum: Option<u32>,
+    ) -> Result<Outcome, StackError> {
+        self.check_power()?;
+        self.check_width(data)?;
+        let fate = self.faults.next_program();
+        match &mut self.contents {
+            Some(contents) if fate == Fate::Succeeds => {
+                let checksum = checksum.unwrap_or_else(|| crc32fast::hash(data));
+                contents.write(page, tag, data, checksum)?;
+            }
+            Some(contents) => contents.tear(page, tag, data, &mut self.faults.damage)?,
+            None => {}
+        }
+        if fate == Fate::Succeeds {
+            return Ok(Outcome::Done);
+        }
+        self.check_power()?;
+        let block = self.geometry.block_of(page);
+        self.programmed.set(page.0, true);
+        self.frontiers[block.index()] = self.geometry.pages_per_block;
+        self.wear.failed.set(block.0, true);
+        self.failures.programs += 1;
+        Ok(Outcome::Failed)
+    }
+
+    fn spend_read(&mut self) -> Result<(), StackError> {
+        self.faults.next_read();
+        self.check_power()
+    }
+
+    #[inline]
+    fn count_read(&mut self, page: PhysicalPage) {
+        self.counters.reads += 1;
+        self.events.record(Event::Read(page));
+    }
+
+    #[inline]
+    fn count_program(&mut self, page: PhysicalPage) {
+        let (block, offset) = self.geometry.locate(page);
+        self.frontiers[block.index()] = offset + 1;
+        self.programmed.set(page.0, true);
+        self.counters.programs += 1;
+    }
+
+    fn check_power(&self) -> Result<(), StackError> {
+        if self.faults.power == Power::Off { Err(StackError::PowerCut) } else { Ok(()) }
+    }
+
+    fn check_width(&self, data: &[u8]) -> Result<(), BrokenInvariant> {
+        let width = self.spec.payload.width(self.spec.page_bytes);
+        invariant!(data.len() == width, "{} bytes given for a page of {width}", data.len());
+        Ok(())
+    }
+
+    fn check_good(&self, block: BlockId) -> Result<(), BrokenInvariant> {
+        invariant!(block.0 < self.geometry.blocks, "block {block} lies past the end of the chip");
+        invariant!(!self.is_bad(block), "block {block} is bad");
+        Ok(())
+    }
+
+    #[inline]
+    fn check_readable(&self, page: PhysicalPage) -> Result<(), BrokenInvariant> {
+        if self.is_programmed(page) { Ok(()) } else { Err(self.refuse("read", page)) }
+    }
+
+    #[inline]
+    fn check_programmable(&self, page: PhysicalPage) -> Result<(), BrokenInvariant> {
+        if self.can_program(page) { Ok(()) } else { Err(self.refuse("program", page)) }
+    }
+
+    #[cold]
+    fn refuse(&self, verb: &str, page: PhysicalPage) -> BrokenInvariant {
+        let block = self.geometry.block_of(page);
+        let reason = match self.check_good(block) {
+            Err(unusable) => unusable.to_string(),
+            Ok(()) if verb == "read" => "it is erased".into(),
+            Ok(()) if self.is_programmed(page) => "it is not erased".into(),
+            Ok(()) if self.has_failed(block) => format!("a program in block {block} has failed"),
+            Ok(()) => format!("a later page of block {block} is programmed"),
+        };
+        BrokenInvariant::new(format!("cannot {verb} page {page} of the chip: {reason}"))
+    }
+}

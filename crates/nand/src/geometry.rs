@@ -1,0 +1,100 @@
+//! How pages make up blocks, and blocks dies.
+
+use std::ops::Range;
+
+use flashlab_core::{BlockId, PhysicalPage};
+
+use crate::NandSpec;
+
+/// The layout of a chip. Block `b` lies on die `b mod dies`, and die `d` on channel `d mod channels`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Geometry {
+    /// The size of a page.
+    pub page_bytes: u32,
+    /// The pages in an erase block.
+    pub pages_per_block: u32,
+    /// All blocks, good and bad.
+    pub blocks: u32,
+    /// The buses.
+    pub channels: u32,
+    /// The dies on all channels together.
+    pub dies: u32,
+    /// Turns the division by `pages_per_block` into a multiplication.
+    reciprocal: u64,
+}
+
+impl Geometry {
+    /// The layout of a spec that has passed its checks.
+    pub(crate) fn new(spec: &NandSpec) -> Self {
+        Self {
+            page_bytes: spec.page_bytes,
+            pages_per_block: spec.pages_per_block,
+            blocks: spec.blocks,
+            channels: spec.channels,
+            dies: spec.dies(),
+            reciprocal: u64::MAX / u64::from(spec.pages_per_block),
+        }
+    }
+
+    /// All pages of the chip.
+    #[inline]
+    pub fn pages(&self) -> u32 {
+        self.blocks * self.pages_per_block
+    }
+
+    /// The page at `offset` in `block`.
+    #[inline]
+    pub fn page(&self, block: BlockId, offset: u32) -> PhysicalPage {
+        PhysicalPage(block.0 * self.pages_per_block + offset)
+    }
+
+    /// The numbers of a block's pages.
+    #[inline]
+    pub fn pages_of(&self, block: BlockId) -> Range<u32> {
+        let first = self.page(block, 0).0;
+        first..first + self.pages_per_block
+    }
+
+    /// The block that holds `page`.
+    #[inline]
+    pub fn block_of(&self, page: PhysicalPage) -> BlockId {
+        let scaled = u128::from(self.reciprocal) * u128::from(u64::from(page.0) + 1);
+        BlockId((scaled >> 64) as u32)
+    }
+
+    /// The block that holds `page`, and the page's offset in it.
+    #[inline]
+    pub fn locate(&self, page: PhysicalPage) -> (BlockId, u32) {
+        let block = self.block_of(page);
+        (block, page.0 - block.0 * self.pages_per_block)
+    }
+
+    /// The die that holds `block`.
+    #[inline]
+    pub fn die_of(&self, block: BlockId) -> u32 {
+        block.0 % self.dies
+    }
+
+    /// The channel that `die` is wired to.
+    #[inline]
+    pub fn channel_of(&self, die: u32) -> u32 {
+        die % self.channels
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reciprocal_divides_exactly() {
+        for pages_per_block in [1, 2, 3, 64, 192, 641, 65_535, 65_536] {
+            let geometry = Geometry::new(&NandSpec { pages_per_block, ..NandSpec::default() });
+            for page in (0..70_000).chain(u32::MAX - 70_000..=u32::MAX) {
+                let expected = (BlockId(page / pages_per_block), page % pages_per_block);
+                assert_eq!(geometry.locate(PhysicalPage(page)), expected);
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! A NAND flash chip that enforces the physics and counts what is done to it.
+//!
+//! [`Nand`] refuses a program on a page that is not erased or lies below a programmed one, and any
+//! use of a bad block. It ages, fails and loses power on demand. It does not know which pages are
+//! valid: that is the business of the flash translation layer above it.
+//!
+//! ```
+//! use flashlab_core::{BlockId, LogicalPage, PhysicalPage};
+//! use flashlab_nand::{Nand, NandSpec, Outcome, Tag};
+//!
+//! let mut nand = Nand::new(&NandSpec::default())?;
+//! let tag = Tag::new(LogicalPage(7), 0);
+//! assert_eq!(nand.program(PhysicalPage(0), tag, &[])?, Outcome::Done);
+//! assert!(nand.program(PhysicalPage(0), tag, &[]).is_err());
+//! assert_eq!(nand.erase(BlockId(0))?, Outcome::Done);
+//! assert_eq!(nand.erase_counts()[0], 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bits;
+mod chip;
+mod contents;
+mod faults;
+mod geometry;
+mod spare;
+mod spec;
+mod storage;
+mod wear;
+
+pub use bits::{Bits, OutOfMemory, zeroed};
+pub use chip::{Failures, Nand, NandCounters, Outcome, Progress};
+pub use geometry::Geometry;
+pub use spare::{PageState, SPARE_BYTES, SpareBytes, Tag};
+pub use spec::{NandError, NandSpec};
+pub use storage::{BlockRecord, MemoryStorage, Storage};

@@ -1,0 +1,135 @@
+//! What chip to build, and why it may be refused.
+
+use std::io;
+
+use flashlab_core::Payload;
+
+use crate::{OutOfMemory, SPARE_BYTES};
+
+const MAX_PAGE_BYTES: u32 = 1 << 24;
+const MAX_PAGES_PER_BLOCK: u32 = 1 << 16;
+const MAX_DIES: u32 = 1 << 12;
+
+/// A description of a chip. The default is a 512 MiB large-block SLC chip that never fails.
+#[derive(Debug, Clone, PartialEq)]
+pub struct NandSpec {
+    /// The size of a page.
+    pub page_bytes: u32,
+    /// The pages in an erase block.
+    pub pages_per_block: u32,
+    /// All blocks, good and bad.
+    pub blocks: u32,
+    /// The buses.
+    pub channels: u32,
+    /// The dies on each bus.
+    pub dies_per_channel: u32,
+    /// The erases after which an average block is worn out.
+    pub endurance: u32,
+    /// The standard deviation of endurance between blocks, as a share of `endurance`.
+    pub endurance_spread: f64,
+    /// The share of blocks that is bad from the factory.
+    pub bad_blocks: f64,
+    /// The probability that a program fails.
+    pub program_failures: f64,
+    /// The probability that an erase fails.
+    pub erase_failures: f64,
+    /// Decides endurances, bad blocks and failures.
+    pub seed: u64,
+    /// What is kept of each page.
+    pub payload: Payload,
+}
+
+impl Default for NandSpec {
+    fn default() -> Self {
+        Self {
+            page_bytes: 2048,
+            pages_per_block: 64,
+            blocks: 4096,
+            channels: 1,
+            dies_per_channel: 1,
+            endurance: 100_000,
+            endurance_spread: 0.0,
+            bad_blocks: 0.0,
+            program_failures: 0.0,
+            erase_failures: 0.0,
+            seed: 1,
+            payload: Payload::Empty,
+        }
+    }
+}
+
+impl NandSpec {
+    /// The dies on all channels together.
+    pub fn dies(&self) -> u32 {
+        self.channels.saturating_mul(self.dies_per_channel)
+    }
+
+    /// How many of `blocks` blocks would be bad from the factory.
+    pub fn factory_bad_blocks(&self, blocks: u64) -> u64 {
+        (blocks as f64 * self.bad_blocks).round() as u64
+    }
+
+    /// The memory that a chip of `blocks` blocks takes once every page is programmed.
+    pub fn memory_bytes(&self, blocks: u32) -> u64 {
+        let pages = u64::from(blocks) * u64::from(self.pages_per_block);
+        let stored = match self.payload.width(self.page_bytes) {
+            0 => 0,
+            width => pages.saturating_mul((width + SPARE_BYTES) as u64),
+        };
+        stored.saturating_add(pages / 8 + u64::from(blocks) * 12)
+    }
+
+    /// Checks every field but `blocks`, which is often chosen later.
+    pub fn check(&self) -> Result<(), NandError> {
+        let counts = [
+            ("nand.page_size", self.page_bytes, MAX_PAGE_BYTES),
+            ("nand.pages_per_block", self.pages_per_block, MAX_PAGES_PER_BLOCK),
+            ("nand.channels x nand.dies_per_channel", self.dies(), MAX_DIES),
+            ("nand.endurance", self.endurance, u32::MAX),
+        ];
+        for (key, count, most) in counts {
+            require((1..=most).contains(&count), || {
+                format!("{key} is {count}, but must be from 1 to {most}")
+            })?;
+        }
+        let shares = [
+            ("nand.endurance_spread", self.endurance_spread),
+            ("nand.bad_blocks", self.bad_blocks),
+            ("nand.program_failures", self.program_failures),
+            ("nand.erase_failures", self.erase_failures),
+        ];
+        for (key, share) in shares {
+            require((0.0..=1.0).contains(&share), || {
+                format!("{key} is {share}, but must be from 0 to 1")
+            })?;
+        }
+        require(self.bad_blocks < 1.0, || "nand.bad_blocks must be below 1".into())
+    }
+
+    pub(crate) fn check_with_blocks(&self) -> Result<(), NandError> {
+        self.check()?;
+        let pages = u64::from(self.blocks) * u64::from(self.pages_per_block);
+        require((1..1 << 32).contains(&pages), || {
+            format!("the chip has {pages} pages, but must have from 1 to 2^32 - 1")
+        })
+    }
+}
+
+fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), NandError> {
+    if holds { Ok(()) } else { Err(NandError::Invalid(message())) }
+}
+
+/// Why a chip could not be built.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum NandError {
+    /// A field of the spec is out of range. The message names its config key.
+    #[error("{0}")]
+    Invalid(String),
+    /// The chip is too large for this machine.
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
+    /// The stored chip could not be read.
+    #[error("the chip's storage failed: {0}")]
+    Storage(#[from] io::Error),
+}

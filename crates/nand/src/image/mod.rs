@@ -1,0 +1,185 @@
+//! A chip in a file. `docs/image-format.md` describes the bytes.
+
+mod draft;
+mod error;
+mod header;
+mod positioned;
+#[cfg(test)]
+mod tests;
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use flashlab_core::{BlockId, PhysicalPage};
+
+use crate::spare::ERASED;
+use crate::{BlockRecord, NandSpec, SPARE_BYTES, SpareBytes, Storage};
+use header::{Header, RECORD_BYTES};
+use positioned::{read_at, write_at};
+
+pub use draft::ImageDraft;
+pub use error::ImageError;
+
+/// [`Storage`] in a sparse file, along with a text that describes the device.
+///
+/// ```
+/// use flashlab_core::Payload;
+/// use flashlab_nand::{Image, Nand, NandSpec};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("chip.img");
+/// let spec = NandSpec { blocks: 16, payload: Payload::Bytes, ..NandSpec::default() };
+/// let (image, draft) = Image::create(&path, &spec, "seed = 1")?;
+/// let nand = Nand::with_storage(&spec, Box::new(image))?;
+/// draft.publish()?;
+/// drop(nand);
+/// assert_eq!(Image::open(&path)?.config(), "seed = 1");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Image {
+    file: File,
+    header: Header,
+    /// Set until the draft is published. A crash leaves no draft to reopen, so it needs no syncs.
+    is_draft: Arc<AtomicBool>,
+    /// Blocks whose erase may not have reached the disk.
+    fresh_erases: Vec<BlockId>,
+    scratch: Vec<u8>,
+}
+
+impl Image {
+    /// A blank chip. Nothing appears at `path` until the draft is published.
+    pub fn create(
+        path: &Path,
+        spec: &NandSpec,
+        config: &str,
+    ) -> Result<(Self, ImageDraft), ImageError> {
+        let header = Header::new(spec, config)?;
+        let (file, draft) = ImageDraft::begin(path)?;
+        write_at(&file, 0, &header.encode())?;
+        file.set_len(header.file_bytes())?;
+        Ok((Self::new(file, header, draft.flag()), draft))
+    }
+
+    /// Opens an image for writing, and locks it until it is dropped. Opening changes nothing.
+    pub fn open(path: &Path) -> Result<Self, ImageError> {
+        let file = open_regular(path, true)?;
+        lock(&file)?;
+        let header = Header::read(&file)?;
+        Ok(Self::new(file, header, Arc::default()))
+    }
+
+    /// Opens an image without locking it, even one that is in use. Writes to it fail.
+    pub fn open_read_only(path: &Path) -> Result<Self, ImageError> {
+        let file = open_regular(path, false)?;
+        let header = Header::read(&file)?;
+        Ok(Self::new(file, header, Arc::default()))
+    }
+
+    /// Whether `path` is a file that starts like an image, of any version.
+    pub fn is_image(path: &Path) -> bool {
+        open_regular(path, false).is_ok_and(|file| header::has_magic(&file))
+    }
+
+    /// The text that the image was created with.
+    pub fn config(&self) -> &str {
+        &self.header.config
+    }
+
+    /// Whether the image has the pages and blocks of `spec`, as a chip on top of it needs.
+    pub fn fits(&self, spec: &NandSpec) -> bool {
+        Header::new(spec, self.config()).is_ok_and(|header| header == self.header)
+    }
+
+    fn new(file: File, header: Header, is_draft: Arc<AtomicBool>) -> Self {
+        Self { file, header, is_draft, fresh_erases: Vec::new(), scratch: Vec::new() }
+    }
+
+    /// Whether writing `data` would only fill a hole with zeros, or overwrite zeros.
+    fn is_needless(&mut self, at: u64, data: &[u8]) -> io::Result<bool> {
+        let is_zeros = |chunk: &[u8]| chunk.iter().fold(0, |bits, byte| bits | byte) == 0;
+        if !data.chunks(64).all(is_zeros) {
+            return Ok(false);
+        }
+        self.scratch.resize(data.len(), 0);
+        read_at(&self.file, at, &mut self.scratch)?;
+        Ok(self.scratch == data)
+    }
+}
+
+impl Storage for Image {
+    fn read_page(&self, page: PhysicalPage, data: &mut [u8]) -> io::Result<SpareBytes> {
+        let mut spare = ERASED;
+        read_at(&self.file, self.header.data_at(page), data)?;
+        read_at(&self.file, self.header.spare_at(page), &mut spare)?;
+        Ok(spare)
+    }
+
+    fn read_spares(&self, block: BlockId, spares: &mut [SpareBytes]) -> io::Result<()> {
+        let at = self.header.spare_at(self.header.first_page(block));
+        read_at(&self.file, at, spares.as_flattened_mut())
+    }
+
+    fn write_page(
+        &mut self,
+        page: PhysicalPage,
+        data: &[u8],
+        spare: &SpareBytes,
+    ) -> io::Result<()> {
+        // Otherwise a crash of the host could leave old and new pages side by side in one block.
+        if self.fresh_erases.contains(&BlockId(page.0 / self.header.pages_per_block)) {
+            self.sync()?;
+        }
+        // Contents first: if the disk is full, the page stays erased.
+        let at = self.header.data_at(page);
+        if !self.is_needless(at, data)? {
+            write_at(&self.file, at, data)?;
+        }
+        write_at(&self.file, self.header.spare_at(page), spare)
+    }
+
+    fn erase_block(&mut self, block: BlockId) -> io::Result<()> {
+        self.scratch.clear();
+        self.scratch.resize(self.header.pages_per_block as usize * SPARE_BYTES, 0);
+        self.fresh_erases.push(block);
+        write_at(&self.file, self.header.spare_at(self.header.first_page(block)), &self.scratch)
+    }
+
+    fn read_record(&self, block: BlockId) -> io::Result<BlockRecord> {
+        let mut bytes = [0; RECORD_BYTES];
+        read_at(&self.file, self.header.record_at(block), &mut bytes)?;
+        let damaged = || format!("the image's record of block {block} is damaged");
+        header::decode_record(&bytes)
+            .ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, damaged()))
+    }
+
+    fn write_record(&mut self, block: BlockId, record: BlockRecord) -> io::Result<()> {
+        write_at(&self.file, self.header.record_at(block), &header::encode_record(record))
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        if !self.is_draft.load(SeqCst) {
+            self.file.sync_data()?;
+        }
+        self.fresh_erases.clear();
+        Ok(())
+    }
+}
+
+/// Looks before it opens, because opening a named pipe would wait for its other end.
+fn open_regular(path: &Path, write: bool) -> Result<File, ImageError> {
+    if !fs::metadata(path)?.is_file() {
+        return Err(ImageError::NotAnImage);
+    }
+    Ok(File::options().read(true).write(write).open(path)?)
+}
+
+fn lock(file: &File) -> Result<(), ImageError> {
+    file.try_lock().map_err(|error| match error {
+        TryLockError::WouldBlock => ImageError::InUse,
+        TryLockError::Error(error) => error.into(),
+    })
+}

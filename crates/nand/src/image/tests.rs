@@ -1,0 +1,135 @@
+use std::path::PathBuf;
+
+use flashlab_core::{LogicalPage, Payload};
+use tempfile::TempDir;
+
+use super::*;
+use crate::{Nand, Outcome, PageState, Tag};
+
+fn spec() -> NandSpec {
+    let payload = Payload::Bytes;
+    NandSpec { page_bytes: 512, pages_per_block: 4, blocks: 8, payload, ..NandSpec::default() }
+}
+
+fn published(spec: &NandSpec) -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("chip.img");
+    Image::create(&path, spec, "seed = 1").unwrap().1.publish().unwrap();
+    (folder, path)
+}
+
+fn chip(path: &Path, spec: &NandSpec) -> Nand {
+    Nand::with_storage(spec, Box::new(Image::open(path).unwrap())).unwrap()
+}
+
+fn program(nand: &mut Nand, page: u32, byte: u8) {
+    let data = vec![byte; nand.width()];
+    let outcome = nand.program(PhysicalPage(page), Tag::new(LogicalPage(9), 0), &data);
+    assert_eq!(outcome.unwrap(), Outcome::Done);
+}
+
+#[test]
+fn pages_wear_and_bad_blocks_outlive_the_process() {
+    let (_folder, path) = published(&spec());
+    let mut nand = chip(&path, &spec());
+    program(&mut nand, 4, 1);
+    program(&mut nand, 5, 1);
+    assert_eq!(nand.erase(BlockId(1)).unwrap(), Outcome::Done);
+    program(&mut nand, 4, 0);
+    program(&mut nand, 31, 2);
+    nand.retire(BlockId(2)).unwrap();
+    drop(nand);
+
+    let mut nand = chip(&path, &spec());
+    assert_eq!(nand.erase_counts(), [0, 1, 0, 0, 0, 0, 0, 0]);
+    assert!(nand.is_bad(BlockId(2)) && nand.bad_blocks() == 1);
+    assert_eq!(nand.inspect(PhysicalPage(5)).unwrap(), PageState::Erased);
+    for (page, byte) in [(4, 0), (31, 2)] {
+        let mut data = [7; 512];
+        nand.read(PhysicalPage(page), &mut data).unwrap();
+        assert_eq!(data, [byte; 512]);
+    }
+}
+
+#[test]
+fn the_sections_lie_where_the_manual_says() {
+    let (_folder, path) = published(&spec());
+    let mut nand = chip(&path, &spec());
+    assert_eq!(nand.erase(BlockId(1)).unwrap(), Outcome::Done);
+    program(&mut nand, 6, 0xab);
+    drop(nand);
+    let bytes = fs::read(&path).unwrap();
+    assert_eq!(bytes.len(), 3 * 4096 + 32 * 512);
+    assert_eq!(
+        bytes[..36],
+        *b"\x89flashlab image\n\x01\0\0\0\0\x02\0\0\x04\0\0\0\x08\0\0\0\x08\0\0\0"
+    );
+    assert_eq!(bytes[40..48], *b"seed = 1");
+    assert_eq!((bytes[4096 + 16], bytes[2 * 4096 + 6 * 32]), (1, 9));
+    assert_eq!(bytes[3 * 4096 + 6 * 512..][..512], [0xab; 512]);
+}
+
+#[test]
+fn a_foreign_short_newer_or_damaged_file_is_refused_and_left_untouched() {
+    let (_folder, path) = published(&spec());
+    let good = fs::read(&path).unwrap();
+    let with = |at: usize, byte: u8| [&good[..at], &[byte], &good[at + 1..]].concat();
+    let cases = [
+        (vec![], "not a flashlab image"),
+        (b"a thesis, of which there is no other copy".to_vec(), "not a flashlab image"),
+        (good[..20].to_vec(), "cut short"),
+        (good[..44].to_vec(), "cut short"),
+        (good[..good.len() - 1].to_vec(), "cut short"),
+        (with(16, 2), "format version 2"),
+        (with(16, 0), "damaged"),
+        (with(28, 7), "damaged"),
+        (with(31, 0xff), "damaged"),
+        (with(41, 0xff), "damaged"),
+    ];
+    for (bytes, cause) in cases {
+        fs::write(&path, &bytes).unwrap();
+        let message = Image::open(&path).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+        assert!(fs::read(&path).unwrap() == bytes);
+    }
+    fs::write(&path, with(4096 + 16, 3)).unwrap();
+    let refusal = Nand::with_storage(&spec(), Box::new(Image::open(&path).unwrap())).unwrap_err();
+    assert!(refusal.to_string().contains("record of block 1 is damaged"));
+}
+
+#[test]
+fn an_image_is_locked_from_its_creation_until_it_is_dropped() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("chip.img");
+    let (created, draft) = Image::create(&path, &spec(), "").unwrap();
+    draft.publish().unwrap();
+    assert!(matches!(Image::open(&path), Err(ImageError::InUse)));
+    drop(created);
+    let opened = Image::open(&path).unwrap();
+    assert!(matches!(Image::open(&path), Err(ImageError::InUse)));
+    assert!(opened.fits(&spec()) && !opened.fits(&NandSpec { blocks: 9, ..spec() }));
+}
+
+#[test]
+fn a_draft_replaces_nothing_and_leaves_nothing() {
+    let (folder, path) = published(&spec());
+    fs::copy(&path, folder.path().join(".flashlab-killed.draft")).unwrap();
+    let (_image, live) = Image::create(&folder.path().join("second.img"), &spec(), "").unwrap();
+    assert!(Image::create(&path, &spec(), "other").unwrap().1.publish().is_err());
+    assert_eq!(Image::open(&path).unwrap().config(), "seed = 1");
+    assert!(!folder.path().join("second.img").exists());
+    live.publish().unwrap();
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn pages_of_zeros_take_no_room() {
+    use std::os::unix::fs::MetadataExt;
+    let spec = NandSpec { page_bytes: 16 << 10, blocks: 256, ..spec() };
+    let (_folder, path) = published(&spec);
+    let mut nand = chip(&path, &spec);
+    (0..1024).for_each(|page| program(&mut nand, page, 0));
+    let file = fs::metadata(&path).unwrap();
+    assert!(file.len() > 16 << 20 && file.blocks() * 512 < 1 << 20);
+}

@@ -86,6 +86,11 @@ pub(crate) fn count(value: u64) -> String {
     grouped(&value.to_string())
 }
 
+/// `3` or `3-7`.
+pub(crate) fn range(from: u64, to: u64) -> String {
+    if to > from { format!("{}-{}", count(from), count(to)) } else { count(from) }
+}
+
 /// `1 erase`, `2,000 erases`, `3 misses`, `4 copies`.
 pub(crate) fn counted(value: u64, noun: &str) -> String {
     let noun = match noun.strip_suffix('y') {

@@ -4,6 +4,8 @@
 //! |---|---|---|
 //! | plain text | [`run_text`] | [`study_text`] |
 //! | CSV | [`run_csv`], [`wear_csv`] | [`study_csv`] |
+//! | SVG | [`run_charts`] | [`study_charts`] |
+//! | HTML | [`run_html`] | [`study_html`] |
 //!
 //! Each is a pure function of the result, and none runs a simulation.
 //!
@@ -13,17 +15,21 @@
 //! assert!(csv.lines().next().unwrap().contains(",nand.erases,"));
 //! ```
 
+mod chart;
 mod error;
 mod fields;
 mod format;
+mod html;
 mod metric;
 mod study;
 mod summary;
 mod text;
 mod tidy;
 
+pub use chart::{Chart, run_charts, study_charts};
 pub use error::ReportError;
 pub use fields::check_field;
+pub use html::{run_html, study_html};
 pub use study::rank;
 pub use text::{run_text, study_text};
 pub use tidy::{run_csv, study_csv, wear_csv};

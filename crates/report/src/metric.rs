@@ -6,37 +6,43 @@ use crate::format::Unit;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Metric<'a> {
     pub(crate) field: &'a str,
+    /// For a chart.
+    pub(crate) label: &'a str,
     /// A line break marks where a table's heading wraps.
     pub(crate) heading: &'a str,
 }
 
 /// The columns of a comparison, from the top of the stack down. Those without values are left out.
 pub(crate) const COMPARED: [Metric<'static>; 20] = [
-    Metric::new("buffer.hit_ratio", "hit\nratio"),
-    Metric::new("bounds.miss_factor", "misses\n/ Belady"),
-    Metric::new("buffer.write_backs", "write-\nbacks"),
-    Metric::new("bounds.write_back_factor", "write-backs\n/ least"),
-    Metric::new("device_buffer.hit_ratio", "device buffer\nhit ratio"),
-    Metric::new("device_buffer.write_backs", "device buffer\nwrite-backs"),
-    Metric::new("flash_cache.hit_ratio", "flash cache\nhit ratio"),
-    Metric::new("flash_cache.disk_reads", "disk\nreads"),
-    Metric::new("nand.erases", "erases"),
-    Metric::new("ftl.write_amplification", "write\nampl."),
-    Metric::new("wear.max", "max\nwear"),
-    Metric::new("time.busy_us", "busy\ntime"),
-    Metric::new("time.elapsed_us", "elapsed\ntime"),
-    Metric::new("time.iops", "IOPS"),
-    Metric::new("latency.read.p99_us", "read\np99"),
-    Metric::new("latency.write.p99_us", "write\np99"),
-    Metric::new("energy.joules", "energy"),
-    Metric::new("lifetime.drive_writes", "drive\nwrites"),
-    Metric::new("lifetime.endurance_used", "endurance\nused"),
-    Metric::new("lifetime.years", "years"),
+    Metric::new("buffer.hit_ratio", "Hit ratio", "hit\nratio"),
+    Metric::new("bounds.miss_factor", "Misses over Belady's", "misses\n/ Belady"),
+    Metric::new("buffer.write_backs", "Write-backs", "write-\nbacks"),
+    Metric::new("bounds.write_back_factor", "Write-backs over the least", "write-backs\n/ least"),
+    Metric::new("device_buffer.hit_ratio", "Device buffer hit ratio", "device buffer\nhit ratio"),
+    Metric::new(
+        "device_buffer.write_backs",
+        "Device buffer write-backs",
+        "device buffer\nwrite-backs",
+    ),
+    Metric::new("flash_cache.hit_ratio", "Flash cache hit ratio", "flash cache\nhit ratio"),
+    Metric::new("flash_cache.disk_reads", "Disk reads", "disk\nreads"),
+    Metric::new("nand.erases", "Erases", "erases"),
+    Metric::new("ftl.write_amplification", "Write amplification", "write\nampl."),
+    Metric::new("wear.max", "Erases of the most worn block", "max\nwear"),
+    Metric::new("time.busy_us", "Busy time", "busy\ntime"),
+    Metric::new("time.elapsed_us", "Elapsed time", "elapsed\ntime"),
+    Metric::new("time.iops", "Requests a second", "IOPS"),
+    Metric::new("latency.read.p99_us", "Read latency, p99", "read\np99"),
+    Metric::new("latency.write.p99_us", "Write latency, p99", "write\np99"),
+    Metric::new("energy.joules", "Energy", "energy"),
+    Metric::new("lifetime.drive_writes", "Lifetime in drive writes", "drive\nwrites"),
+    Metric::new("lifetime.endurance_used", "Endurance used", "endurance\nused"),
+    Metric::new("lifetime.years", "Lifetime in years", "years"),
 ];
 
 impl<'a> Metric<'a> {
-    pub(crate) const fn new(field: &'a str, heading: &'a str) -> Self {
-        Self { field, heading }
+    pub(crate) const fn new(field: &'a str, label: &'a str, heading: &'a str) -> Self {
+        Self { field, label, heading }
     }
 }
 

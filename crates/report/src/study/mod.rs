@@ -8,14 +8,16 @@ use std::collections::HashMap;
 use flashlab::RunResult;
 use flashlab::result::{Point, Study};
 
-pub(crate) use table::Table;
+pub(crate) use table::{Style, Table};
 
+use crate::ReportError;
 use crate::fields::{Scalars, check_field};
 use crate::format::printable;
-use crate::metric::higher_is_better;
-use crate::{ReportError, summary};
+use crate::metric::{COMPARED, Metric, higher_is_better};
 
 const SEED: &str = "seed";
+/// These say nothing without an FTL.
+const OF_AN_FTL: [&str; 2] = ["nand.erases", "ftl.write_amplification"];
 
 /// The points that have a result, with one row for each experiment.
 pub(crate) struct Comparison<'a> {
@@ -45,6 +47,12 @@ pub(crate) struct Stat {
     pub(crate) mean: f64,
     /// The sample standard deviation, if there are several runs.
     pub(crate) stddev: Option<f64>,
+}
+
+impl From<f64> for Stat {
+    fn from(mean: f64) -> Self {
+        Self { mean, stddev: None }
+    }
 }
 
 impl<'a> Comparison<'a> {
@@ -93,6 +101,13 @@ impl<'a> Comparison<'a> {
         self.rows.iter().any(|row| row.stat(field).is_some())
     }
 
+    /// The compared fields that these runs have.
+    pub(crate) fn metrics<'m>(&self) -> Vec<Metric<'m>> {
+        let has_ftl = self.has("device.physical_blocks");
+        let applies = |field| self.has(field) && (has_ftl || !OF_AN_FTL.contains(&field));
+        COMPARED.into_iter().filter(|metric| applies(metric.field)).collect()
+    }
+
     pub(crate) fn has_seeds(&self) -> bool {
         self.rows.iter().any(|row| row.runs.len() > 1)
     }
@@ -131,11 +146,7 @@ impl<'a> Row<'a> {
 
     /// The trace's name. A sweep may vary the pattern, so a workload has none of its own.
     pub(crate) fn input_name(&self) -> String {
-        match self.trace {
-            "" if self.runs[0].result.traces.is_empty() => "generated workload".into(),
-            "" => summary::input_name(self.runs[0].result),
-            name => printable(name),
-        }
+        if self.trace.is_empty() { "generated workload".into() } else { printable(self.trace) }
     }
 
     pub(crate) fn stat(&self, field: &str) -> Option<Stat> {

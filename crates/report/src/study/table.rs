@@ -4,12 +4,10 @@ use flashlab::units::magnitude;
 
 use super::{Comparison, Row, Stat};
 use crate::format::{Multiple, Unit, decimals_for, fixed, printable};
-use crate::metric::{COMPARED, Metric, unit_of};
+use crate::metric::{Metric, unit_of};
 
 /// Shown beside the key that asks for it, because an FTL may need more.
-const AS_BUILT: Metric = Metric::new("device.over_provisioning", "as\nbuilt");
-/// These say nothing without an FTL.
-const OF_AN_FTL: [&str; 2] = ["nand.erases", "ftl.write_amplification"];
+const AS_BUILT: Metric = Metric::new("device.over_provisioning", "As built", "as\nbuilt");
 const MOST_DECIMALS: usize = 6;
 
 pub(crate) struct Table {
@@ -46,12 +44,9 @@ impl Table {
             let cell = |runs: usize| Cell { text: runs.to_string(), value: Some(runs as f64) };
             table.push("seeds".into(), rows.iter().map(|row| cell(row.runs.len())).collect());
         }
-        let mut metrics = COMPARED.to_vec();
-        if !comparison.has("device.physical_blocks") {
-            metrics.retain(|metric| !OF_AN_FTL.contains(&metric.field));
-        }
+        let mut metrics = comparison.metrics();
         let extra = extra.filter(|field| metrics.iter().all(|metric| metric.field != *field));
-        metrics.extend(extra.map(|field| Metric::new(field, field)));
+        metrics.extend(extra.map(|field| Metric::new(field, field, field)));
         metrics.into_iter().for_each(|metric| table.push_metric(metric, rows));
         table
     }
@@ -76,13 +71,13 @@ impl Table {
 }
 
 /// One multiple and one number of decimals for a whole column, so that its digits line up.
-struct Style {
+pub(crate) struct Style {
     multiple: Multiple,
     decimals: usize,
 }
 
 impl Style {
-    fn fitting<'a>(unit: Unit, stats: impl Iterator<Item = &'a Stat> + Clone) -> Self {
+    pub(crate) fn fitting<'a>(unit: Unit, stats: impl Iterator<Item = &'a Stat> + Clone) -> Self {
         let means = || stats.clone().map(|stat| stat.mean);
         let least = means().filter(|mean| *mean > 0.0).reduce(f64::min).unwrap_or(0.0);
         let multiple = unit.multiple_for(least);
@@ -94,7 +89,7 @@ impl Style {
         Self { multiple, decimals }
     }
 
-    fn text(&self, stat: Stat) -> String {
+    pub(crate) fn text(&self, stat: Stat) -> String {
         let Multiple { size, symbol } = self.multiple;
         let digits = |value: f64| fixed(value / size, self.decimals);
         let spread = stat.stddev.map(|it| format!(" ± {}", digits(it))).unwrap_or_default();

@@ -3,7 +3,7 @@
 use flashlab::RunResult;
 use flashlab::result::Spread;
 
-use crate::format::{count, counted};
+use crate::format::{counted, range};
 use crate::summary::{WEAR, sections, shown_wear};
 
 const SCREEN_COLUMNS: usize = 80;
@@ -60,9 +60,8 @@ fn histogram(spread: &Spread) -> Vec<String> {
     let bins_per_row = spread.histogram.len().div_ceil(HISTOGRAM_ROWS);
     let rows = spread.histogram.chunks(bins_per_row).map(|bins| {
         let (from, to) = (bins[0].from, bins[bins.len() - 1].to.min(spread.max));
-        let upto = if to > from { format!("-{}", count(to.into())) } else { String::new() };
         let blocks = bins.iter().fold(0_u64, |sum, bin| sum.saturating_add(bin.blocks));
-        (count(from.into()) + &upto, blocks)
+        (range(from.into(), to.into()), blocks)
     });
     let rows: Vec<_> = rows.collect();
     let width = rows.iter().map(|(range, _)| range.len()).max().unwrap_or(0);

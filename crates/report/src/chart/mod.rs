@@ -1,0 +1,28 @@
+//! Charts as SVG. `run` and `study` choose what to show, and `draw` knows how.
+
+mod axis;
+mod draw;
+mod latency;
+mod layout;
+mod run;
+mod study;
+
+pub use run::run_charts;
+pub(crate) use study::charts_by_subject;
+pub use study::study_charts;
+
+/// One chart, complete with its title, axes and legend.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Chart {
+    /// Unique in its report and safe as a file name, such as `nand-erases`. It has no extension.
+    pub name: String,
+    /// A stand-alone SVG document.
+    pub svg: String,
+}
+
+impl Chart {
+    fn new(name: &str, svg: maud::Markup) -> Self {
+        Self { name: name.into(), svg: svg.into_string() + "\n" }
+    }
+}

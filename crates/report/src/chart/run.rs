@@ -1,0 +1,148 @@
+//! The charts of one run.
+
+use flashlab::RunResult;
+use flashlab::result::{Latencies, Wear};
+
+use super::Chart;
+use super::axis::{Axis, Quantity, extent};
+use super::draw::{Caption, Pen, Sample, Series, histogram, lines, wear_map};
+use super::latency::{LATENCY, distribution};
+use crate::format::{Unit, count};
+use crate::summary::shown_wear;
+
+type Column<'a> = (&'a str, Vec<Option<f64>>);
+
+/// The wear map, the erase histogram, wear, erases and write amplification over time and, with
+/// timing on, the latency distribution and latency over time. A chart without data is left out.
+///
+/// ```no_run
+/// # let result = flashlab::RunResult::default();
+/// for chart in flashlab_report::run_charts(&result) {
+///     std::fs::write(format!("{}.svg", chart.name), chart.svg)?;
+/// }
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn run_charts(result: &RunResult) -> Vec<Chart> {
+    let mut charts = Vec::new();
+    if let (Some(wear), Some(device)) = (&result.wear, &result.device) {
+        charts.extend(maps(wear, device.physical_blocks));
+    }
+    if let Some(spread) = shown_wear(result).filter(|spread| !spread.histogram.is_empty()) {
+        charts.push(Chart::new("erase-histogram", histogram(titled("Erase histogram"), spread)));
+        charts.extend(history(result));
+    }
+    charts.extend(result.latency.iter().flat_map(latency));
+    charts
+}
+
+fn titled(title: &str) -> Caption<'_> {
+    Caption { title, notes: &[] }
+}
+
+fn number(label: &str) -> Quantity<'_> {
+    Quantity { label, unit: Unit::Number }
+}
+
+/// Where a cell holds several blocks, their mean hides a worn one and their maximum hides the
+/// rest, so there is a map of each.
+fn maps(wear: &Wear, blocks: u64) -> Vec<Chart> {
+    let per_cell = wear.map.blocks_per_cell.max(1);
+    let span = |cell: usize| {
+        let first = per_cell.saturating_mul(cell as u64);
+        (first, first.saturating_add(per_cell).min(blocks).saturating_sub(1).max(first))
+    };
+    let mean = |(cell, &erases): (usize, &u64)| {
+        let (first, last) = span(cell);
+        (first, last, erases as f64 / ((last - first) as f64 + 1.0))
+    };
+    let max = |(cell, &erases): (usize, &u32)| (span(cell).0, span(cell).1, f64::from(erases));
+    let means: Vec<_> = wear.map.erases.iter().enumerate().map(mean).collect();
+    let maxima: Vec<_> = wear.map.max.iter().enumerate().map(max).collect();
+    let map = |name, title: &str, label, cells: &[_]| {
+        let title = format!("Wear map{title}");
+        (!cells.is_empty())
+            .then(|| Chart::new(name, wear_map(titled(&title), number(label), cells)))
+    };
+    let shared = |what| format!(": {what} of each {} blocks", count(per_cell));
+    let maps = match per_cell {
+        1 => [map("wear-map", "", "Erases", &means), None],
+        _ => [
+            map("wear-map", &shared("the mean"), "Mean erases", &means),
+            map("wear-map-max", &shared("the most worn"), "Most erases", &maxima),
+        ],
+    };
+    maps.into_iter().flatten().collect()
+}
+
+fn history(result: &RunResult) -> impl Iterator<Item = Chart> {
+    let history = &result.history;
+    let (x, places) = match result.lifetime {
+        Some(_) => (
+            Quantity { label: "Written by the host", unit: Unit::Bytes },
+            &history.host_bytes_written,
+        ),
+        None => (number("Requests"), &history.requests),
+    };
+    let places: Vec<_> = places.iter().map(|&place| place as f64).collect();
+    let whole = |counts: &[u32]| counts.iter().map(|&count| Some(count.into())).collect();
+    let wear = vec![
+        ("max", whole(&history.wear_max)),
+        ("mean", history.wear_mean.iter().copied().map(Some).collect()),
+        ("min", whole(&history.wear_min)),
+        ("std dev", history.wear_stddev.iter().copied().map(Some).collect()),
+    ];
+    let erases = vec![("", history.erases.iter().map(|&count| Some(count as f64)).collect())];
+    let amplification = vec![("", history.write_amplification.clone())];
+    let charts = [
+        ("Wear", number("Erases of a block"), wear),
+        ("Erases", number("Erases so far"), erases),
+        ("Write amplification", number("Write amplification"), amplification),
+    ];
+    charts
+        .into_iter()
+        .filter_map(move |(what, y, columns)| over_time(what, (x, &places), y, columns))
+}
+
+fn latency(latencies: &Latencies) -> impl Iterator<Item = Chart> {
+    let kinds = [("read", &latencies.read), ("write", &latencies.write)].into_iter();
+    let curves: Vec<_> = kinds.filter_map(|(kind, it)| Some((kind.into(), it.as_ref()?))).collect();
+    let title = match curves.as_slice() {
+        [(kind, _)] => format!("Latency distribution of {kind}s"),
+        _ => "Latency distribution".into(),
+    };
+    let chart = || Chart::new("latency-distribution", distribution(titled(&title), &curves));
+    let history = &latencies.history;
+    let columns = vec![
+        ("read mean", history.read_mean_us.clone()),
+        ("write mean", history.write_mean_us.clone()),
+        ("read max", history.read_max_us.clone()),
+        ("write max", history.write_max_us.clone()),
+    ];
+    let time = (Quantity { label: "Time", unit: Unit::Micros }, history.time_us.as_slice());
+    let charts = [(!curves.is_empty()).then(chart), over_time("Latency", time, LATENCY, columns)];
+    charts.into_iter().flatten()
+}
+
+fn over_time(
+    what: &str,
+    (x, places): (Quantity, &[f64]),
+    y: Quantity,
+    columns: Vec<Column>,
+) -> Option<Chart> {
+    let sample = |(&place, value): (&f64, Option<f64>)| Sample {
+        x: place,
+        at: format!("{}: {}", x.label, x.unit.text(place)),
+        stat: value.map(Into::into),
+    };
+    let series = columns.into_iter().enumerate().map(|(index, (name, values))| Series {
+        name: name.into(),
+        pen: Pen::dashed(index),
+        samples: places.iter().zip(values).map(sample).collect(),
+    });
+    let has_values = |series: &Series| series.samples.iter().any(|sample| sample.stat.is_some());
+    let series: Vec<_> = series.filter(has_values).collect();
+    let title = format!("{what} over time");
+    let axis = Axis::from_zero(x, places).cut_to(0.0, extent(places).1);
+    let name = title.to_lowercase().replace(' ', "-");
+    (!series.is_empty()).then(|| Chart::new(&name, lines(titled(&title), &axis, y, &series)))
+}

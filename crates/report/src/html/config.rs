@@ -1,0 +1,80 @@
+//! The config and the command that repeat a run or a study.
+
+use flashlab::RunResult;
+use flashlab::result::Study;
+use maud::{Markup, html};
+use serde_json::{Map, Value, json};
+
+use crate::format::printable;
+
+pub(super) fn of_run(result: &RunResult) -> Markup {
+    let verb = if result.lifetime.is_some() { "lifetime" } else { "run" };
+    let traces: String = result.traces.iter().map(|name| format!(" {}", quoted(name))).collect();
+    section("run.toml", &format!("flashlab {verb} -c run.toml{traces}"), &result.config)
+}
+
+/// The keys on which all points agree, and a `[sweep]` table for the rest. A key that differs but
+/// was not varied was worked out from the others, and will be again.
+pub(super) fn of_study(study: &Study) -> Markup {
+    let results = || study.points.iter().flat_map(|point| &point.result);
+    let Some(mut config) = shared(&results().map(|result| &result.config).collect::<Vec<_>>())
+    else {
+        return html! {};
+    };
+    let mut vary = Map::new();
+    for (index, key) in study.varied.iter().enumerate() {
+        let values = study.points.iter().filter_map(|point| point.values.get(index));
+        vary.insert(key.clone(), distinct(values).into());
+    }
+    let traces = distinct(study.points.iter().map(|it| &it.trace).filter(|it| !it.is_empty()));
+    let mut sweep = Map::new();
+    sweep.extend((!traces.is_empty()).then(|| ("traces".into(), traces.into())));
+    sweep.extend(
+        results().any(|it| it.lifetime.is_some()).then(|| ("lifetime".into(), json!(true))),
+    );
+    sweep.insert("vary".into(), vary.into());
+    if let Value::Object(tables) = &mut config {
+        tables.insert("sweep".into(), sweep.into());
+    }
+    section("study.toml", "flashlab sweep -c study.toml", &config)
+}
+
+/// What those of `values` that have a key agree on.
+fn shared(values: &[&Value]) -> Option<Value> {
+    let first = *values.first()?;
+    if !first.is_object() {
+        return values.iter().all(|value| *value == first).then(|| first.clone());
+    }
+    let names = distinct(values.iter().filter_map(|value| value.as_object()).flat_map(Map::keys));
+    let member = |name: String| {
+        let member = shared(&values.iter().filter_map(|it| it.get(&name)).collect::<Vec<_>>())?;
+        Some((name, member))
+    };
+    Some(Value::Object(names.into_iter().filter_map(member).collect()))
+}
+
+fn distinct<'a>(texts: impl Iterator<Item = &'a String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    texts.filter(|text| seen.insert(*text)).cloned().collect()
+}
+
+/// A file name as one word of a POSIX shell, and never as an option.
+fn quoted(name: &str) -> String {
+    let name = printable(name);
+    let name = if name.starts_with('-') && name != "-" { format!("./{name}") } else { name };
+    let plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "./_-".contains(c));
+    if plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
+}
+
+fn section(file: &str, command: &str, config: &Value) -> Markup {
+    html! {
+        @if let Ok(toml) = toml::to_string(config) {
+            section {
+                h2 { "Repeat it" }
+                p { "Save the config as " code { (file) } ", in the folder where this ran, and type" }
+                pre #command { (command) }
+                details { summary { (file) } pre #config data-file=(file) { (toml) } }
+            }
+        }
+    }
+}

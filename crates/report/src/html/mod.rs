@@ -1,0 +1,61 @@
+//! Reports as one HTML file that needs nothing else.
+
+mod config;
+mod run;
+mod study;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+pub use run::run_html;
+pub use study::study_html;
+
+use crate::Chart;
+use crate::format::printable;
+
+/// The browser itself then refuses any request that the page might make.
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+fn page(kind: &str, subject: &str, version: &str, body: Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                link rel="icon" href="data:,";
+                title { (subject) " - flashlab " (kind) }
+                style { (PreEscaped(include_str!("report.css"))) }
+            }
+            body {
+                header { p { "flashlab " (version) " " (kind) } h1 { (subject) } }
+                main { (body) }
+                script type="module" { (PreEscaped(include_str!("report.js"))) }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}
+
+fn figures<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Markup {
+    html! {
+        div.charts {
+            @for chart in charts {
+                figure data-name=(chart.name) { (PreEscaped(&chart.svg)) }
+            }
+        }
+    }
+}
+
+/// A list that stands out, or nothing if there are no items.
+fn notices(title: &str, items: &[String]) -> Markup {
+    html! {
+        @if !items.is_empty() {
+            section.notices {
+                h2 { (title) }
+                ul { @for item in items { li { (printable(item)) } } }
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The page of one run.
+
+use flashlab::RunResult;
+use maud::html;
+
+use super::{config, figures, notices, page};
+use crate::fields::{Scalars, names};
+use crate::format::plain;
+use crate::run_charts;
+use crate::summary::{input_name, sections};
+
+/// A self-contained page: the summary, the warnings, the charts of [`run_charts`], every number of
+/// the result and the config that repeats the run.
+///
+/// ```
+/// let html = flashlab_report::run_html(&flashlab::RunResult::default());
+/// assert!(html.starts_with("<!DOCTYPE html>"));
+/// ```
+pub fn run_html(result: &RunResult) -> String {
+    let charts = run_charts(result);
+    let scalars = Scalars::of(result, None);
+    let numbers = names().zip(scalars.values()).filter(|(_, value)| value.is_number());
+    let body = html! {
+        (notices("Warnings", &result.warnings))
+        dl {
+            @for section in sections(result) {
+                dt { (section.title) }
+                dd { @for facts in &section.lines { div { (facts.join(", ")) } } }
+            }
+        }
+        @if !charts.is_empty() {
+            section { h2 { "Charts" } (figures(&charts)) }
+        }
+        section {
+            h2 { "Numbers" }
+            details {
+                summary { "Every field of the result" }
+                table {
+                    thead { tr { th { "field" } th.number { "value" } } }
+                    tbody {
+                        @for (name, value) in numbers {
+                            tr { td { (name) } td.number data-value=(plain(value)) { (plain(value)) } }
+                        }
+                    }
+                }
+            }
+        }
+        (config::of_run(result))
+    };
+    let kind = if result.lifetime.is_some() { "lifetime" } else { "run" };
+    page(kind, &input_name(result), &result.version, body)
+}

@@ -1,0 +1,152 @@
+use flashlab::result::Study;
+use flashlab_report::{Chart, run_charts, run_html, study_charts, study_html};
+use serde_json::json;
+
+use crate::samples::{HOSTILE, deep_run, point, run_with, study};
+
+fn named<'a>(charts: &'a [Chart], name: &str) -> &'a str {
+    let names: Vec<_> = charts.iter().map(|chart| &chart.name).collect();
+    &charts.iter().find(|it| it.name == name).unwrap_or_else(|| panic!("{name} in {names:?}")).svg
+}
+
+/// The text between each `open` and the next `close`.
+fn between<'a>(text: &'a str, open: &str, close: &str) -> Vec<&'a str> {
+    text.split(open).skip(1).map(|rest| rest.split(close).next().unwrap()).collect()
+}
+
+fn values(svg: &str) -> Vec<f64> {
+    between(svg, "data-value=\"", "\"").iter().map(|value| value.parse().unwrap()).collect()
+}
+
+fn policies_by_size(policies: usize) -> Study {
+    let sizes = [("4MiB", 200), ("512KiB", 900), ("1MiB", 400)];
+    let points = (0..policies as u64).flat_map(|policy| {
+        sizes.map(|(size, cost)| point("a", &[&format!("p{policy}"), size], Ok(cost - policy)))
+    });
+    study(&["buffer.policy", "buffer.size"], points)
+}
+
+#[test]
+fn a_deep_run_has_every_chart_with_its_own_values() {
+    let charts = run_charts(&deep_run());
+    let expected: [(&str, &[f64]); 8] = [
+        ("wear-map", &[0.0, 0.8, 2.0, 2.04]),
+        ("wear-map-max", &[0.0, 2.0, 2.0, 3.0]),
+        ("erase-histogram", &[40.0, 59.0, 1.0]),
+        ("wear-over-time", &[1.0, 3.0, 0.5, 1.21, 0.0, 0.0, 0.5, 0.993]),
+        ("erases-over-time", &[50.0, 121.0]),
+        ("write-amplification-over-time", &[3.5]),
+        ("latency-distribution", &[20.0, 900.0, 2000.0, 200.0, 9000.0, 20000.0]),
+        ("latency-over-time", &[30.0, 50.0, 400.0, 90.0, 2000.0, 20000.0]),
+    ];
+    assert_eq!(charts.len(), expected.len());
+    for (name, numbers) in expected {
+        assert_eq!(values(named(&charts, name)), numbers, "{name}");
+    }
+}
+
+#[test]
+fn the_last_cell_of_a_wear_map_averages_only_the_blocks_that_it_has() {
+    let charts = run_charts(&run_with(json!({"device": {"physical_blocks": 78}})));
+    assert!(named(&charts, "wear-map").contains("blocks 75-77\nMean erases: 17<"));
+}
+
+#[test]
+fn sizes_with_units_make_an_ascending_axis_under_the_bound() {
+    let charts = study_charts(&policies_by_size(2));
+    let svg = named(&charts, "buffer-write-backs");
+    assert_eq!(values(svg), [900.0, 400.0, 200.0, 899.0, 399.0, 199.0, 100.0, 100.0, 100.0]);
+    assert_eq!(between(svg, "\"key\" data-series=\"", "\""), ["p0", "p1", "least possible"]);
+    assert!(svg.contains(">buffer.size (log scale)<"));
+}
+
+#[test]
+fn forty_five_policies_become_a_table_with_the_best_first() {
+    let charts = study_charts(&policies_by_size(45));
+    let keys = between(named(&charts, "nand-erases"), "\"key\" data-series=\"", "\"");
+    assert_eq!((keys.len(), keys[0], keys[44]), (45, "p44", "p0"));
+    let merges = charts.iter().filter(|chart| chart.name.starts_with("merges"));
+    assert_eq!(merges.map(|chart| values(&chart.svg).len()).collect::<Vec<_>>(), [135; 3]);
+}
+
+#[test]
+fn a_bound_that_differs_between_series_is_not_drawn() {
+    let mut study = policies_by_size(2);
+    study.points[0].bounds.as_mut().unwrap().write_backs = 7;
+    assert!(!named(&study_charts(&study), "buffer-write-backs").contains("least possible"));
+}
+
+#[test]
+fn traces_and_further_keys_split_the_charts_and_lose_no_point() {
+    let mut points = Vec::new();
+    for trace in ["../a/b", "A B"] {
+        for [policy, kind, victim] in (0..8).map(|n| [n & 1, n & 2, n & 4].map(|n| format!("v{n}")))
+        {
+            points.push(point(trace, &[&policy, &kind, &victim], Ok(points.len() as u64)));
+        }
+    }
+    let charts = study_charts(&study(&["buffer.policy", "ftl.kind", "ftl.gc.victim"], points));
+    let erases: Vec<_> = charts.iter().filter(|it| it.name.starts_with("nand-erases")).collect();
+    let names: Vec<_> = erases.iter().map(|chart| &chart.name["nand-erases".len()..]).collect();
+    assert_eq!(names, ["_a-b_v0", "_a-b_v4", "_a-b_v0_2", "_a-b_v4_2"]);
+    let mut plotted: Vec<_> = erases.iter().flat_map(|chart| values(&chart.svg)).collect();
+    plotted.sort_by(f64::total_cmp);
+    assert_eq!(plotted, (0..16).map(f64::from).collect::<Vec<_>>());
+}
+
+#[test]
+fn seeds_are_one_mark_with_their_spread() {
+    let points = [("1", 100), ("2", 300), ("3", 500)].map(|(seed, n)| point("", &[seed], Ok(n)));
+    let charts = study_charts(&study(&["seed"], points));
+    assert!(named(&charts, "nand-erases").contains("Erases: 300 ± 200<"));
+}
+
+#[test]
+fn users_text_stays_text_in_every_page() {
+    let points = [point(HOSTILE, &[HOSTILE], Ok(1)), point(HOSTILE, &["b"], Err(HOSTILE))];
+    let run = run_with(json!({"traces": [HOSTILE], "warnings": [HOSTILE], "version": HOSTILE,
+        "config": {"buffer": {"policy": HOSTILE}}, "trace": {"format": HOSTILE}}));
+    for page in [run_html(&run), study_html(&study(&[HOSTILE], points))] {
+        assert!(page.contains("&lt;script&gt;alert("));
+        assert_eq!(page.matches("<script").count(), 1);
+    }
+    assert!(
+        run_html(&run)
+            .contains(r"run.toml '=&lt;script&gt;alert(&quot;x&quot;)&lt;/script&gt;,'\''$(")
+    );
+}
+
+#[test]
+fn a_study_repeats_from_the_keys_that_its_points_share() {
+    let mut study = policies_by_size(2);
+    let config = &mut study.points[0].result.as_mut().unwrap().config;
+    config["buffer"] = json!({"policy": "p0", "pages": 7, "p0": {"window": 0.3}});
+    let page = study_html(&study).replace("&quot;", "\"");
+    let config: serde_json::Value =
+        toml::from_str(between(&page, "data-file=\"study.toml\">", "</pre>")[0]).unwrap();
+    let vary = json!({"buffer.policy": ["p0", "p1"], "buffer.size": ["4MiB", "512KiB", "1MiB"]});
+    let expected = json!({"seed": 1, "buffer": {"p0": {"window": 0.3}}, "ftl": {"kind": "fast"},
+        "sweep": {"traces": ["a"], "vary": vary}});
+    assert_eq!(config, expected);
+}
+
+#[test]
+fn extreme_results_draw_without_a_panic_or_a_nan() {
+    for (whole, real) in [(0, 0.0), (u64::MAX, f64::MAX), (1, f64::MIN_POSITIVE), (7, -1.0)] {
+        let small = whole as u32;
+        let run = run_with(json!({
+            "device": {"physical_blocks": whole},
+            "time": {"busy_us": real},
+            "wear": {"min": small, "max": small, "map": {"blocks_per_cell": whole},
+                "histogram": [{"from": small, "to": small, "blocks": whole}]},
+            "history": {"requests": [whole], "erases": [whole, 1], "wear_mean": [real]},
+        }));
+        let mut study = policies_by_size(2);
+        study.points[0].result = Ok(run.clone());
+        study.points[1].values.clear();
+        for chart in run_charts(&run).into_iter().chain(study_charts(&study)) {
+            assert!(!chart.svg.contains("NaN"), "{} with {whole} and {real}", chart.name);
+        }
+        flashlab_report::run_text(&run);
+    }
+}

@@ -3,6 +3,7 @@
 use flashlab_core::StackError;
 use flashlab_nand::{Nand, OutOfMemory};
 
+use crate::block_mapped::BlockMapped;
 use crate::page::PageFtl;
 use crate::plan::{check_fit, require};
 use crate::{Ftl, FtlKind, FtlSpec, GcRule, SpecError};
@@ -45,6 +46,9 @@ pub fn build(spec: &FtlSpec, nand: Nand) -> Result<Box<dyn Ftl>, BuildError> {
     check_blank(spec, &nand)?;
     match spec.kind {
         FtlKind::Page | FtlKind::Dftl => Ok(Box::new(PageFtl::new(spec, nand, None)?)),
+        FtlKind::Block | FtlKind::Bast | FtlKind::Fast | FtlKind::Sast => {
+            Ok(Box::new(BlockMapped::new(spec, nand)?))
+        }
         _ => Err(needs_no_chip().into()),
     }
 }
@@ -92,6 +96,9 @@ pub fn recover(spec: &FtlSpec, nand: Nand) -> Result<Box<dyn Ftl>, RecoveryError
     keeps_contents.and(check_fit(spec, nand.spec())).map_err(|error| (error, None))?;
     match spec.kind {
         FtlKind::Page | FtlKind::Dftl => Ok(Box::new(PageFtl::recover(spec, nand)?)),
+        FtlKind::Block | FtlKind::Bast | FtlKind::Fast | FtlKind::Sast => {
+            Ok(Box::new(BlockMapped::recover(spec, nand)?))
+        }
         _ => Err((needs_no_chip(), None).into()),
     }
 }

@@ -21,6 +21,7 @@
 //! ```
 
 mod allocator;
+mod block_mapped;
 mod build;
 mod ftl;
 mod lists;

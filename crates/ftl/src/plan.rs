@@ -2,13 +2,10 @@
 
 use flashlab_nand::NandSpec;
 
-use crate::{FtlKind, FtlSpec, WearLevelling, page};
+use crate::{FtlKind, FtlSpec, WearLevelling, block_mapped, page};
 
 const MAX_PAGES: u64 = u32::MAX as u64;
 const MAX_GC_CHOICES: u32 = 1 << 16;
-
-/// Free blocks that a log-block FTL keeps for merges: a destination, and another in case that fails.
-const MERGE_BLOCKS: u64 = 2;
 
 /// The size of a device.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -123,7 +120,7 @@ pub(crate) fn least_log_blocks(spec: &FtlSpec) -> Option<u32> {
 /// The log blocks of a new device of `blocks` blocks, or `None` if the FTL has none.
 pub(crate) fn log_blocks(spec: &FtlSpec, chip: &NandSpec, blocks: u32) -> Option<u32> {
     let least = least_log_blocks(spec)?;
-    let others = logical_blocks(spec, chip) + MERGE_BLOCKS;
+    let others = logical_blocks(spec, chip) + u64::from(block_mapped::RESERVE_BLOCKS);
     let spare = good_from_factory(chip, blocks).saturating_sub(others) as u32;
     Some(spec.log_blocks.unwrap_or(spare.max(least)))
 }
@@ -142,7 +139,7 @@ fn good_blocks_needed(spec: &FtlSpec, chip: &NandSpec) -> u64 {
         FtlKind::Block => logical_blocks(spec, chip) + 1,
         FtlKind::Bast | FtlKind::Fast | FtlKind::Sast => {
             let logs = spec.log_blocks.or(least_log_blocks(spec)).unwrap_or_default();
-            logical_blocks(spec, chip) + u64::from(logs) + MERGE_BLOCKS
+            logical_blocks(spec, chip) + u64::from(logs) + u64::from(block_mapped::RESERVE_BLOCKS)
         }
         FtlKind::None => 0,
     }

@@ -21,6 +21,12 @@ pub enum FtlKind {
     None,
 }
 
+impl FtlKind {
+    /// The schemes that keep the host's data on the chip, and can recover it from there.
+    pub const IN_FLASH: &[Self] =
+        &[Self::Page, Self::Block, Self::Bast, Self::Fast, Self::Sast, Self::Dftl];
+}
+
 /// Which free block is used next, and whether old data is moved.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]

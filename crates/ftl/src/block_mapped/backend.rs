@@ -1,0 +1,139 @@
+//! The requests that a block-mapped FTL serves.
+
+use flashlab_core::{
+    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError, invariant,
+};
+use flashlab_nand::{Nand, Tag};
+
+use super::{BlockMapped, Halt, role, succeeded};
+use crate::request::{check_data, check_range, check_writes};
+use crate::{Ftl, FtlCounters};
+
+type Contents<'a> = &'a mut dyn FnMut(LogicalPage, &mut [u8]);
+
+impl Backend for BlockMapped {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
+        let width = self.nand.width();
+        check_data(width, count as usize, out)?;
+        for (index, page) in check_range(&self.shape, first, count.into())?.enumerate() {
+            let out = &mut out[index * width..][..width];
+            match self.map.locate(page as u32) {
+                Some(place) => self.nand.read(place, out)?,
+                None => out.fill(0),
+            }
+            self.counters.reads += 1;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
+        check_writes(&self.shape, pages)?;
+        check_data(self.nand.width(), pages.len(), data)?;
+        self.write_pages(pages, data)
+    }
+
+    /// A data block is freed once its logical block has no contents left.
+    fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {
+        let pages = check_range(&self.shape, first, count)?;
+        if self.is_read_only() {
+            return Err(StackError::WornOut);
+        }
+        let (mut page, end) = (pages.start as u32, pages.end as u32);
+        while page < end {
+            let block = self.map.address(page).block;
+            let next = self.map.pages_of(block).end.min(end);
+            self.map.forget(page..next);
+            if self.map.is_empty(block) {
+                self.replace_data_block(block, None)
+                    .or_else(|error| self.overcome(error.into()))?;
+            }
+            page = next;
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<(), StackError> {
+        self.nand.sync()
+    }
+
+    fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
+        check_range(&self.shape, page, 1)?;
+        let block = self.map.locate(page.0 as u32).map(|at| self.nand.geometry().block_of(at));
+        Ok(block.map_or(0, |block| self.nand.erase_counts()[block.index()]))
+    }
+
+    fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {
+        check_range(&self.shape, page, 1)?;
+        check_data(self.nand.width(), 1, out)?;
+        let out = &mut out[..self.nand.width()];
+        out.fill(0);
+        self.map.locate(page.0 as u32).map_or(Ok(()), |place| self.nand.peek(place, out))
+    }
+
+    fn events(&mut self) -> &mut EventLog {
+        self.nand.events()
+    }
+
+    fn check_invariants(&self) -> Result<(), BrokenInvariant> {
+        self.check()
+    }
+}
+
+impl Ftl for BlockMapped {
+    fn counters(&self) -> FtlCounters {
+        self.counters
+    }
+
+    fn nand(&self) -> Option<&Nand> {
+        Some(&self.nand)
+    }
+
+    fn nand_mut(&mut self) -> Option<&mut Nand> {
+        Some(&mut self.nand)
+    }
+
+    fn into_nand(self: Box<Self>) -> Option<Nand> {
+        Some(self.nand)
+    }
+
+    fn fill(&mut self, contents: Contents) -> Result<(), StackError> {
+        invariant!(self.map.blocks().next().is_none(), "only a new device can be filled");
+        for logical_block in 0..self.map.logical_blocks() {
+            while let Err(halt) = self.fill_block(logical_block, contents) {
+                self.overcome(halt)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_read_only(&self) -> bool {
+        self.read_only || self.has_too_few_blocks()
+    }
+}
+
+impl BlockMapped {
+    fn fill_block(&mut self, logical_block: u32, contents: Contents) -> Result<(), Halt> {
+        self.upkeep()?;
+        let block = self.take_block()?;
+        let pages = self.map.pages_of(logical_block);
+        let first = self.nand.geometry().page(block, 0);
+        let progress = self.nand.program_run(first, pages.end - pages.start, |index, data| {
+            let page = LogicalPage((pages.start + index).into());
+            if !data.is_empty() {
+                contents(page, data);
+            }
+            Tag::new(page, role::DATA)
+        });
+        if let Err(halt) = succeeded(progress.outcome) {
+            self.counters.copies += u64::from(progress.done);
+            return Err(self.abandon(block, halt));
+        }
+        self.counters.writes += u64::from(progress.done);
+        self.map.record_in_data(pages);
+        Ok(self.replace_data_block(logical_block, Some(block))?)
+    }
+}

@@ -1,0 +1,155 @@
+//! The block-mapped FTLs: `block`, `bast`, `fast` and `sast`.
+//!
+//! All four are one engine. A [`Scheme`] tells them apart, by choosing the log that takes a page
+//! and the log that is merged to make room.
+
+mod backend;
+mod logs;
+mod map;
+mod merge;
+mod recovery;
+mod scheme;
+mod upkeep;
+mod write;
+
+use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, Shape, StackError, invariant};
+use flashlab_nand::{Bits, Nand, NandSpec, OutOfMemory, Outcome, zeroed};
+
+use crate::allocator::Allocator;
+use crate::{FtlCounters, FtlKind, FtlSpec, RecoveryError, plan};
+use logs::LogId;
+use map::{Map, Run};
+use scheme::{Fast, NoLogs, Sast, Scheme};
+use upkeep::LogBudget;
+
+pub(crate) use upkeep::RESERVE_BLOCKS;
+
+/// How a page came to be programmed, as its spare area tells recovery.
+mod role {
+    /// In place, in a data block.
+    pub const DATA: u8 = 0;
+    /// Appended to a log, or moved with it.
+    pub const LOG: u8 = 1;
+    /// By a merge, a rewrite or the move of a data block, whose last page is marked as complete.
+    pub const MERGED: u8 = 2;
+}
+
+/// Why a step did not finish. The maps are consistent in every case.
+#[derive(Debug)]
+enum Halt {
+    /// A block has failed. The step can be taken again in another.
+    ProgramFailed,
+    NoFreeBlock,
+    Error(StackError),
+}
+
+impl From<StackError> for Halt {
+    fn from(error: StackError) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Turns the failure of a program into a [`Halt`].
+#[inline]
+fn succeeded(outcome: Result<Outcome, StackError>) -> Result<(), Halt> {
+    if outcome? == Outcome::Done { Ok(()) } else { Err(Halt::ProgramFailed) }
+}
+
+pub(crate) struct BlockMapped {
+    shape: Shape,
+    nand: Nand,
+    allocator: Allocator,
+    map: Map,
+    scheme: Box<dyn Scheme>,
+    counters: FtlCounters,
+    /// The chip's programs before this FTL took it over.
+    earlier_programs: u64,
+
+    budget: LogBudget,
+    /// The logs that may be open, given the blocks that are left.
+    log_limit: u32,
+    /// Blocks in the map that take no more pages, and must be moved before the next write.
+    unsound: Vec<BlockId>,
+    /// Logs that the scheme has no place for, and that must be merged before the next write.
+    strays: Vec<LogId>,
+    /// The health of the chip when nothing was left to repair.
+    repaired_at: Option<(u32, bool)>,
+    read_only: bool,
+
+    // Kept only to spare each write and merge an allocation.
+    runs: Vec<Run>,
+    victims: Vec<u32>,
+    page: Vec<u8>,
+}
+
+impl BlockMapped {
+    pub fn new(spec: &FtlSpec, nand: Nand) -> Result<Self, OutOfMemory> {
+        let NandSpec { page_bytes, pages_per_block, payload, blocks, .. } = *nand.spec();
+        let map = Map::new(*nand.geometry(), spec.logical_pages as u32)?;
+        let logical_blocks = map.logical_blocks();
+        let scheme: Box<dyn Scheme> = match spec.kind {
+            FtlKind::Bast => Box::new(Sast::new(logical_blocks, 1, 1)?),
+            FtlKind::Sast => Box::new(Sast::new(logical_blocks, spec.sast_group, spec.sast_logs)?),
+            FtlKind::Fast => Box::new(Fast::new(spec.sequential_log)),
+            _ => Box::new(NoLogs),
+        };
+        let budget = LogBudget {
+            wanted: plan::log_blocks(spec, nand.spec(), blocks).unwrap_or(0),
+            least: plan::least_log_blocks(spec).unwrap_or(0),
+        };
+        Ok(Self {
+            shape: Shape::new(page_bytes, pages_per_block, Some(spec.logical_pages), payload),
+            allocator: Allocator::new(spec, &nand)?,
+            map,
+            scheme,
+            counters: FtlCounters::default(),
+            earlier_programs: nand.counters().programs,
+            budget,
+            log_limit: budget.wanted,
+            unsound: Vec::new(),
+            strays: Vec::new(),
+            repaired_at: None,
+            read_only: false,
+            runs: Vec::new(),
+            victims: Vec::new(),
+            page: zeroed(nand.width())?,
+            nand,
+        })
+    }
+
+    pub fn recover(spec: &FtlSpec, nand: Nand) -> Result<Self, RecoveryError> {
+        let mut ftl = Self::new(spec, nand).map_err(|error| (error, None))?;
+        match ftl.rebuild() {
+            Ok(()) => Ok(ftl),
+            Err(error) => Err((error, Some(ftl.nand)).into()),
+        }
+    }
+
+    fn check(&self) -> Result<(), BrokenInvariant> {
+        self.map.check_invariants()?;
+        let programs = self.nand.counters().programs - self.earlier_programs;
+        let counted = self.counters.writes + self.counters.copies;
+        invariant!(programs == counted, "{programs} programs, of which {counted} were counted");
+        for page in 0..self.map.pages() {
+            let place = self.map.locate(page);
+            let exists = |place: PhysicalPage| self.nand.is_programmed(place);
+            invariant!(place.is_none_or(exists), "page {page} is mapped to an erased page");
+        }
+
+        let mut known = [self.scheme.logs(), self.strays.clone()].concat();
+        known.sort_unstable();
+        invariant!(known == self.map.logs.ids(), "the scheme has lost track of a log");
+        let within_limit = self.map.logs.open() <= self.log_limit || self.repaired_at.is_none();
+        invariant!(within_limit, "more than {} logs are open", self.log_limit);
+
+        let blocks = self.nand.geometry().blocks;
+        let mut in_use =
+            Bits::new(blocks).map_err(|full| BrokenInvariant::new(full.to_string()))?;
+        for (block, _) in self.map.blocks() {
+            in_use.set(block.0, true);
+            let noticed = !self.nand.has_failed(block) || self.unsound.contains(&block);
+            invariant!(noticed, "block {block} has failed, and is not waiting to be moved");
+        }
+        self.allocator.check_invariants(&self.nand, |block| in_use.get(block.0))
+    }
+}

@@ -1,0 +1,74 @@
+//! FAST: one sequential log, and random logs that all logical blocks share.
+
+use std::collections::VecDeque;
+
+use super::{Address, Log, LogId, Logs, Scheme, Step};
+
+#[derive(Debug)]
+pub(in super::super) struct Fast {
+    has_sequential: bool,
+    sequential: Option<LogId>,
+    /// Oldest first.
+    random: VecDeque<LogId>,
+}
+
+impl Fast {
+    pub fn new(has_sequential: bool) -> Self {
+        Self { has_sequential, sequential: None, random: VecDeque::new() }
+    }
+
+    fn random_limit(&self, limit: u32) -> usize {
+        limit as usize - usize::from(self.has_sequential)
+    }
+
+    fn sequential_of(&self, logical_block: u32, logs: &Logs) -> Option<LogId> {
+        self.sequential.filter(|&id| logs[id].owner == logical_block)
+    }
+}
+
+impl Scheme for Fast {
+    fn next_step(&self, address: Address, logs: &Logs, limit: u32) -> Step {
+        if self.has_sequential && address.offset == 0 {
+            return self.sequential.map_or(Step::Open { promotable: true }, Step::Merge);
+        }
+        if let Some(id) = self.sequential_of(address.block, logs) {
+            let is_next = logs[id].filled == address.offset;
+            return if is_next { Step::Append(id) } else { Step::Merge(id) };
+        }
+        match self.random.back() {
+            Some(&newest) if !logs.is_full(newest) => Step::Append(newest),
+            _ if self.random.len() < self.random_limit(limit) => Step::Open { promotable: false },
+            _ => Step::Merge(self.random[0]),
+        }
+    }
+
+    fn surplus(&self, _: &Logs, limit: u32) -> Option<LogId> {
+        (self.random.len() > self.random_limit(limit)).then(|| self.random[0])
+    }
+
+    fn adopt(&mut self, id: LogId, log: &Log) -> bool {
+        if self.has_sequential && log.in_order {
+            // Recovery may find several logs in order, of which the newest is the sequential one.
+            self.random.extend(self.sequential.replace(id));
+        } else {
+            self.random.push_back(id);
+        }
+        true
+    }
+
+    fn closed(&mut self, id: LogId, _: &Log) {
+        if self.sequential == Some(id) {
+            self.sequential = None;
+        } else if let Some(index) = self.random.iter().position(|&other| other == id) {
+            self.random.remove(index);
+        }
+    }
+
+    fn freed_with(&self, logical_block: u32, logs: &Logs) -> Option<LogId> {
+        self.sequential_of(logical_block, logs)
+    }
+
+    fn logs(&self) -> Vec<LogId> {
+        self.random.iter().copied().chain(self.sequential).collect()
+    }
+}

@@ -25,6 +25,9 @@ pub use error::ImageError;
 
 /// [`Storage`] in a sparse file, along with a text that describes the device.
 ///
+/// Once a write or a sync has failed, every later one fails too. So a full disk leaves the file as a
+/// power cut would, and a sync never vouches for data that an earlier one has lost.
+///
 /// ```
 /// use flashlab_core::Payload;
 /// use flashlab_nand::{Image, Nand, NandSpec};
@@ -48,6 +51,8 @@ pub struct Image {
     /// Blocks whose erase may not have reached the disk.
     fresh_erases: Vec<BlockId>,
     scratch: Vec<u8>,
+    /// The first failed write or sync.
+    failure: Option<(io::ErrorKind, String)>,
 }
 
 impl Image {
@@ -95,7 +100,21 @@ impl Image {
     }
 
     fn new(file: File, header: Header, is_draft: Arc<AtomicBool>) -> Self {
-        Self { file, header, is_draft, fresh_erases: Vec::new(), scratch: Vec::new() }
+        Self {
+            file,
+            header,
+            is_draft,
+            fresh_erases: Vec::new(),
+            scratch: Vec::new(),
+            failure: None,
+        }
+    }
+
+    fn change(&mut self, work: impl FnOnce(&Self) -> io::Result<()>) -> io::Result<()> {
+        if let Some((kind, message)) = &self.failure {
+            return Err(io::Error::new(*kind, message.clone()));
+        }
+        work(self).inspect_err(|error| self.failure = Some((error.kind(), error.to_string())))
     }
 
     /// Whether writing `data` would only fill a hole with zeros, or overwrite zeros.
@@ -136,16 +155,17 @@ impl Storage for Image {
         // Contents first: if the disk is full, the page stays erased.
         let at = self.header.data_at(page);
         if !self.is_needless(at, data)? {
-            write_at(&self.file, at, data)?;
+            self.change(|image| write_at(&image.file, at, data))?;
         }
-        write_at(&self.file, self.header.spare_at(page), spare)
+        self.change(|image| write_at(&image.file, image.header.spare_at(page), spare))
     }
 
     fn erase_block(&mut self, block: BlockId) -> io::Result<()> {
         self.scratch.clear();
         self.scratch.resize(self.header.pages_per_block as usize * SPARE_BYTES, 0);
         self.fresh_erases.push(block);
-        write_at(&self.file, self.header.spare_at(self.header.first_page(block)), &self.scratch)
+        let at = self.header.spare_at(self.header.first_page(block));
+        self.change(|image| write_at(&image.file, at, &image.scratch))
     }
 
     fn read_record(&self, block: BlockId) -> io::Result<BlockRecord> {
@@ -157,12 +177,13 @@ impl Storage for Image {
     }
 
     fn write_record(&mut self, block: BlockId, record: BlockRecord) -> io::Result<()> {
-        write_at(&self.file, self.header.record_at(block), &header::encode_record(record))
+        let bytes = header::encode_record(record);
+        self.change(|image| write_at(&image.file, image.header.record_at(block), &bytes))
     }
 
     fn sync(&mut self) -> io::Result<()> {
         if !self.is_draft.load(SeqCst) {
-            self.file.sync_data()?;
+            self.change(|image| image.file.sync_data())?;
         }
         self.fresh_erases.clear();
         Ok(())

@@ -133,3 +133,17 @@ fn pages_of_zeros_take_no_room() {
     let file = fs::metadata(&path).unwrap();
     assert!(file.len() > 16 << 20 && file.blocks() * 512 < 1 << 20);
 }
+
+#[test]
+fn after_one_failed_write_nothing_more_is_written_or_vouched_for() {
+    let (_folder, path) = published(&spec());
+    let before = fs::read(&path).unwrap();
+    let mut image = Image::open_read_only(&path).unwrap();
+    let record = BlockRecord { erases: 1, bad: false };
+    assert!(image.write_record(BlockId(0), record).is_err());
+    image.file = open_regular(&path, true).unwrap();
+    assert!(image.write_record(BlockId(0), record).is_err());
+    assert!(image.write_page(PhysicalPage(0), &[1; 512], &[1; SPARE_BYTES]).is_err());
+    assert!(image.sync().is_err());
+    assert!(fs::read(&path).unwrap() == before);
+}

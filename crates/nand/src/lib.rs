@@ -26,6 +26,7 @@ mod image;
 mod spare;
 mod spec;
 mod storage;
+pub mod timing;
 mod wear;
 
 pub use bits::{Bits, OutOfMemory, zeroed};

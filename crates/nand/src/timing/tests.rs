@@ -1,0 +1,189 @@
+use std::num::NonZeroU64;
+
+use flashlab_core::BufferLayer::{self, Device, Host};
+use flashlab_core::{BlockId, BufferPage, PhysicalPage};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::*;
+
+const READ: u64 = 20_000;
+const PROGRAM: u64 = 200_000;
+const ERASE: u64 = 1_500_000;
+const TRANSFER: u64 = 100_000;
+
+fn dies(dies: u32) -> Timeline {
+    Timeline::new(&NandSpec { channels: dies, ..NandSpec::default() }, &Speeds::default()).unwrap()
+}
+
+fn with_bus(channels: u32, dies_per_channel: u32) -> Timeline {
+    let speeds = Speeds { bus_bytes_per_second: NonZeroU64::new(20_480_000), ..Speeds::default() };
+    Timeline::new(&NandSpec { channels, dies_per_channel, ..NandSpec::default() }, &speeds).unwrap()
+}
+
+fn page_in(block: u32) -> PhysicalPage {
+    PhysicalPage(block * 64)
+}
+
+fn read(block: u32) -> Event {
+    Event::Read(page_in(block))
+}
+
+fn program(block: u32) -> Event {
+    Event::Program(page_in(block))
+}
+
+fn reference(layer: BufferLayer, page: u64, hit: bool) -> Event {
+    Event::Reference { layer, page: BufferPage(page), write: false, hit }
+}
+
+fn fetched(layer: BufferLayer, page: u64) -> Event {
+    Event::Fetched { layer, page: BufferPage(page) }
+}
+
+fn miss(page: u64, block: u32) -> [Event; 3] {
+    [reference(Host, page, false), fetched(Host, page), read(block)]
+}
+
+fn dirty_eviction(page: u64, block: u32) -> [Event; 3] {
+    let (layer, page) = (Host, BufferPage(page));
+    [
+        Event::Evicted { layer, page, dirty: true },
+        Event::WrittenBack { layer, page },
+        program(block),
+    ]
+}
+
+#[test]
+fn a_die_does_one_thing_at_a_time() {
+    let mut timeline = dies(3);
+    assert_eq!(timeline.submit(0, &[program(0), program(3)]), 2 * PROGRAM);
+    assert_eq!(timeline.submit(5, &[read(6)]), 2 * PROGRAM + READ);
+    assert_eq!(timeline.submit(5, &[read(1), read(2)]), 5 + READ);
+    assert_eq!(timeline.idle_at(), 2 * PROGRAM + READ);
+}
+
+#[test]
+fn only_the_page_written_in_part_waits_for_its_read() {
+    let mut timeline = dies(4);
+    assert_eq!(timeline.submit(0, &[read(0), program(1), program(2)]), READ + PROGRAM);
+    assert_eq!(timeline.submit(0, &[read(2)]), PROGRAM + READ);
+}
+
+#[test]
+fn an_erase_waits_for_the_copies_out_of_its_block_and_a_program_for_the_erase() {
+    let copy = Event::Copy { from: page_in(0), to: page_in(1) };
+    let erase = |block| Event::Erase(BlockId(block));
+    assert_eq!(dies(2).submit(0, &[copy, erase(0), program(0)]), READ + 2 * PROGRAM + ERASE);
+    assert_eq!(dies(2).submit(0, &[copy, erase(2)]), READ + ERASE);
+}
+
+#[test]
+fn data_waits_for_the_map_that_locates_it() {
+    assert_eq!(dies(4).submit(0, &[Event::MapFetch, read(0), read(1), read(2)]), 2 * READ);
+}
+
+#[test]
+fn a_hit_waits_for_the_fetch_of_its_page_and_for_no_other() {
+    let mut timeline = dies(1);
+    for page in 1..=1000 {
+        assert_eq!(timeline.submit(0, &miss(page, 0)), page * READ);
+    }
+    for page in 1..=1000 {
+        let end = timeline.submit(500 * READ, &[reference(Host, page, true)]);
+        assert_eq!(end, page.max(500) * READ);
+    }
+    assert_eq!(timeline.submit(500 * READ, &[reference(Host, 0, true)]), 500 * READ);
+    assert_eq!(timeline.submit(500 * READ, &[reference(Device, 900, true)]), 500 * READ);
+}
+
+#[test]
+fn a_fetch_from_the_device_buffer_inherits_its_wait() {
+    let mut timeline = dies(1);
+    let through = |page, hit| [fetched(Host, page), reference(Device, 0, hit)];
+    timeline.submit(0, &[&through(0, false)[..], &[fetched(Device, 0), read(0)]].concat());
+    assert_eq!(timeline.submit(1, &through(1, true)), READ);
+    assert_eq!(timeline.submit(2, &[reference(Host, 1, true)]), READ);
+}
+
+#[test]
+fn a_write_back_waits_for_the_fetch_of_its_own_page_only() {
+    let evicting =
+        |victim| [&miss(7, 0)[..], &miss(8, 2)[..1], &dirty_eviction(victim, 1)].concat();
+    assert_eq!(dies(4).submit(0, &evicting(7)), READ + PROGRAM);
+    assert_eq!(dies(4).submit(0, &evicting(3)), PROGRAM);
+}
+
+#[test]
+fn a_page_that_left_the_buffer_is_not_waited_for() {
+    let mut timeline = dies(1);
+    timeline.submit(0, &miss(7, 0));
+    timeline.submit(0, &[Event::Evicted { layer: Host, page: BufferPage(7), dirty: false }]);
+    assert_eq!(timeline.submit(0, &[reference(Host, 7, true)]), 0);
+}
+
+#[test]
+fn a_padded_block_is_written_when_all_its_pages_are_read() {
+    let pad = |page| {
+        [Event::Padded { layer: Host, page: BufferPage(page) }, fetched(Host, page), read(0)]
+    };
+    let own = Event::WrittenBack { layer: Host, page: BufferPage(2) };
+    let events = [&pad(0)[..], &pad(1), &[own, program(1), program(2)]].concat();
+    let mut timeline = dies(4);
+    assert_eq!(timeline.submit(0, &events), 2 * READ + PROGRAM);
+    assert_eq!(timeline.submit(0, &[read(2)]), 3 * READ + PROGRAM);
+}
+
+#[test]
+fn a_flush_waits_for_earlier_writes_but_not_for_reads() {
+    let mut timeline = dies(2);
+    timeline.submit(0, &[program(0)]);
+    timeline.submit(0, &[read(1); 50]);
+    assert_eq!(timeline.flush(10, &[]), PROGRAM);
+}
+
+#[test]
+fn a_line_is_erased_while_the_disk_reads_it() {
+    let fill =
+        [Event::DiskRead { bytes: 300_000 }, Event::Erase(BlockId(0)), program(0), program(0)];
+    let mut timeline = dies(1);
+    assert_eq!(timeline.submit(0, &fill), 4_300_000 + 2 * PROGRAM);
+    assert_eq!(timeline.submit(0, &[Event::DiskWrite { bytes: 300 }]), 4_300_000 + 3_301_000);
+    assert_eq!(timeline.flush(0, &[]), timeline.idle_at());
+}
+
+#[test]
+fn dies_share_their_channel_and_no_other() {
+    assert_eq!(with_bus(1, 2).submit(0, &[program(0), program(1)]), 2 * TRANSFER + PROGRAM);
+    assert_eq!(with_bus(2, 2).submit(0, &[program(0), program(1)]), TRANSFER + PROGRAM);
+    assert_eq!(with_bus(2, 2).submit(0, &[read(0), read(2)]), READ + 2 * TRANSFER);
+}
+
+#[test]
+fn a_transfer_for_a_busy_die_does_not_hold_up_the_bus() {
+    let mut timeline = with_bus(1, 2);
+    timeline.submit(0, &[Event::Erase(BlockId(0)), program(0)]);
+    assert_eq!(timeline.submit(0, &[read(1)]), READ + TRANSFER);
+}
+
+#[test]
+fn a_bus_that_is_the_bottleneck_is_kept_full() {
+    let mut timeline = with_bus(1, 8);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for _ in 0..10_000 {
+        let block = random.random_range(0..8);
+        timeline.submit(0, &[if random.random() { read(block) } else { program(block) }]);
+    }
+    let bus_time = 10_000 * TRANSFER;
+    assert!((bus_time..bus_time + bus_time / 200).contains(&timeline.idle_at()));
+}
+
+#[test]
+fn time_stops_at_its_end_and_never_wraps() {
+    let mut timeline = with_bus(1, 2);
+    let copy = Event::Copy { from: PhysicalPage(0), to: PhysicalPage(u32::MAX) };
+    let events = [copy, Event::Erase(BlockId(0)), Event::DiskRead { bytes: u64::MAX }, read(1)];
+    for _ in 0..3 {
+        assert_eq!(timeline.submit(u64::MAX - 5, &events), u64::MAX);
+    }
+}

@@ -4,6 +4,7 @@ use flashlab_core::StackError;
 use flashlab_nand::{Nand, OutOfMemory};
 
 use crate::block_mapped::BlockMapped;
+use crate::flash_cache::FlashCache;
 use crate::page::PageFtl;
 use crate::plan::{check_fit, require};
 use crate::{Ftl, FtlKind, FtlSpec, GcRule, SpecError};
@@ -49,6 +50,7 @@ pub fn build(spec: &FtlSpec, nand: Nand) -> Result<Box<dyn Ftl>, BuildError> {
         FtlKind::Block | FtlKind::Bast | FtlKind::Fast | FtlKind::Sast => {
             Ok(Box::new(BlockMapped::new(spec, nand)?))
         }
+        FtlKind::FlashCache => Ok(Box::new(FlashCache::new(spec, nand)?)),
         _ => Err(needs_no_chip().into()),
     }
 }
@@ -98,6 +100,10 @@ pub fn recover(spec: &FtlSpec, nand: Nand) -> Result<Box<dyn Ftl>, RecoveryError
         FtlKind::Page | FtlKind::Dftl => Ok(Box::new(PageFtl::recover(spec, nand)?)),
         FtlKind::Block | FtlKind::Bast | FtlKind::Fast | FtlKind::Sast => {
             Ok(Box::new(BlockMapped::recover(spec, nand)?))
+        }
+        FtlKind::FlashCache => {
+            let cause = "ftl.kind = \"flash-cache\" keeps its data on a disk, not on the chip";
+            Err((SpecError(cause.into()), None).into())
         }
         _ => Err((needs_no_chip(), None).into()),
     }

@@ -4,7 +4,7 @@ use flashlab_core::{Backend, LogicalPage, StackError};
 use flashlab_nand::{Nand, NandCounters};
 
 /// What an FTL has done since it was built. Operations that failed are left out, so the chip's
-/// programs are `writes + copies + metadata_writes`.
+/// programs are `writes + copies + metadata_writes`, except under a flash cache.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FtlCounters {
@@ -26,6 +26,16 @@ pub struct FtlCounters {
     pub gc_runs: u64,
     /// Blocks whose data static wear levelling moved.
     pub wear_levelling_moves: u64,
+    /// Flash cache: the pages among `reads` that the flash served.
+    pub cache_hits: u64,
+    /// Flash cache: the times that two sets exchanged their blocks.
+    pub set_swaps: u64,
+    /// Flash cache: read accesses to the disk.
+    pub disk_reads: u64,
+    /// Flash cache: write accesses to the disk.
+    pub disk_writes: u64,
+    /// Flash cache: the bytes of all accesses to the disk.
+    pub disk_bytes: u64,
 }
 
 /// A flash translation layer: the lowest [`Backend`] of a stack, and the owner of the chip.

@@ -23,6 +23,7 @@
 mod allocator;
 mod block_mapped;
 mod build;
+mod flash_cache;
 mod ftl;
 mod lists;
 mod page;
@@ -32,6 +33,7 @@ mod spec;
 mod unmanaged;
 
 pub use build::{BuildError, RecoveryError, build, build_with_rule, recover};
+pub use flash_cache::{CacheSpec, bare_disk};
 pub use ftl::{Ftl, FtlCounters};
 pub use page::GcRule;
 pub use plan::{Plan, SpecError, plan};

@@ -45,6 +45,9 @@ pub fn plan(spec: &FtlSpec, chip: &NandSpec) -> Result<Plan, SpecError> {
         return Ok(Plan::default());
     }
     check(spec)?;
+    if spec.kind == FtlKind::FlashCache {
+        return crate::flash_cache::plan(spec, chip);
+    }
     let exact = spec.logical_pages as f64 * (1.0 + spec.over_provisioning)
         / f64::from(chip.pages_per_block);
     // Rounding must not turn 100 x 1.07 into 108.
@@ -93,6 +96,7 @@ fn check(spec: &FtlSpec) -> Result<(), SpecError> {
     require((1..=MAX_GC_CHOICES).contains(&spec.gc_choices), || {
         format!("ftl.gc.choices is {}, but must be from 1 to {MAX_GC_CHOICES}", spec.gc_choices)
     })?;
+    spec.flash_cache.check()?;
     require(spec.sast_group > 0, || "ftl.sast.group must be at least 1".into())?;
     require(spec.sast_logs > 0, || "ftl.sast.logs must be at least 1".into())?;
     require(spec.dftl_cache_bytes >= page::CACHE_ENTRY_BYTES, || {
@@ -141,6 +145,7 @@ fn good_blocks_needed(spec: &FtlSpec, chip: &NandSpec) -> u64 {
             let logs = spec.log_blocks.or(least_log_blocks(spec)).unwrap_or_default();
             logical_blocks(spec, chip) + u64::from(logs) + u64::from(block_mapped::RESERVE_BLOCKS)
         }
+        FtlKind::FlashCache => 1,
         FtlKind::None => 0,
     }
 }

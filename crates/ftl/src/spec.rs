@@ -1,5 +1,7 @@
 //! What FTL to build.
 
+use crate::CacheSpec;
+
 /// The mapping scheme.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,6 +19,8 @@ pub enum FtlKind {
     Sast,
     /// Page mapping whose table lives in flash, behind a cache.
     Dftl,
+    /// Flash as a read cache in front of a disk, whose size the capacity is.
+    FlashCache,
     /// No flash management and no chip; see [`unmanaged`](crate::unmanaged).
     None,
 }
@@ -88,6 +92,8 @@ pub struct FtlSpec {
     pub sast_logs: u32,
     /// DFTL: the RAM for cached map entries, at 8 bytes each.
     pub dftl_cache_bytes: u64,
+    /// The flash cache.
+    pub flash_cache: CacheSpec,
     /// Decides the random choices of garbage collection.
     pub seed: u64,
 }
@@ -109,6 +115,7 @@ impl Default for FtlSpec {
             sast_group: 8,
             sast_logs: 4,
             dftl_cache_bytes: 64 * 1024,
+            flash_cache: CacheSpec::default(),
             seed: 1,
         }
     }

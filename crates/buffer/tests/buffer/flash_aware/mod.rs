@@ -10,7 +10,7 @@ mod weights;
 
 use std::collections::BTreeMap;
 
-use crate::support::{BLOCK, Param, State, parse, run, spec};
+use crate::support::{BLOCK, Param, Rig, State, parse, run, spec};
 
 /// The shares of a read and a program in their sum, at the default 20 and 200 microseconds.
 const READ: f64 = 20.0 / 220.0;
@@ -42,4 +42,28 @@ fn oldest(pages: &[u64], window: usize) -> &[u64] {
 /// Who `policy` evicts on a trace such as `"r1 w2"`.
 fn victims(policy: &str, frames: u32, params: &[Param], trace: &str) -> Vec<u64> {
     run(spec(policy, frames, params), &parse(trace)).victims
+}
+
+#[test]
+fn the_lists_show_what_decides_the_next_victim() {
+    for (policy, expected) in [
+        ("cflru", "window (size 2): 2* 3 | working: 5 1"),
+        ("cflru-e", "window (size 2): 4*(erases=2) 3 | working: 5 1"),
+        ("dl-cflru-e", "clean: 5 1 | window (size 2): 4*(erases=2) 2*(erases=0) | other dirty:"),
+        ("lru-wsr", "LRU: 4*(cold) 5 2*(cold) 1"),
+        ("lirs-wsr", "S: 2*(LIR) 3(LIR hot) 5(HIR) 1(LIR hot) | Q: 5(HIR)"),
+        ("gasa", "cold clean: | mixed: 4* 2* 3(hot) 1(hot,returned) | ghosts (limit 4): 5"),
+        (
+            "afapra",
+            "cold clean: 1(4,returned) | mixed (window 1): 4*(4) 2*(4) 3(2) | ghosts (limit 4): 5",
+        ),
+        ("ad-lru", "cold (minimum 2): 4*(ref) 2*(ref) 1(ref) | hot: 3(ref)"),
+        ("fapra", "mixed: 1 5 | fully dirty: 2* 4*"),
+        ("watt", "by value (epoch 6): 5(0.033) 2*(0.040) 1(0.050) 3(0.500)"),
+        ("pwbr", "working (size 2): 2*(writes=1,age=4) 3(writes=1,age=3) | hold (size 2): 5 1"),
+    ] {
+        let mut rig = Rig::new(spec(policy, 4, &[]));
+        rig.play(&parse("w4 r1 w2 r3 r3 r5 r1"));
+        assert_eq!(rig.lists(), expected, "{policy}");
+    }
 }

@@ -1,6 +1,7 @@
 //! The structures that only this family uses.
 
 mod ages;
+mod by_heat;
 mod clean_first;
 mod costs;
 mod heat;
@@ -9,9 +10,10 @@ mod ranked_window;
 mod returning;
 
 pub(super) use ages::Ages;
+pub(super) use by_heat::{ByHeat, HALF_LIFE, Standing};
 pub(super) use clean_first::CleanFirstList;
 pub(super) use costs::Costs;
-pub(super) use heat::{HALF_LIFE, Heat, HeatRanking, Warmth};
+pub(super) use heat::{Heat, Warmth};
 pub(super) use locality::{AdaptiveWindow, Jumps};
 pub(super) use ranked_window::RankedWindow;
 pub(super) use returning::ReturningGhosts;

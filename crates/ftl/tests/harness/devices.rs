@@ -49,6 +49,11 @@ impl Device {
         self.with(|device| device.spec.log_blocks = Some(log_blocks))
     }
 
+    /// Gives the chip that many blocks beyond what the FTL needs.
+    pub fn with_spare_blocks(self, spare: u32) -> Self {
+        self.with(|device| device.chip.blocks = device.sized_chip().blocks + spare)
+    }
+
     /// Static wear levelling that acts on a lead of two erases.
     pub fn with_eager_levelling(self) -> Self {
         self.with(|device| {
@@ -61,6 +66,10 @@ impl Device {
         let least = plan(&self.spec, &self.chip).unwrap().physical_blocks;
         let is_sized = self.chip.blocks != NandSpec::default().blocks;
         NandSpec { blocks: if is_sized { self.chip.blocks } else { least }, ..self.chip.clone() }
+    }
+
+    pub fn has_logs(&self) -> bool {
+        plan(&self.spec, &self.chip).unwrap().log_blocks.is_some()
     }
 
     pub fn build(&self) -> Box<dyn Ftl> {

@@ -3,9 +3,14 @@
 //! A sweep that fails names its case, such as `fast/24x4:120`. Set `FLASHLAB_REPLAY` to that name to
 //! run the case alone.
 
+mod ageing;
 mod costs;
 mod devices;
+mod disk;
+mod faults;
 mod literal;
+mod power;
 mod properties;
 mod rig;
+mod story;
 mod workload;

@@ -1,7 +1,8 @@
-//! An FTL beside a plain map that says what each page may hold.
+//! An FTL beside a plain map that says what each page holds, and what it may hold after a power cut.
 
 use flashlab_core::{LogicalPage, PageWrite, StackError};
-use flashlab_ftl::Ftl;
+use flashlab_ftl::{BuildError, Ftl, FtlSpec, build, recover};
+use flashlab_nand::Nand;
 
 use crate::devices::{Device, PAGE_BYTES};
 use crate::workload::Request;
@@ -10,13 +11,33 @@ type Contents = [u8; PAGE_BYTES as usize];
 
 const ZEROS: Contents = [0; _];
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 struct Page {
     current: Contents,
+    /// All that was ever written, oldest first.
+    history: Vec<Contents>,
+    /// The index in `history` of the oldest version that a power cut may bring back.
+    durable_from: usize,
+    /// The same, once the next flush is done.
+    flushable_from: usize,
+}
+
+impl Page {
+    fn written(&mut self, contents: Contents) {
+        self.current = contents;
+        self.flushable_from = self.history.len();
+        self.history.push(contents);
+    }
+
+    /// A trim is not recorded on the chip, so any version may return.
+    fn trimmed(&mut self) {
+        (self.current, self.durable_from, self.flushable_from) = (ZEROS, 0, 0);
+    }
 }
 
 pub struct Rig {
     pub ftl: Box<dyn Ftl>,
+    spec: FtlSpec,
     pages: Vec<Page>,
     versions: u64,
 }
@@ -29,20 +50,37 @@ fn contents(page: u64, version: u64) -> Contents {
 }
 
 impl Rig {
+    pub fn on(device: &Device, nand: Nand) -> Self {
+        let page =
+            Page { current: ZEROS, history: vec![ZEROS], durable_from: 0, flushable_from: 0 };
+        Self {
+            ftl: build(&device.spec, nand).unwrap(),
+            spec: device.spec.clone(),
+            pages: vec![page; device.spec.logical_pages as usize],
+            versions: 1,
+        }
+    }
+
     pub fn empty(device: &Device) -> Self {
-        let pages = vec![Page::default(); device.spec.logical_pages as usize];
-        Self { ftl: device.build(), pages, versions: 1 }
+        Self::on(device, Nand::new(&device.sized_chip()).unwrap())
     }
 
     pub fn full(device: &Device) -> Self {
-        let mut rig = Self::empty(device);
-        rig.ftl.fill(&mut |page, out| out.copy_from_slice(&contents(page.0, 1))).unwrap();
-        for (number, page) in (0..).zip(&mut rig.pages) {
-            page.current = contents(number, 1);
-        }
-        rig
+        Self::empty(device).filled()
     }
 
+    pub fn filled(mut self) -> Self {
+        self.ftl.fill(&mut |page, out| out.copy_from_slice(&contents(page.0, 1))).unwrap();
+        (0..).zip(&mut self.pages).for_each(|(number, page)| page.written(contents(number, 1)));
+        self.apply(&Request::Flush).unwrap();
+        self
+    }
+
+    pub fn nand(&mut self) -> &mut Nand {
+        self.ftl.nand_mut().unwrap()
+    }
+
+    /// A write or trim that fails may have been done for any of its pages.
     pub fn apply(&mut self, request: &Request) -> Result<(), StackError> {
         match request {
             Request::Read(pages) => {
@@ -54,32 +92,52 @@ impl Rig {
                     out.as_flattened_mut(),
                 )?;
                 assert!(out.iter().eq(expected.iter().map(|page| &page.current)), "{request:?}");
+                Ok(())
             }
-            Request::Write(pages) => self.write(pages)?,
+            Request::Write(pages) => self.write(pages),
             Request::Trim(pages) => {
-                self.ftl.trim(LogicalPage(pages.start), pages.end - pages.start)?;
-                pages.clone().for_each(|page| self.pages[page as usize].current = ZEROS);
+                let result = self.ftl.trim(LogicalPage(pages.start), pages.end - pages.start);
+                for page in pages.clone() {
+                    if result.is_ok() || self.peek(page) == ZEROS {
+                        self.pages[page as usize].trimmed();
+                    }
+                }
+                result
             }
-            Request::Flush => self.ftl.flush()?,
+            Request::Flush => {
+                self.ftl.flush()?;
+                self.pages.iter_mut().for_each(|page| page.durable_from = page.flushable_from);
+                Ok(())
+            }
         }
-        Ok(())
     }
 
     fn write(&mut self, pages: &[PageWrite]) -> Result<(), StackError> {
         self.versions += 1;
         let data: Vec<_> =
             pages.iter().map(|write| contents(write.page.0, self.versions)).collect();
-        self.ftl.write(pages, data.as_flattened())?;
-        for (write, new) in pages.iter().zip(data) {
-            let span = write.start as usize..write.end as usize;
-            self.pages[write.page.index()].current[span.clone()].copy_from_slice(&new[span]);
+        let result = self.ftl.write(pages, data.as_flattened());
+        for (write, data) in pages.iter().zip(data) {
+            let (span, now) = (write.start as usize..write.end as usize, self.peek(write.page.0));
+            let page = &mut self.pages[write.page.index()];
+            let mut new = page.current;
+            new[span.clone()].copy_from_slice(&data[span]);
+            if result.is_ok() || now != page.current {
+                page.written(new);
+            } else {
+                page.history.push(new);
+            }
         }
-        Ok(())
+        result
     }
 
     /// Checks the FTL's invariants, and every page against the map.
     pub fn check(&self) {
         self.ftl.check_invariants().unwrap();
+        self.check_contents();
+    }
+
+    pub fn check_contents(&self) {
         for (number, page) in (0..).zip(&self.pages) {
             assert_eq!(self.peek(number), page.current, "page {number}");
         }
@@ -92,12 +150,51 @@ impl Rig {
     }
 
     /// Applies requests, with a check after each, until one fails.
-    pub fn run(&mut self, requests: impl Iterator<Item = Request>) -> Result<(), StackError> {
-        for request in requests {
+    pub fn run(&mut self, requests: impl IntoIterator<Item = Request>) -> Result<(), StackError> {
+        requests.into_iter().try_for_each(|request| {
             let result = self.apply(&request);
             self.check();
-            result?;
+            result
+        })
+    }
+
+    /// Like [`run`](Self::run), with one check at the end.
+    pub fn hurry(&mut self, requests: impl IntoIterator<Item = Request>) -> Result<(), StackError> {
+        let result = requests.into_iter().try_for_each(|request| self.apply(&request));
+        self.check();
+        result
+    }
+
+    /// Throws the FTL away and recovers it, from the chip that `reopen` makes of its old one. The
+    /// power is cut again during each attempt, at the operations that `cuts` gives.
+    pub fn restart(
+        mut self,
+        reopen: impl FnOnce(Nand) -> Nand,
+        cuts: impl IntoIterator<Item = u64>,
+    ) -> Self {
+        let mut nand = reopen(self.ftl.into_nand().unwrap());
+        let mut cuts = cuts.into_iter();
+        self.ftl = loop {
+            nand.power_on().unwrap();
+            cuts.next().inspect(|&nth| nand.cut_power(nth));
+            match recover(&self.spec, nand) {
+                Ok(ftl) => break ftl,
+                Err(error) => {
+                    let is_cut = matches!(error.cause, BuildError::Chip(StackError::PowerCut));
+                    assert!(is_cut, "{error}");
+                    nand = *error.nand.unwrap();
+                }
+            }
+        };
+        self.nand().power_on().unwrap();
+        for number in 0..self.spec.logical_pages {
+            let found = self.peek(number);
+            let page = &mut self.pages[number as usize];
+            assert!(page.history[page.durable_from..].contains(&found), "page {number} is lost");
+            page.current = found;
+            page.flushable_from = page.durable_from;
         }
-        Ok(())
+        self.check();
+        self
     }
 }

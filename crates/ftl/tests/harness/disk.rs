@@ -1,0 +1,116 @@
+//! Storage that behaves like a file on a real disk: it can be full, and a crash of the host keeps
+//! only some of what was not synced.
+
+use std::io;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use flashlab_core::{BlockId, PhysicalPage};
+use flashlab_nand::{BlockRecord, MemoryStorage, Nand, NandSpec, SpareBytes, Storage};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+type Change = Box<dyn Fn(&mut MemoryStorage) -> io::Result<()> + Send>;
+
+struct State {
+    cached: MemoryStorage,
+    durable: MemoryStorage,
+    unsynced: Vec<Change>,
+    unsynced_erases: Vec<BlockId>,
+    changes: u64,
+    /// The changes that are refused, by number.
+    full_during: Range<u64>,
+}
+
+#[derive(Clone)]
+pub struct Disk {
+    chip: NandSpec,
+    state: Arc<Mutex<State>>,
+}
+
+impl Disk {
+    pub fn new(chip: NandSpec) -> Self {
+        let cached = MemoryStorage::new(&chip).unwrap();
+        let (durable, unsynced, unsynced_erases) = (cached.clone(), Vec::new(), Vec::new());
+        let state =
+            State { cached, durable, unsynced, unsynced_erases, changes: 0, full_during: 0..0 };
+        Self { chip, state: Arc::new(Mutex::new(state)) }
+    }
+
+    pub fn open(&self) -> Nand {
+        Nand::with_storage(&self.chip, Box::new(self.clone())).unwrap()
+    }
+
+    /// Lets `after` changes through, and then refuses `count`.
+    pub fn fill_up(&self, after: u64, count: u64) {
+        let mut state = self.state();
+        state.full_during = state.changes + after..state.changes + after + count;
+    }
+
+    /// Loses a random half of the changes since the last sync.
+    pub fn crash(&self, seed: u64) {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        self.state().unsynced.retain(|_| random.random());
+        self.clone().sync().unwrap();
+        let mut state = self.state();
+        state.cached = state.durable.clone();
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap()
+    }
+
+    fn change(&self, change: Change) -> io::Result<()> {
+        let mut state = self.state();
+        state.changes += 1;
+        if state.full_during.contains(&(state.changes - 1)) {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
+        change(&mut state.cached)?;
+        state.unsynced.push(change);
+        Ok(())
+    }
+}
+
+impl Storage for Disk {
+    fn read_page(&self, page: PhysicalPage, data: &mut [u8]) -> io::Result<SpareBytes> {
+        self.state().cached.read_page(page, data)
+    }
+
+    fn read_spares(&self, block: BlockId, spares: &mut [SpareBytes]) -> io::Result<()> {
+        self.state().cached.read_spares(block, spares)
+    }
+
+    fn write_page(
+        &mut self,
+        page: PhysicalPage,
+        data: &[u8],
+        spare: &SpareBytes,
+    ) -> io::Result<()> {
+        // As in an image, an erase is durable before its block is used again.
+        if self.state().unsynced_erases.contains(&BlockId(page.0 / self.chip.pages_per_block)) {
+            self.sync()?;
+        }
+        let (data, spare) = (data.to_vec(), *spare);
+        self.change(Box::new(move |storage| storage.write_page(page, &data, &spare)))
+    }
+
+    fn erase_block(&mut self, block: BlockId) -> io::Result<()> {
+        self.state().unsynced_erases.push(block);
+        self.change(Box::new(move |storage| storage.erase_block(block)))
+    }
+
+    fn read_record(&self, block: BlockId) -> io::Result<BlockRecord> {
+        self.state().cached.read_record(block)
+    }
+
+    fn write_record(&mut self, block: BlockId, record: BlockRecord) -> io::Result<()> {
+        self.change(Box::new(move |storage| storage.write_record(block, record)))
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        let State { durable, unsynced, unsynced_erases, .. } = &mut *self.state();
+        unsynced_erases.clear();
+        unsynced.drain(..).try_for_each(|change| change(durable))
+    }
+}

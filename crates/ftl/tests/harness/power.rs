@@ -1,0 +1,113 @@
+//! Power cuts.
+
+use std::convert::identity;
+
+use flashlab_core::StackError;
+
+use crate::devices::Device;
+use crate::disk::Disk;
+use crate::rig::Rig;
+use crate::story::Story;
+use crate::workload::{Request, Workload};
+
+/// Applies requests until the power goes, at the `nth` operation of the chip.
+fn cut_during(rig: &mut Rig, nth: u64, requests: impl IntoIterator<Item = Request>) {
+    rig.nand().cut_power(nth);
+    let result = rig.hurry(requests);
+    assert!(matches!(result, Err(StackError::PowerCut)), "{result:?}");
+}
+
+#[test]
+fn a_cut_at_any_operation_loses_no_flushed_write() {
+    for story in Story::all(0) {
+        story.device.sweep(1..=story.all_operations(), |nth| {
+            let mut rig = Rig::full(&story.device);
+            cut_during(&mut rig, nth, story.requests.iter().cloned());
+            let mut rig = rig.restart(identity, []);
+            cut_during(&mut rig, 1 + nth % 41, story.sequel(nth));
+            rig.restart(identity, []).hurry(story.sequel(!nth).take(20)).unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_cut_at_any_operation_of_recovery_is_survived() {
+    for story in Story::all(0) {
+        story.device.sweep((1..=story.all_operations()).step_by(7), |nth| {
+            let mut rig = Rig::full(&story.device);
+            cut_during(&mut rig, nth, story.requests.iter().cloned());
+            // Each attempt gets one operation further, until one finishes.
+            rig.restart(identity, 1..).hurry(story.sequel(nth).take(20)).unwrap();
+        });
+    }
+}
+
+/// Devices at their smallest, with from two to five logs.
+fn tight_devices() -> impl Iterator<Item = Device> {
+    let sizes = [(1, 3, 2), (2, 7, 2), (4, 24, 3), (5, 18, 5)];
+    sizes.into_iter().flat_map(|(block, pages, logs)| {
+        Device::of_every_kind(block, pages)
+            .map(move |d| d.with_log_blocks(logs).with_eager_levelling())
+    })
+}
+
+#[test]
+fn cut_after_cut_never_uses_up_the_free_blocks() {
+    for device in tight_devices() {
+        device.sweep(0..4, |seed| {
+            let mut rig = if seed % 2 == 0 { Rig::full(&device) } else { Rig::empty(&device) };
+            let mut workload = Workload::new(&device, seed);
+            for round in 0..150 {
+                cut_during(&mut rig, 1 + round * round % [7, 61][seed as usize / 2], &mut workload);
+                rig = rig.restart(identity, []);
+            }
+            rig.run(workload.take(20)).unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_host_crash_that_keeps_only_some_unsynced_changes_loses_no_flushed_write() {
+    for device in tight_devices() {
+        device.sweep(0..4, |seed| {
+            let disk = Disk::new(device.sized_chip());
+            let mut rig = Rig::on(&device, disk.open()).filled();
+            let mut workload = Workload::new(&device, seed);
+            for round in 0..100 {
+                cut_during(&mut rig, 1 + round * round % 61, &mut workload);
+                disk.crash(seed << 32 | round);
+                rig = rig.restart(|_| disk.open(), []);
+            }
+            rig.run(workload.take(20)).unwrap();
+        });
+    }
+}
+
+#[test]
+fn cuts_among_failing_blocks_lose_no_flushed_write() {
+    for device in tight_devices() {
+        let device = device.with_spare_blocks(4).with(|device| {
+            (device.chip.program_failures, device.chip.erase_failures) = (0.005, 0.01);
+        });
+        device.sweep(0..8, |seed| {
+            let mut rig = Rig::empty(&device.clone().with(|device| device.chip.seed = seed));
+            let mut workload = Workload::new(&device, seed);
+            for round in 0..60 {
+                rig.nand().cut_power(1 + round * round % 97);
+                let end = rig.hurry(&mut workload).unwrap_err();
+                assert!(matches!(end, StackError::PowerCut | StackError::WornOut), "{end}");
+                rig = rig.restart(identity, []);
+            }
+        });
+    }
+}
+
+#[test]
+fn an_orderly_restart_of_a_block_mapped_ftl_programs_nothing() {
+    for story in Story::all(0).filter(|story| story.device.has_logs()) {
+        let mut rig = Rig::full(&story.device);
+        rig.hurry(story.requests).unwrap();
+        let programs = rig.ftl.nand_counters().programs;
+        assert_eq!(rig.restart(identity, []).ftl.nand_counters().programs, programs);
+    }
+}

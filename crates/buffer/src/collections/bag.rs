@@ -52,6 +52,12 @@ impl Bag {
         true
     }
 
+    /// The member that is cheapest to remove.
+    #[inline]
+    pub fn any(&self) -> Option<Frame> {
+        self.members.last().copied()
+    }
+
     /// A random member, which stays in the bag.
     #[inline]
     pub fn draw(&self, random: &mut Random) -> Option<Frame> {

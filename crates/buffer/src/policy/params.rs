@@ -83,6 +83,11 @@ impl ParamInfo {
         Self { name, help, default: ParamValue::Share(default), range: 0.0..=1.0 }
     }
 
+    /// The same parameter with another upper end, for a share that may exceed the whole.
+    pub const fn up_to(self, most: f64) -> Self {
+        Self { range: *self.range.start()..=most, ..self }
+    }
+
     /// A real number.
     pub const fn real(
         name: &'static str,

@@ -22,9 +22,9 @@ enum Op {
     Faults { writes: Option<fn() -> StackError>, reads: Option<fn() -> StackError> },
 }
 
-fn random_op(dice: &mut Dice, faulty: bool) -> Op {
+fn random_op(dice: &mut Dice, longest: u64, faulty: bool) -> Op {
     let first = dice.below(PAGES).min(dice.below(PAGES));
-    let longest = if dice.percent(80) { 1 } else { 12 };
+    let longest = if dice.percent(80) { 1 } else { longest };
     let pages = first..PAGES.min(first + 1 + dice.below(longest));
     match dice.below(100) {
         0..44 => Op::Read(pages),
@@ -172,7 +172,9 @@ fn try_every_policy(seeds: Range<u64>, faulty: bool) {
     {
         let mut dice = Dice::new(seed);
         let mut spec = random_spec(&mut dice, policy);
-        let ops: Vec<_> = (0..300).map(|_| random_op(&mut dice, faulty)).collect();
+        // A call that fails midway skips references, and no future can foresee that.
+        let longest = if faulty && policy.needs_future() { 1 } else { 12 };
+        let ops: Vec<_> = (0..300).map(|_| random_op(&mut dice, longest, faulty)).collect();
         let pages = ops.iter().flat_map(|op| references(op, spec.pages_per_frame));
         let future = Future::from_pages(pages);
         spec.future = Some(future.clone());

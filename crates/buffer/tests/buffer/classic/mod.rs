@@ -1,3 +1,9 @@
 //! The classic policies against their rules, and what each exists for.
 
+mod adaptive;
+mod clock_pro;
+mod eelru;
 mod lirs;
+mod purpose;
+mod queues;
+mod ranked;

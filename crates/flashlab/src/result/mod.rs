@@ -17,7 +17,7 @@ pub use history::History;
 pub use lifetime::{Lifetime, Milestone};
 pub use study::{Bounds, Point, Study};
 pub use timing::{Energy, Latencies, Latency, LatencyHistory, Time};
-pub use wear::{Bin, Spread, Wear, WearMap};
+pub use wear::{Bin, BlockWear, Spread, Wear, WearMap};
 
 /// The version of the JSON result. Fields are only ever added.
 pub const SCHEMA: u32 = 1;
@@ -63,6 +63,9 @@ pub struct RunResult {
     pub history: History,
     /// Why the result might mislead, and what to change.
     pub warnings: Vec<String>,
+    /// Kept only if [`Simulation::keep_block_wear`](crate::Simulation::keep_block_wear) asks, and not in JSON.
+    #[serde(skip)]
+    pub block_wear: Option<BlockWear>,
 }
 
 impl RunResult {

@@ -58,6 +58,18 @@ pub struct WearMap {
     pub max: Vec<u32>,
 }
 
+/// The erase count of every block, by block number.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BlockWear {
+    /// The erases that follow the warm-up.
+    pub counted: Vec<u32>,
+    /// The erases since the chip was new.
+    pub total: Vec<u32>,
+    /// Whether the block is out of use.
+    pub bad: Vec<bool>,
+}
+
 impl Spread {
     pub(crate) fn of(counts: impl Iterator<Item = u32> + Clone) -> Self {
         let mut spread = Self::without_histogram(counts.clone());

@@ -1,0 +1,71 @@
+//! Errors in a config, with the line that they stand on.
+
+use std::fmt;
+
+const QUOTED_CHARS: usize = 160;
+
+/// The line of a file that set a key.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Place {
+    file: String,
+    line: usize,
+    text: String,
+}
+
+impl Place {
+    /// The line of `source` that holds the byte at `offset`.
+    pub(super) fn at(file: &str, source: &str, offset: usize) -> Self {
+        let before = &source.as_bytes()[..offset.min(source.len())];
+        let line = before.iter().filter(|&&byte| byte == b'\n').count();
+        let text = source.split('\n').nth(line).unwrap_or_default().trim_end();
+        Self { file: file.into(), line: line + 1, text: printable(text) }
+    }
+}
+
+/// Users' text, short enough to quote and safe for a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let shown = |c: char| if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c };
+    let cut = if text.chars().nth(QUOTED_CHARS).is_some() { "..." } else { "" };
+    text.chars().take(QUOTED_CHARS).map(shown).chain(cut.chars()).collect()
+}
+
+/// A config that cannot be used: what is wrong, where, and how to mend it.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub struct ConfigError(Box<Details>);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Details {
+    cause: String,
+    places: Vec<Place>,
+    hint: Option<String>,
+}
+
+impl ConfigError {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { cause: cause.into(), places: Vec::new(), hint: None }))
+    }
+
+    pub(crate) fn hint(mut self, hint: impl Into<Option<String>>) -> Self {
+        self.0.hint = hint.into();
+        self
+    }
+
+    pub(crate) fn at(mut self, places: impl IntoIterator<Item = Place>) -> Self {
+        self.0.places.extend(places);
+        self
+    }
+}
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { cause, places, hint } = &*self.0;
+        if let Some(Place { file, line, .. }) = places.first() {
+            write!(f, "{file}, line {line}: ")?;
+        }
+        f.write_str(cause)?;
+        for Place { line, text, .. } in places {
+            write!(f, "\n{line:>5} | {text}")?;
+        }
+        hint.iter().try_for_each(|hint| write!(f, "\n{hint}"))
+    }
+}

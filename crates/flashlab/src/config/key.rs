@@ -1,0 +1,121 @@
+//! How a key is declared. One declaration feeds the parser, the result, the schema and the docs.
+
+use std::marker::PhantomData;
+
+use super::kind::{Kind, Value};
+
+/// The word that leaves a key without a fixed default to be worked out.
+pub(crate) const AUTO: &str = "auto";
+
+/// A config key whose value is read as a `T`.
+pub(crate) struct Key<T> {
+    pub(crate) name: &'static str,
+    value: PhantomData<T>,
+}
+
+impl<T> Key<T> {
+    pub(crate) const fn named(name: &'static str) -> Self {
+        Self { name, value: PhantomData }
+    }
+}
+
+/// All that is known about a key.
+#[derive(Debug, Clone)]
+pub(crate) struct KeyInfo {
+    pub(crate) name: String,
+    pub(crate) kind: Kind,
+    /// As a config writes it. Empty or [`AUTO`] if the key may be left unset.
+    pub(crate) default: String,
+    pub(crate) help: String,
+}
+
+impl KeyInfo {
+    pub(crate) fn is_optional(&self) -> bool {
+        self.default.is_empty() || self.default == AUTO
+    }
+
+    pub(crate) fn default_value(&self) -> Option<Value> {
+        if self.is_optional() { None } else { self.kind.parse(&self.default).ok() }
+    }
+}
+
+/// Declares a section's keys, as `NAME: type = "dotted.name", kind, "default";` under their help.
+macro_rules! keys {
+    ($($(#[doc = $help:literal])+ $key:ident: $type:ty = $name:literal, $kind:expr, $default:literal;)+) => {
+        $(
+            $(#[doc = $help])+
+            pub(crate) const $key: $crate::config::Key<$type> = $crate::config::Key::named($name);
+        )+
+
+        pub(super) fn declared() -> Vec<$crate::config::KeyInfo> {
+            vec![$($crate::config::KeyInfo {
+                name: $key.name.into(),
+                kind: $kind,
+                default: $default.into(),
+                help: concat!($($help),+).trim().into(),
+            }),+]
+        }
+    };
+}
+pub(crate) use keys;
+
+/// A type that a key's value is read as.
+pub(crate) trait FromValue: Sized {
+    /// `None` only if a key is declared with a type that does not fit its kind.
+    fn from_value(value: Option<&Value>) -> Option<Self>;
+}
+
+impl<T: FromValue> FromValue for Option<T> {
+    fn from_value(value: Option<&Value>) -> Option<Self> {
+        value.map_or(Some(None), |value| T::from_value(Some(value)).map(Some))
+    }
+}
+
+macro_rules! from_value {
+    ($($type:ty: $pattern:pat => $read:expr;)+) => {$(
+        impl FromValue for $type {
+            fn from_value(value: Option<&Value>) -> Option<Self> {
+                if let $pattern = value? { $read } else { None }
+            }
+        }
+    )+};
+}
+
+from_value! {
+    bool: Value::Switch(on) => Some(*on);
+    u64: Value::Whole(whole) => Some(*whole);
+    u32: Value::Whole(whole) => (*whole).try_into().ok();
+    f64: Value::Real(real) => Some(*real);
+    String: Value::Text(text) => Some(text.clone());
+}
+
+/// An enum whose variants a config chooses by name.
+pub(crate) trait Choice: Copy + PartialEq + 'static {
+    const NAMES: &'static [(&'static str, Self)];
+
+    fn kind() -> Kind {
+        Kind::Choice(Self::NAMES.iter().map(|(name, _)| *name).collect())
+    }
+
+    fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|(_, choice)| *choice == self).map_or("", |(name, _)| name)
+    }
+}
+
+/// Names the variants of an enum, as `choice!(Type: "name" => Variant, ...)`.
+macro_rules! choice {
+    ($type:ty: $($name:literal => $variant:ident),+ $(,)?) => {
+        impl $crate::config::Choice for $type {
+            const NAMES: &'static [(&'static str, Self)] = &[$(($name, Self::$variant)),+];
+        }
+
+        impl $crate::config::FromValue for $type {
+            fn from_value(value: Option<&$crate::config::Value>) -> Option<Self> {
+                let name = <String as $crate::config::FromValue>::from_value(value)?;
+                let names = <Self as $crate::config::Choice>::NAMES;
+                names.iter().find(|(known, _)| *known == name).map(|(_, choice)| *choice)
+            }
+        }
+    };
+}
+pub(crate) use choice;

@@ -1,0 +1,159 @@
+//! `[buffer]` and `[device_buffer]`, which take the same keys.
+
+use flashlab_buffer::{BufferSpec, OnFlush, PolicyInfo, WriteBack};
+use flashlab_core::BufferLayer;
+
+use super::{SEED, nand};
+use crate::config::{Choice, Config, ConfigError, FromValue, Key, KeyInfo, Kind, Value, choice, keys};
+use crate::units::size_text;
+
+choice!(OnFlush: "write-back" => WriteBack, "ignore" => Ignore);
+choice!(WriteBack: "page" => Page, "dirty" => Dirty);
+
+const NO_POLICY: &str = "none";
+const MOST_FRAMES: u64 = 1 << 30;
+
+// The names are relative to the section.
+keys! {
+    /// The replacement policy; `none` sends every request straight down.
+    POLICY: String = "policy", Kind::Text, "lru";
+    /// The size in buffer pages. Setting it unsets `size`.
+    PAGES: u64 = "pages", Kind::Count(1, MOST_FRAMES), "1024";
+    /// The size in bytes. Setting it unsets `pages`.
+    SIZE: Option<u64> = "size", Kind::Size(1, u64::MAX), "";
+    /// A multiple of the NAND page; by default the NAND page.
+    PAGE_SIZE: Option<u32> = "page_size", Kind::Size(512, 1 << 30), "";
+    /// Read the page on a write miss even when the write covers all of it.
+    FETCH_ON_WRITE: bool = "fetch_on_write", Kind::Switch, "false";
+    /// What a flush request does to dirty pages.
+    ON_FLUSH: OnFlush = "on_flush", OnFlush::kind(), "write-back";
+    /// Write back a whole buffer page, or only its dirty NAND pages; by default as the policy says.
+    WRITE_BACK: Option<WriteBack> = "write_back", WriteBack::kind(), "";
+}
+
+pub(crate) fn section(layer: BufferLayer) -> &'static str {
+    match layer {
+        BufferLayer::Host => "buffer",
+        BufferLayer::Device => "device_buffer",
+    }
+}
+
+fn full_name(layer: BufferLayer, name: &str) -> String {
+    format!("{}.{name}", section(layer))
+}
+
+/// The section's own keys, then each policy's parameters under the policy's name.
+pub(super) fn declared_for(layer: BufferLayer, policies: &[&'static PolicyInfo]) -> Vec<KeyInfo> {
+    let mut keys = declared();
+    keys[0].kind = Kind::Choice(policies.iter().map(|policy| policy.name()).chain([NO_POLICY]).collect());
+    for policy in policies {
+        keys.extend(policy.params().iter().map(|parameter| {
+            let kind = Kind::Parameter(parameter);
+            KeyInfo {
+                name: format!("{}.{}", policy.name(), parameter.name()),
+                default: kind.text(&parameter.default().into()),
+                help: parameter.help().into(),
+                kind,
+            }
+        }));
+    }
+    keys.into_iter().map(|info| KeyInfo { name: full_name(layer, &info.name), ..info }).collect()
+}
+
+/// The other way to give the same buffer's size.
+pub(crate) fn rival(key: &str) -> Option<String> {
+    match key.split_once('.')? {
+        (section @ ("buffer" | "device_buffer"), "pages") => Some(format!("{section}.size")),
+        (section @ ("buffer" | "device_buffer"), "size") => Some(format!("{section}.pages")),
+        _ => None,
+    }
+}
+
+impl Config {
+    fn read_in<T: FromValue>(&self, layer: BufferLayer, key: Key<T>) -> T {
+        self.read_named(&full_name(layer, key.name))
+    }
+
+    /// The device buffer is absent until one of its keys is set.
+    fn has_section(&self, layer: BufferLayer) -> bool {
+        layer == BufferLayer::Host || self.values.keys().any(|key| key.starts_with("device_buffer."))
+    }
+
+    pub(crate) fn policy(&self, layer: BufferLayer) -> Option<&'static PolicyInfo> {
+        let name = self.has_section(layer).then(|| self.read_in(layer, POLICY))?;
+        self.policies().find(|policy| policy.name() == name)
+    }
+
+    /// Whether a written config shows the key. It leaves out an absent device buffer, a size that was
+    /// given the other way, and the defaults of policies that are not in use.
+    pub(in crate::config) fn applies(&self, key: &str) -> bool {
+        let Some((section, rest)) = key.split_once('.') else { return true };
+        let layers = [BufferLayer::Host, BufferLayer::Device];
+        let Some(layer) = layers.into_iter().find(|&layer| self::section(layer) == section) else {
+            return true;
+        };
+        let in_use = match rest.split_once('.') {
+            Some((owner, _)) => self.policy(layer).is_some_and(|policy| policy.name() == owner),
+            None => rival(key).is_none_or(|rival| self.explicit(&rival).is_none()),
+        };
+        self.explicit(key).is_some() || (self.has_section(layer) && in_use)
+    }
+}
+
+/// The size of the layer's pages, which for the host is also that of a page trace's entries.
+pub(crate) fn page_bytes(config: &Config, layer: BufferLayer) -> Result<u32, ConfigError> {
+    let nand_bytes = config.read(nand::PAGE_SIZE);
+    match config.read_in(layer, PAGE_SIZE) {
+        Some(bytes) if !bytes.is_multiple_of(nand_bytes) => Err(config.refuse(format_args!(
+            "`{}.page_size` ({}) must be a multiple of `nand.page_size` ({})",
+            section(layer),
+            size_text(bytes.into()),
+            size_text(nand_bytes.into()),
+        ))),
+        bytes => Ok(bytes.unwrap_or(nand_bytes)),
+    }
+}
+
+fn frames(config: &Config, layer: BufferLayer, page_bytes: u64) -> Result<u64, ConfigError> {
+    let Some(bytes) = config.read_in(layer, SIZE) else { return Ok(config.read_in(layer, PAGES)) };
+    if !bytes.is_multiple_of(page_bytes) || bytes / page_bytes > MOST_FRAMES {
+        return Err(config.refuse(format_args!(
+            "`{}.size` ({}) must be a whole number of its {} pages, and at most 2^30 of them",
+            section(layer),
+            size_text(bytes),
+            size_text(page_bytes),
+        )));
+    }
+    Ok(bytes / page_bytes)
+}
+
+/// The layer's buffer, if it has one. Keys that were left open are resolved in `config`.
+pub(crate) fn resolve(config: &mut Config, layer: BufferLayer) -> Result<Option<BufferSpec>, ConfigError> {
+    let page_bytes = page_bytes(config, layer)?;
+    let Some(policy) = config.policy(layer) else { return Ok(None) };
+    let frames = frames(config, layer, page_bytes.into())?;
+    let write_back = config.read_in(layer, WRITE_BACK).unwrap_or(policy.write_back());
+
+    let mut spec = BufferSpec::new(policy, frames as u32);
+    spec.layer = layer;
+    spec.pages_per_frame = page_bytes / config.read(nand::PAGE_SIZE);
+    spec.fetch_on_write = config.read_in(layer, FETCH_ON_WRITE);
+    spec.on_flush = config.read_in(layer, ON_FLUSH);
+    spec.write_back = Some(write_back);
+    spec.read_ns = config.read(nand::READ);
+    spec.program_ns = config.read(nand::PROGRAM);
+    spec.seed = config.read(SEED);
+    for parameter in policy.params() {
+        let key = full_name(layer, &format!("{}.{}", policy.name(), parameter.name()));
+        if let Some(value) = config.explicit(&key).and_then(|set| set.to_parameter(parameter.default())) {
+            spec.params.set(parameter.name(), value);
+        }
+    }
+
+    if config.explicit(&full_name(layer, PAGES.name)).is_none() {
+        config.resolve(&full_name(layer, PAGES.name), Value::Whole(frames));
+    }
+    config.resolve(&full_name(layer, PAGE_SIZE.name), Value::Whole(page_bytes.into()));
+    config.resolve(&full_name(layer, WRITE_BACK.name), Value::Text(write_back.name().into()));
+    Ok(Some(spec))
+}

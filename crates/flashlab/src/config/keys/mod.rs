@@ -1,0 +1,94 @@
+//! Every key, one file a section. A new key is one declaration there.
+
+pub(crate) mod buffer;
+pub(crate) mod ftl;
+pub(crate) mod lifetime;
+pub(crate) mod nand;
+pub(crate) mod replay;
+pub(crate) mod trace;
+pub(crate) mod workload;
+
+use flashlab_buffer::PolicyInfo;
+use flashlab_core::BufferLayer;
+
+use super::names::did_you_mean;
+use super::{ConfigError, KeyInfo, Kind, MAX_COUNT, keys, printable, same_name};
+
+keys! {
+    /// Decides everything random: workloads, policies, GC victims, bad blocks and failures.
+    SEED: u64 = "seed", Kind::Count(0, MAX_COUNT), "1";
+}
+
+/// The keys that a config knows, in the order that results and docs list them.
+pub(super) struct Catalog {
+    pub(super) policies: Vec<&'static PolicyInfo>,
+    pub(super) keys: Vec<KeyInfo>,
+}
+
+impl Catalog {
+    pub(super) fn new(policies: Vec<&'static PolicyInfo>) -> Self {
+        let sections = [
+            declared(),
+            nand::declared(),
+            ftl::declared(),
+            buffer::declared_for(BufferLayer::Host, &policies),
+            buffer::declared_for(BufferLayer::Device, &policies),
+            replay::declared(),
+            lifetime::declared(),
+            trace::declared(),
+            workload::declared(),
+        ];
+        Self { policies, keys: sections.concat() }
+    }
+
+    pub(super) fn find(&self, name: &str) -> Result<&KeyInfo, ConfigError> {
+        let exact = self.keys.iter().find(|info| info.name == name);
+        let found = exact.or_else(|| self.keys.iter().find(|info| same_name(&info.name, name)));
+        found.ok_or_else(|| self.unknown(name))
+    }
+
+    /// Refuses an empty table that no key lives in.
+    pub(super) fn check_table(&self, name: &str) -> Result<(), ConfigError> {
+        if self.keys_in(name).next().is_some() {
+            return Ok(());
+        }
+        let tables: Vec<_> = self.keys.iter().flat_map(|info| tables_of(&info.name)).collect();
+        let cause = format!("unknown table `{}`", printable(name));
+        Err(ConfigError::new(cause).hint(did_you_mean(name, &tables)))
+    }
+
+    fn keys_in(&self, table: &str) -> impl Iterator<Item = &str> {
+        let names = self.keys.iter().map(|info| info.name.as_str());
+        names.filter(move |name| tables_of(name).any(|known| same_name(known, table)))
+    }
+
+    fn unknown(&self, name: &str) -> ConfigError {
+        let shown = printable(name);
+        if let Some(example) = self.keys_in(name).next() {
+            let hint = format!("Set a key inside it, such as `{example}`");
+            return ConfigError::new(format!("`{shown}` is a table, not a key")).hint(hint);
+        }
+        let names: Vec<_> = self.keys.iter().map(|info| &info.name).collect();
+        ConfigError::new(format!("unknown key `{shown}`")).hint(did_you_mean(name, &names))
+    }
+}
+
+/// `a` and `a.b`, for `a.b.c`.
+fn tables_of(key: &str) -> impl Iterator<Item = &str> {
+    key.match_indices('.').map(|(dot, _)| &key[..dot])
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Config;
+    use crate::config::same_name;
+
+    #[test]
+    fn every_default_is_valid_and_every_name_distinct() {
+        let keys = &Config::default().catalog.keys;
+        for (index, info) in keys.iter().enumerate() {
+            assert!(info.is_optional() || info.default_value().is_some(), "{}", info.name);
+            assert!(!keys[..index].iter().any(|other| same_name(&other.name, &info.name)), "{}", info.name);
+        }
+    }
+}

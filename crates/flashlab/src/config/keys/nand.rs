@@ -1,0 +1,62 @@
+//! `[nand]`: the chip.
+
+use flashlab_core::{Payload, SECTOR_BYTES};
+use flashlab_nand::NandSpec;
+
+use super::SEED;
+use crate::config::{Config, ConfigError, Kind, keys};
+
+const HOUR_NS: u64 = 3_600_000_000_000;
+
+keys! {
+    /// The data in a page, without its spare area; a multiple of 512.
+    PAGE_SIZE: u32 = "nand.page_size", Kind::Size(512, 16 << 20), "2KiB";
+    /// The pages in an erase block.
+    PAGES_PER_BLOCK: u32 = "nand.pages_per_block", Kind::Count(1, 1 << 16), "64";
+    /// The time to read a page.
+    READ: u64 = "nand.read", Kind::Time(1, HOUR_NS), "20us";
+    /// The time to program a page.
+    PROGRAM: u64 = "nand.program", Kind::Time(1, HOUR_NS), "200us";
+    /// The time to erase a block.
+    ERASE: u64 = "nand.erase", Kind::Time(1, HOUR_NS), "1.5ms";
+    /// The erases that a block survives.
+    ENDURANCE: u32 = "nand.endurance", Kind::Count(1, u32::MAX.into()), "100_000";
+    /// The standard deviation of endurance between blocks, as a share of `endurance`.
+    ENDURANCE_SPREAD: f64 = "nand.endurance_spread", Kind::Real(0.0, 1.0), "0";
+    /// The share of blocks that is bad from the factory.
+    BAD_BLOCKS: f64 = "nand.bad_blocks", Kind::Real(0.0, 1.0), "0";
+    /// The probability that a program fails, which retires its block.
+    PROGRAM_FAILURES: f64 = "nand.program_failures", Kind::Real(0.0, 1.0), "0";
+    /// The probability that an erase fails, which retires its block.
+    ERASE_FAILURES: f64 = "nand.erase_failures", Kind::Real(0.0, 1.0), "0";
+    /// The buses between the controller and the dies.
+    CHANNELS: u32 = "nand.channels", Kind::Count(1, 4096), "1";
+    /// The dies on each bus.
+    DIES_PER_CHANNEL: u32 = "nand.dies_per_channel", Kind::Count(1, 4096), "1";
+}
+
+/// The chip, but for its number of blocks, which the FTL decides.
+pub(crate) fn spec(config: &Config, payload: Payload) -> Result<NandSpec, ConfigError> {
+    let page_bytes = config.read(PAGE_SIZE);
+    if !page_bytes.is_multiple_of(SECTOR_BYTES) {
+        return Err(config.refuse(format_args!(
+            "`nand.page_size` is {page_bytes} bytes, but must be a multiple of 512: leave out the spare area"
+        )));
+    }
+    let spec = NandSpec {
+        page_bytes,
+        pages_per_block: config.read(PAGES_PER_BLOCK),
+        channels: config.read(CHANNELS),
+        dies_per_channel: config.read(DIES_PER_CHANNEL),
+        endurance: config.read(ENDURANCE),
+        endurance_spread: config.read(ENDURANCE_SPREAD),
+        bad_blocks: config.read(BAD_BLOCKS),
+        program_failures: config.read(PROGRAM_FAILURES),
+        erase_failures: config.read(ERASE_FAILURES),
+        seed: config.read(SEED),
+        payload,
+        ..NandSpec::default()
+    };
+    spec.check().map_err(|error| config.refuse(error))?;
+    Ok(spec)
+}

@@ -1,0 +1,150 @@
+//! The config: every key's value, and the line that set it.
+
+mod error;
+mod key;
+pub(crate) mod keys;
+mod kind;
+mod load;
+mod names;
+mod presets;
+mod schema;
+mod sweep_table;
+mod write;
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::sync::{Arc, LazyLock};
+
+use flashlab_buffer::PolicyInfo;
+
+pub use error::ConfigError;
+pub(crate) use error::{Place, printable};
+pub(crate) use key::{AUTO, Choice, FromValue, Key, KeyInfo, choice, keys};
+use keys::Catalog;
+pub(crate) use kind::{Kind, MAX_COUNT, Value, parse_count};
+pub(crate) use names::same_name;
+pub use presets::Preset;
+pub(crate) use sweep_table::SweepTable;
+
+/// A device, a buffer and a way to replay: all that a run depends on but its trace.
+///
+/// Every key has a default, and each value is checked as it is set. `docs/config.md` lists the keys.
+///
+/// ```
+/// let mut config = flashlab::Config::load("mlc")?;
+/// config.set("buffer.policy", "CF-LRU")?;
+/// config.set("buffer.pages", 4096)?;
+/// assert_eq!(config.get("buffer.policy").as_deref(), Some("cflru"));
+/// assert!(config.set("nand.read", 20).is_err(), "a time needs a unit");
+/// # Ok::<(), flashlab::ConfigError>(())
+/// ```
+#[derive(Clone)]
+pub struct Config {
+    catalog: Arc<Catalog>,
+    values: BTreeMap<String, (Value, Option<Place>)>,
+    pub(crate) sweep: SweepTable,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        static BUILT_IN: LazyLock<Arc<Catalog>> =
+            LazyLock::new(|| Arc::new(Catalog::new(flashlab_buffer::policies().collect())));
+        Self { catalog: BUILT_IN.clone(), values: BTreeMap::new(), sweep: SweepTable::default() }
+    }
+}
+
+impl std::fmt::Debug for Config {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_map().entries(self.values.iter().map(|(name, (value, _))| (name, value))).finish()
+    }
+}
+
+impl Config {
+    /// Sets one key, as `--set KEY=VALUE` does.
+    pub fn set(&mut self, key: &str, value: impl Display) -> Result<(), ConfigError> {
+        let text = value.to_string();
+        let unquoted = ['"', '\''].iter().find_map(|&q| text.trim().strip_prefix(q)?.strip_suffix(q));
+        self.set_at(key, unquoted.unwrap_or(&text), None)
+    }
+
+    /// A key's value as a config writes it, or `None` if the key is unknown or unset.
+    pub fn get(&self, key: &str) -> Option<String> {
+        let info = self.catalog.find(key).ok()?;
+        self.value_of(info).map(|value| info.kind.text(&value))
+    }
+
+    /// Makes a policy of your own, and its parameters, known by name. It replaces one of that name.
+    pub fn register_policy(&mut self, policy: &'static PolicyInfo) {
+        let others = self.policies().filter(|known| !same_name(known.name(), policy.name()));
+        self.catalog = Arc::new(Catalog::new(others.chain([policy]).collect()));
+    }
+
+    /// The policies that `buffer.policy` can name.
+    pub fn policies(&self) -> impl Iterator<Item = &'static PolicyInfo> {
+        self.catalog.policies.iter().copied()
+    }
+
+    pub(crate) fn key(&self, name: &str) -> Result<&KeyInfo, ConfigError> {
+        self.catalog.find(name)
+    }
+
+    fn set_at(&mut self, key: &str, text: &str, place: Option<Place>) -> Result<(), ConfigError> {
+        let info = self.catalog.find(key).map_err(|error| error.at(place.clone()))?;
+        if info.is_optional() && same_name(text, AUTO) {
+            self.values.remove(&info.name);
+            return Ok(());
+        }
+        let value = info.kind.parse(text).map_err(|why| {
+            let cause = format!("`{}` cannot be `{}`: {why}", info.name, printable(text));
+            ConfigError::new(cause).at(place.clone())
+        })?;
+        self.store(info.name.clone(), value, place);
+        Ok(())
+    }
+
+    fn store(&mut self, name: String, value: Value, place: Option<Place>) {
+        if let Some(rival) = keys::buffer::rival(&name) {
+            self.values.remove(&rival);
+        }
+        self.values.insert(name, (value, place));
+    }
+
+    /// Writes down what a key that was left open has come to.
+    pub(crate) fn resolve(&mut self, name: &str, value: Value) {
+        self.store(name.into(), value, None);
+    }
+
+    fn value_of(&self, info: &KeyInfo) -> Option<Value> {
+        self.explicit(&info.name).cloned().or_else(|| info.default_value())
+    }
+
+    /// The value that the key was set to, if it was.
+    pub(crate) fn explicit(&self, name: &str) -> Option<&Value> {
+        self.values.get(name).map(|(value, _)| value)
+    }
+
+    /// A declared key's value.
+    pub(crate) fn read<T: FromValue>(&self, key: Key<T>) -> T {
+        self.read_named(key.name)
+    }
+
+    fn read_named<T: FromValue>(&self, name: &str) -> T {
+        let value = self.catalog.find(name).ok().and_then(|info| self.value_of(info));
+        T::from_value(value.as_ref()).expect("a key's type, kind and default are declared to agree")
+    }
+
+    /// An impossible combination. The lines that set the keys named in `cause` are quoted.
+    pub(crate) fn refuse(&self, cause: impl Display) -> ConfigError {
+        let cause = cause.to_string();
+        let is_word = |c: char| c.is_alphanumeric() || "._-".contains(c);
+        let mut places = Vec::new();
+        for word in cause.split(|c| !is_word(c)) {
+            if let Some((_, Some(place))) = self.values.get(word.trim_end_matches('.'))
+                && !places.contains(place)
+            {
+                places.push(place.clone());
+            }
+        }
+        ConfigError::new(cause).at(places)
+    }
+}

@@ -1,0 +1,41 @@
+//! Writing a config out, as the `config` of a result and as TOML.
+
+use serde_json::{Map, Value as Json};
+
+use super::{AUTO, Config};
+
+impl Config {
+    /// Every key that applies, in the config's own shape.
+    pub(crate) fn to_json(&self) -> Json {
+        let mut root = Map::new();
+        for info in self.catalog.keys.iter().filter(|info| self.applies(&info.name)) {
+            let json = match self.value_of(info) {
+                Some(value) => info.kind.json(&value),
+                None if info.default == AUTO => AUTO.into(),
+                None => continue,
+            };
+            insert(&mut root, &info.name, json);
+        }
+        root.into()
+    }
+
+    /// Every key that applies, as TOML that reads back to the same run.
+    ///
+    /// ```
+    /// assert!(flashlab::Config::default().to_toml().contains("page_size = \"2KiB\""));
+    /// ```
+    pub fn to_toml(&self) -> String {
+        toml::to_string(&self.to_json()).expect("every value of a config has a TOML form")
+    }
+}
+
+fn insert(table: &mut Map<String, Json>, key: &str, json: Json) {
+    match key.split_once('.') {
+        None => drop(table.insert(key.into(), json)),
+        Some((name, rest)) => {
+            if let Json::Object(inner) = table.entry(name).or_insert_with(|| Map::new().into()) {
+                insert(inner, rest, json);
+            }
+        }
+    }
+}

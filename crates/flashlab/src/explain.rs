@@ -1,0 +1,226 @@
+//! A run step by step: what each reference found, and all that it caused.
+
+use std::ops::{ControlFlow, Range};
+
+use flashlab_core::{Backend, BufferLayer, BufferPage, Event, MergeKind};
+use flashlab_trace::{Op, Request};
+use serde::Serialize;
+
+use crate::replay::{Addressing, Length, Player, Prepared, stretches};
+use crate::stack::Blueprint;
+use crate::{Error, Simulation};
+
+/// One reference to a page; or one trim, flush or final write-back, which has no `page`.
+///
+/// Pages are buffer pages, numbered as in the trace even when `pack` has moved them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// The request that it belongs to, from 1.
+    pub request: u64,
+    /// `read`, `write`, `trim`, `flush` or `end`.
+    pub op: &'static str,
+    /// The page that was asked for.
+    pub page: Option<u64>,
+    /// Whether the upper buffer held it.
+    pub hit: bool,
+    /// The pages that left that buffer to make room.
+    pub evicted: Vec<u64>,
+    /// The dirty pages that it wrote back.
+    pub written_back: Vec<u64>,
+    /// The unchanged pages that it wrote to complete a block.
+    pub padded: Vec<u64>,
+    /// Merges, collections and what else happened further down, in words.
+    pub effects: Vec<String>,
+    /// Pages that the chip read.
+    pub nand_reads: u64,
+    /// Pages that the chip programmed.
+    pub nand_programs: u64,
+    /// Blocks that the chip erased.
+    pub nand_erases: u64,
+    /// The policy's lists afterwards.
+    pub lists: Vec<List>,
+}
+
+/// One of a policy's lists.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct List {
+    /// Its name in the policy's description.
+    pub name: String,
+    /// A figure that goes with it, such as a target size.
+    pub note: String,
+    /// From old to new.
+    pub pages: Vec<ListedPage>,
+}
+
+/// A page in a [`List`].
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ListedPage {
+    /// The page.
+    pub page: u64,
+    /// Whether it is in the buffer, and not only remembered.
+    pub resident: bool,
+    /// Whether it must be written back.
+    pub dirty: bool,
+    /// What the policy knows of it, such as a count or a mark.
+    pub note: String,
+}
+
+impl Simulation {
+    /// Plays the trace and shows `see` each step of the `requests`, which count from 0. If they reach
+    /// the trace's end, the final write-back follows as a step whose `op` is `end`.
+    ///
+    /// ```
+    /// let config = flashlab::Config::from_toml("buffer.pages = 2")?;
+    /// let mut victims = Vec::new();
+    /// let simulation = flashlab::Simulation::new(config).trace_text("W 7 R 8 R 7 R 9");
+    /// simulation.explain(0..u64::MAX, |step| victims.extend(step.evicted))?;
+    /// assert_eq!(victims, [8]);
+    /// # Ok::<(), flashlab::Error>(())
+    /// ```
+    pub fn explain(&self, requests: Range<u64>, mut see: impl FnMut(Step)) -> Result<(), Error> {
+        let Prepared { blueprint, mut feed } = self.prepare(Length::Finite)?;
+        let mut player = self.start(&blueprint)?.without_observers();
+        let narrator = Narrator::new(&blueprint, feed.addressing.clone());
+        let mut stopped = false;
+        feed.play(&mut |batch, _| {
+            for request in batch {
+                if player.demand.requests < requests.start {
+                    player.play(request)?;
+                } else if player.demand.requests < requests.end {
+                    narrator.narrate(&mut player, request, &mut see)?;
+                } else {
+                    stopped = true;
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        if !stopped && player.demand.requests > requests.start {
+            player.drain()?;
+            see(Step { request: player.demand.requests, op: "end", ..narrator.step(&mut player) });
+        }
+        Ok(())
+    }
+}
+
+/// Turns the stack's events into steps.
+struct Narrator {
+    addressing: Addressing,
+    /// The buffer that requests reach first.
+    upper: Option<BufferLayer>,
+    page_bytes: u64,
+    device_page_bytes: u64,
+    block_bytes: u64,
+    capacity_bytes: u64,
+}
+
+impl Narrator {
+    fn new(blueprint: &Blueprint, addressing: Addressing) -> Self {
+        let nand_bytes = u64::from(blueprint.shape.page_bytes);
+        let page_bytes = |spec: Option<&flashlab_buffer::BufferSpec>| nand_bytes * spec.map_or(1, |spec| spec.pages_per_frame.into());
+        Self {
+            addressing,
+            upper: blueprint.buffers().next().map(|spec| spec.layer),
+            page_bytes: page_bytes(blueprint.buffers().next()),
+            device_page_bytes: page_bytes(blueprint.device_buffer.as_ref()),
+            block_bytes: nand_bytes * u64::from(blueprint.shape.pages_per_block),
+            capacity_bytes: blueprint.capacity_bytes().unwrap_or(u64::MAX),
+        }
+    }
+
+    fn narrate(&self, player: &mut Player, request: &Request, see: &mut impl FnMut(Step)) -> Result<(), Error> {
+        player.stack.top.observe(true);
+        let number = player.demand.requests + 1;
+        let op = match request.op {
+            Op::Read => "read",
+            Op::Write => "write",
+            Op::Trim | Op::Flush => {
+                player.play(request)?;
+                see(Step { request: number, op: if request.op == Op::Trim { "trim" } else { "flush" }, ..self.step(player) });
+                return Ok(());
+            }
+        };
+        // A buffer takes a request page by page. An FTL takes a block's pages together, and may gain by it.
+        let together = if self.upper.is_some() { self.page_bytes } else { self.block_bytes };
+        for bytes in stretches(request, self.capacity_bytes).flat_map(|bytes| cut(bytes, together)) {
+            player.apply(request.op, bytes.clone())?;
+            let mut pages = cut(bytes, self.page_bytes).map(|part| self.original(part.start / self.page_bytes, self.page_bytes)).peekable();
+            while let Some(page) = pages.next() {
+                let step = if pages.peek().is_none() { self.step(player) } else { Step::default() };
+                see(Step { request: number, op, page: Some(page), ..step });
+            }
+        }
+        player.demand.requests = number;
+        Ok(())
+    }
+
+    /// All that has happened since the last step.
+    fn step(&self, player: &mut Player) -> Step {
+        let mut step = Step::default();
+        let top = &mut player.stack.top;
+        top.events().events().iter().for_each(|event| self.note(*event, &mut step));
+        top.events().clear();
+        let lists = if self.upper == Some(BufferLayer::Host) { top.lists() } else { top.below().lists() };
+        step.lists = lists.into_iter().map(|list| List {
+            name: list.name,
+            note: list.note,
+            pages: list.pages.into_iter().map(|listed| ListedPage { page: self.page(listed.page), resident: listed.resident, dirty: listed.dirty, note: listed.note }).collect(),
+        }).collect();
+        step
+    }
+
+    fn note(&self, event: Event, step: &mut Step) {
+        let is_upper = |layer| Some(layer) == self.upper;
+        match event {
+            Event::Reference { layer, hit, .. } if is_upper(layer) => step.hit = hit,
+            Event::Evicted { layer, page, .. } if is_upper(layer) => step.evicted.push(self.page(page)),
+            Event::WrittenBack { layer, page } if is_upper(layer) => step.written_back.push(self.page(page)),
+            Event::Padded { layer, page } if is_upper(layer) => step.padded.push(self.page(page)),
+            Event::Read(_) => step.nand_reads += 1,
+            Event::Program(_) => step.nand_programs += 1,
+            Event::Copy { .. } => (step.nand_reads, step.nand_programs) = (step.nand_reads + 1, step.nand_programs + 1),
+            Event::Erase(_) => step.nand_erases += 1,
+            event => step.effects.extend(self.in_words(event)),
+        }
+    }
+
+    fn in_words(&self, event: Event) -> Option<String> {
+        let block = |logical_block: u32| self.original(logical_block.into(), self.block_bytes);
+        Some(match event {
+            Event::WrittenBack { page, .. } => format!("device buffer writes back {}", self.original(page.0, self.device_page_bytes)),
+            Event::Merge { kind, logical_block } => {
+                let kind = match kind {
+                    MergeKind::Switch => "switch",
+                    MergeKind::Partial => "partial",
+                    MergeKind::Full => "full",
+                };
+                format!("{kind} merge of block {}", block(logical_block))
+            }
+            Event::Rewrite { logical_block } => format!("rewrite of block {}", block(logical_block)),
+            Event::Collection { victim, valid } => format!("collection of physical block {victim} ({valid} valid)"),
+            Event::WearMove { from, to } => format!("wear levelling from physical block {from} to {to}"),
+            Event::Retired(block) => format!("physical block {block} retired"),
+            Event::MapFetch => "translation page read".into(),
+            Event::DiskRead { .. } => "disk read".into(),
+            Event::DiskWrite { .. } => "disk write".into(),
+            _ => return None,
+        })
+    }
+
+    fn page(&self, page: BufferPage) -> u64 {
+        self.original(page.0, self.page_bytes)
+    }
+
+    /// The trace's own number for the device's unit number `index`.
+    fn original(&self, index: u64, unit_bytes: u64) -> u64 {
+        self.addressing.original(index * unit_bytes) / unit_bytes
+    }
+}
+
+/// `bytes`, cut at every multiple of `unit`.
+fn cut(bytes: Range<u64>, unit: u64) -> impl Iterator<Item = Range<u64>> {
+    (bytes.start / unit..bytes.end.div_ceil(unit)).map(move |index| bytes.start.max(index * unit)..bytes.end.min((index * unit).saturating_add(unit)))
+}

@@ -1,0 +1,179 @@
+//! Wearing a device out.
+
+mod estimate;
+mod milestone;
+
+use std::ops::ControlFlow;
+
+use flashlab_ftl::FtlKind;
+use flashlab_nand::Nand;
+use flashlab_trace::Tally;
+
+use crate::config::keys::{ftl, lifetime};
+use crate::config::{Config, ConfigError};
+use crate::replay::{Description, Input, Length, Player, Prepared};
+use crate::stack::Blueprint;
+use crate::{Error, RunResult, Simulation, Stage};
+use estimate::Estimator;
+use milestone::Moment;
+
+/// A run that programs nothing for this many requests, and for several passes of its trace, never will.
+const LEAST_PATIENCE: u64 = 4_000_000;
+
+impl Simulation {
+    /// Repeats the trace, or goes on with the workload, until the first block wears out and then
+    /// until the device turns read-only. With `lifetime.estimate` it extrapolates from a shorter run.
+    ///
+    /// ```
+    /// let config = flashlab::Config::from_toml("nand.endurance = 20\nftl.capacity = '8MiB'")?;
+    /// let result = flashlab::Simulation::new(config).lifetime()?;
+    /// assert!(result.lifetime.is_some_and(|life| life.first_block.drive_writes < 20.0));
+    /// # Ok::<(), flashlab::Error>(())
+    /// ```
+    pub fn lifetime(&self) -> Result<RunResult, Error> {
+        check(&self.config)?;
+        self.wear_out(self.prepare(Length::Endless)?)
+    }
+
+    pub(crate) fn wear_out(&self, prepared: Prepared) -> Result<RunResult, Error> {
+        let Prepared { blueprint, mut feed } = prepared;
+        let is_generated = matches!(feed.input, Input::Generated { .. });
+        let pass = feed.description.clone().unwrap_or_default();
+        let mut life = Life::new(&blueprint, self.start(&blueprint)?, &pass);
+        // An endless workload is described by the part of it that was played.
+        let mut tally = is_generated.then(|| Tally::new(feed.page_bytes));
+        let mut last = None;
+        feed.play(&mut |batch, _| {
+            let before = life.player.demand.requests;
+            let flow = life.play(batch)?;
+            let played = &batch[..(life.player.demand.requests - before) as usize];
+            tally.iter_mut().for_each(|tally| tally.add(played));
+            last = played.last().copied().or(last);
+            self.report(Stage::Replaying, Some(life.done), life.player.demand.requests);
+            Ok(flow)
+        })?;
+        if let Some(tally) = tally {
+            let mut source = feed.input.open()?;
+            source.next_batch(&mut Vec::new())?;
+            feed.description = Some(Description::new(&tally, source.summary(), last.as_ref()));
+        }
+        let mut result = self.finish(&life.player, &blueprint, &feed)?;
+        life.conclude(&mut result, &feed.description.unwrap_or_default());
+        Ok(result)
+    }
+}
+
+/// Refuses a config that can wear nothing out, whatever the trace.
+pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
+    match config.read(ftl::KIND) {
+        FtlKind::None => Err(config.refuse("`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL")),
+        _ => Ok(()),
+    }
+}
+
+/// A device on its way to the end.
+struct Life<'a> {
+    blueprint: &'a Blueprint,
+    player: Player,
+    estimator: Option<Estimator>,
+    first_block: Option<Moment>,
+    end: Option<Moment>,
+    estimated: bool,
+    /// The requests at which the chip was last seen to program, and its programs then.
+    last_program: (u64, u64),
+    patience: u64,
+    /// For the progress bar, with the requests at which it is next worked out.
+    done: f64,
+    next_look: u64,
+}
+
+impl<'a> Life<'a> {
+    fn new(blueprint: &'a Blueprint, player: Player, pass: &Description) -> Self {
+        let frames: u64 = blueprint.buffers().map(|spec| u64::from(spec.frames)).sum();
+        let frames = frames.min(blueprint.ftl.logical_pages);
+        Self {
+            estimator: blueprint.config.read(lifetime::ESTIMATE).then(|| Estimator::new(blueprint, &player, pass.trace.requests)),
+            last_program: (0, player.stack.ftl().nand_counters().programs),
+            patience: LEAST_PATIENCE.max(50 * frames).max(3 * pass.trace.requests),
+            first_block: None,
+            end: None,
+            estimated: false,
+            done: 0.0,
+            next_look: 0,
+            blueprint,
+            player,
+        }
+    }
+
+    fn play(&mut self, batch: &[flashlab_trace::Request]) -> Result<ControlFlow<()>, Error> {
+        for request in batch {
+            let refused = match self.player.play(request) {
+                Err(Error::WornOut { .. }) => true,
+                outcome => outcome.map(|()| false)?,
+            };
+            let ftl = self.player.stack.ftl();
+            if self.first_block.is_none() && ftl.nand().is_some_and(|chip| chip.worn_out_blocks() > 0) {
+                self.first_block = Some(Moment::of(&self.player));
+            }
+            if refused || ftl.is_read_only() {
+                self.end = Some(Moment::of(&self.player));
+                return Ok(ControlFlow::Break(()));
+            }
+            if self.player.demand.requests >= self.next_look && self.look()?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// What need not be done for every request. It goes by requests, so batches change no result.
+    fn look(&mut self) -> Result<ControlFlow<()>, Error> {
+        let requests = self.player.demand.requests;
+        self.next_look = requests + u64::from(self.blueprint.nand.blocks);
+        let programs = self.player.stack.ftl().nand_counters().programs;
+        if programs > self.last_program.1 {
+            self.last_program = (requests, programs);
+        } else if requests - self.last_program.0 > self.patience {
+            return if self.first_block.is_some() { Ok(ControlFlow::Break(())) } else { Err(self.never_wears().into()) };
+        }
+        let Some(estimator) = &mut self.estimator else {
+            let most = self.player.stack.ftl().nand().map(Nand::erase_counts).and_then(|counts| counts.iter().max());
+            self.done = (f64::from(*most.unwrap_or(&0)) / f64::from(self.blueprint.nand.endurance)).min(1.0);
+            return Ok(ControlFlow::Continue(()));
+        };
+        self.done = estimator.done(&self.player);
+        if self.first_block.is_none() {
+            self.first_block = estimator.look(&self.player);
+            self.estimated = self.first_block.is_some();
+        }
+        Ok(if self.first_block.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn never_wears(&self) -> ConfigError {
+        let (why, fix) = match self.player.demand.bytes_written {
+            0 => ("the workload has no writes", "give it some"),
+            _ => ("the writes stay in the buffer", "lower `buffer.pages`, or set `buffer.policy` to `none`"),
+        };
+        self.blueprint.config.refuse(format_args!(
+            "this run would never wear anything out: {why}, and no page was programmed in {} requests. To measure a lifetime, {fix}",
+            self.patience
+        ))
+    }
+
+    fn conclude(&self, result: &mut RunResult, input: &Description) {
+        let Some(first_block) = self.first_block.or(self.end) else { return };
+        result.lifetime = Some(milestone::lifetime(self.blueprint, input, first_block, self.end, self.estimated));
+        if self.estimated {
+            result.warnings.push(format!(
+                "the lifetime is an estimate, extrapolated from the first {:.2}% of it, and the counters cover \
+                 only that part: run without `--estimate` to wear the device out",
+                100.0 * self.player.demand.bytes_written as f64 / first_block.bytes_written as f64
+            ));
+        } else if self.first_block.is_none() {
+            result.warnings.push(
+                "failures ended the device before any block wore out, so both moments are its end: lower \
+                 `nand.program_failures` and `nand.erase_failures`".into(),
+            );
+        }
+    }
+}

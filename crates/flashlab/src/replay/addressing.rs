@@ -1,0 +1,162 @@
+//! How a trace's addresses become the device's: `direct`, `pack` or `wrap`.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use flashlab_trace::{Op, Request, Source};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Error;
+use crate::units::size_text;
+
+/// Rewrites requests to the device's addresses.
+#[derive(Clone)]
+pub(crate) enum Addressing {
+    /// Keeps addresses. `volume` is the one that the first request named.
+    Direct { capacity_bytes: Option<u64>, volume: Option<u32> },
+    Pack(Arc<Packing>),
+    /// A request may still run past the end, and then goes on at the start.
+    Wrap { capacity_bytes: u64 },
+}
+
+impl Addressing {
+    pub(crate) fn direct(capacity_bytes: Option<u64>) -> Self {
+        Self::Direct { capacity_bytes, volume: None }
+    }
+
+    pub(crate) fn apply(&mut self, batch: &mut [Request], source: &dyn Source) -> Result<(), Error> {
+        let refuse = |request: &Request, cause| Error::Address { file: source.file_name().into(), line: request.line, cause };
+        let placed = batch.iter_mut().filter(|request| request.len > 0);
+        match self {
+            Self::Direct { capacity_bytes, volume } => {
+                let limit = capacity_bytes.unwrap_or(u64::MAX);
+                for request in placed {
+                    if *volume.get_or_insert(request.volume) != request.volume {
+                        return Err(refuse(request, second_volume(request, source)));
+                    }
+                    if request.offset + request.len > limit {
+                        return Err(refuse(request, past_the_end(request, limit)));
+                    }
+                }
+            }
+            Self::Pack(packing) => {
+                for request in placed {
+                    packing.place(request).ok_or_else(|| refuse(request, "the trace changed while it was read".into()))?;
+                }
+            }
+            Self::Wrap { capacity_bytes } => {
+                for request in placed {
+                    request.offset %= *capacity_bytes;
+                    if request.op == Op::Trim {
+                        request.len = request.len.min(capacity_bytes.saturating_mul(2) - request.offset);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The trace's own address for a byte of the device.
+    pub(crate) fn original(&self, byte: u64) -> u64 {
+        let Self::Pack(packing) = self else { return byte };
+        let (extent, within) = (byte / packing.extent_bytes, byte % packing.extent_bytes);
+        packing.sorted.get(extent as usize).map_or(byte, |&(_, extent)| extent * packing.extent_bytes + within)
+    }
+}
+
+/// The one or more stretches of the device that a placed request covers.
+#[inline]
+pub(crate) fn stretches(request: &Request, capacity_bytes: u64) -> impl Iterator<Item = Range<u64>> {
+    let (mut start, mut left) = (request.offset, request.len);
+    std::iter::from_fn(move || {
+        (left > 0).then(|| {
+            let stretch = start..start + left.min(capacity_bytes - start);
+            (start, left) = (0, left - (stretch.end - stretch.start));
+            stretch
+        })
+    })
+}
+
+fn second_volume(request: &Request, source: &dyn Source) -> String {
+    let name = source.summary().volumes.get(request.volume as usize).cloned().unwrap_or_default();
+    format!(
+        "`{name}` is a second volume, and `direct` addressing takes one: keep them apart with \
+         `--set replay.addressing=pack`, or choose one with `trace.volume`"
+    )
+}
+
+fn past_the_end(request: &Request, capacity_bytes: u64) -> String {
+    let needed = (request.offset + request.len).checked_next_multiple_of(1 << 20).unwrap_or(u64::MAX);
+    format!(
+        "this request needs a capacity of {}, and `ftl.capacity` is {}: raise it, or set \
+         `replay.addressing` to `pack` (keep only the blocks in use) or `wrap` (addresses modulo the capacity)",
+        size_text(needed),
+        size_text(capacity_bytes),
+    )
+}
+
+/// The extents that a trace reads or writes, as (volume, number), gathered in a first pass.
+pub(crate) struct Footprint {
+    extent_bytes: u64,
+    extents: FxHashSet<(u32, u64)>,
+}
+
+impl Footprint {
+    pub(crate) fn new(extent_bytes: u64) -> Self {
+        Self { extent_bytes, extents: FxHashSet::default() }
+    }
+
+    pub(crate) fn add(&mut self, batch: &[Request]) {
+        for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write) && request.len > 0) {
+            for extent in request.offset / self.extent_bytes..=(request.offset + request.len - 1) / self.extent_bytes {
+                self.extents.insert((request.volume, extent));
+            }
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        (self.extents.len() as u64).saturating_mul(self.extent_bytes)
+    }
+
+    /// Lays the extents end to end, by ascending volume and address.
+    pub(crate) fn pack(self, volume_order: &[u32]) -> Packing {
+        let volume_rank: FxHashMap<u32, u32> = volume_order.iter().copied().zip(0..).collect();
+        let mut sorted: Vec<_> = self.extents.into_iter().collect();
+        sorted.sort_unstable_by_key(|&(volume, extent)| (volume_rank.get(&volume), extent));
+        let position = sorted.iter().copied().zip(0..).collect();
+        Packing { extent_bytes: self.extent_bytes, volume_rank, sorted, position }
+    }
+}
+
+/// Where each extent of a [`Footprint`] lies on the device.
+pub(crate) struct Packing {
+    extent_bytes: u64,
+    volume_rank: FxHashMap<u32, u32>,
+    sorted: Vec<(u32, u64)>,
+    position: FxHashMap<(u32, u64), u64>,
+}
+
+impl Packing {
+    /// Neighbours stay neighbours, so every request stays in one piece. A trim shrinks to what was kept.
+    #[inline]
+    fn place(&self, request: &mut Request) -> Option<()> {
+        if request.op == Op::Trim {
+            let end = self.kept_before(request.volume, request.offset + request.len);
+            request.offset = self.kept_before(request.volume, request.offset);
+            request.len = end - request.offset;
+            return Some(());
+        }
+        let position = self.position.get(&(request.volume, request.offset / self.extent_bytes))?;
+        request.offset = position * self.extent_bytes + request.offset % self.extent_bytes;
+        (request.offset + request.len <= self.sorted.len() as u64 * self.extent_bytes).then_some(())
+    }
+
+    /// How many of the device's bytes come before this address of the trace.
+    fn kept_before(&self, volume: u32, byte: u64) -> u64 {
+        let key = |&(volume, extent): &(u32, u64)| (self.volume_rank.get(&volume), extent);
+        match self.sorted.binary_search_by_key(&key(&(volume, byte / self.extent_bytes)), key) {
+            Ok(position) => position as u64 * self.extent_bytes + byte % self.extent_bytes,
+            Err(position) => position as u64 * self.extent_bytes,
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The requests of a run, pass after pass, at the device's addresses.
+
+use std::ops::ControlFlow;
+use std::sync::mpsc;
+use std::thread;
+
+use flashlab_trace::{Request, Source, Tally};
+
+use super::{Addressing, Description, Input};
+use crate::Error;
+
+/// A trace of up to this many requests is repeated from memory instead of being read again.
+const MOST_KEPT: usize = 1 << 20;
+const BATCH_REQUESTS: usize = 4096;
+const BATCHES_AHEAD: usize = 8;
+
+/// What a consumer gets: requests, and the share of the run that is done, where it is known.
+pub(crate) type Consume<'a> = dyn FnMut(&[Request], Option<f64>) -> Result<ControlFlow<()>, Error> + 'a;
+
+/// Plays an input a number of times.
+#[derive(Clone)]
+pub(crate) struct Feed {
+    pub(crate) input: Input,
+    pub(crate) addressing: Addressing,
+    pub(crate) passes: u64,
+    /// The size of the pages that the description counts.
+    pub(crate) page_bytes: u32,
+    /// Known beforehand if there was a survey, and otherwise after the first pass.
+    pub(crate) description: Option<Description>,
+}
+
+impl Feed {
+    /// Hands every batch to `consume`, until it breaks off.
+    pub(crate) fn play(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
+        let passes = self.passes;
+        let mut reader = Reader::new(self)?;
+        let mut batch = Vec::new();
+        while reader.next_batch(&mut batch)? {
+            if consume(&batch, reader.progress(passes))?.is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same, with reading and parsing on a second thread.
+    pub(crate) fn play_reading_ahead(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
+        let passes = self.passes;
+        let mut reader = Reader::new(self)?;
+        thread::scope(|scope| {
+            let (send_full, full) = mpsc::sync_channel(BATCHES_AHEAD);
+            let (send_spent, spent) = mpsc::channel();
+            scope.spawn(move || {
+                loop {
+                    let mut batch: Vec<Request> = spent.try_recv().unwrap_or_default();
+                    let message = match reader.next_batch(&mut batch) {
+                        Ok(true) => Ok((batch, reader.progress(passes))),
+                        Ok(false) => return,
+                        Err(error) => return drop(send_full.send(Err(error))),
+                    };
+                    if send_full.send(message).is_err() {
+                        return;
+                    }
+                }
+            });
+            for message in full {
+                let (batch, progress) = message?;
+                if consume(&batch, progress)?.is_break() {
+                    break;
+                }
+                // The reader may have finished, and then has no use for it.
+                let _ = send_spent.send(batch);
+            }
+            Ok(())
+        })
+    }
+}
+
+struct Reader<'a> {
+    feed: &'a mut Feed,
+    pass: u64,
+    /// Absent once passes come from `kept`.
+    source: Option<Box<dyn Source>>,
+    tally: Option<Tally>,
+    last: Option<Request>,
+    kept: Option<Vec<Request>>,
+    next_kept: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn new(feed: &'a mut Feed) -> Result<Self, Error> {
+        Ok(Self {
+            pass: 0,
+            source: Some(feed.input.open()?),
+            tally: feed.description.is_none().then(|| Tally::new(feed.page_bytes)),
+            last: None,
+            kept: (feed.passes > 1).then(Vec::new),
+            next_kept: 0,
+            feed,
+        })
+    }
+
+    fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, Error> {
+        while self.pass < self.feed.passes {
+            let Some(source) = &mut self.source else {
+                self.repeat_kept(batch);
+                return Ok(!batch.is_empty());
+            };
+            if !source.next_batch(batch)? {
+                self.end_pass()?;
+                continue;
+            }
+            if let Some(tally) = &mut self.tally {
+                tally.add(batch);
+                self.last = batch.last().copied();
+            }
+            self.feed.addressing.apply(batch, source.as_ref())?;
+            self.kept = self.kept.take().filter(|kept| kept.len() + batch.len() <= MOST_KEPT);
+            self.kept.iter_mut().for_each(|kept| kept.extend_from_slice(batch));
+            self.delay(batch);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn end_pass(&mut self) -> Result<(), Error> {
+        let summary = self.source.take().map(|source| source.summary()).unwrap_or_default();
+        if let Some(tally) = self.tally.take() {
+            self.feed.description = Some(Description::new(&tally, summary, self.last.as_ref()));
+        }
+        self.pass += 1;
+        if self.pass < self.feed.passes && self.kept.is_none() {
+            self.source = Some(self.feed.input.open()?);
+        }
+        Ok(())
+    }
+
+    /// A short trace goes round several times in one batch.
+    fn repeat_kept(&mut self, batch: &mut Vec<Request>) {
+        batch.clear();
+        let kept = self.kept.as_deref().unwrap_or_default();
+        while batch.len() < BATCH_REQUESTS && self.pass < self.feed.passes && !kept.is_empty() {
+            let (start, end) = (batch.len(), kept.len().min(self.next_kept + BATCH_REQUESTS));
+            batch.extend_from_slice(&kept[self.next_kept..end]);
+            self.delay(&mut batch[start..]);
+            self.next_kept = end % kept.len();
+            self.pass += u64::from(self.next_kept == 0);
+        }
+    }
+
+    /// Time carries on from pass to pass.
+    fn delay(&self, batch: &mut [Request]) {
+        let period_ns = self.feed.description.as_ref().map_or(0, Description::period_ns);
+        let delay_ns = period_ns.saturating_mul(self.pass);
+        if delay_ns > 0 {
+            batch.iter_mut().for_each(|request| request.time_ns = request.time_ns.saturating_add(delay_ns));
+        }
+    }
+
+    fn progress(&self, passes: u64) -> Option<f64> {
+        let within = self.source.as_ref().map_or(Some(0.0), |source| source.progress())?;
+        Some((self.pass as f64 + within) / passes as f64)
+    }
+}

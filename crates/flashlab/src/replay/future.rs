@@ -1,0 +1,131 @@
+//! The references to come, for a policy such as `opt` that needs them.
+
+use std::ops::ControlFlow;
+
+use flashlab_buffer::{BufferSpec, Future};
+use flashlab_core::{Backend, BufferLayer, BufferPage, Event, Payload, Shape};
+use flashlab_trace::{Op, Request};
+
+use super::addressing::stretches;
+use super::{Feed, Length, Player};
+use crate::config::keys::buffer::section;
+use crate::config::{Config, ConfigError};
+use crate::stack::{Blueprint, memory};
+use crate::Error;
+
+/// What a future costs for each reference while it is built.
+const BYTES_PER_REFERENCE: u64 = 24;
+
+pub(super) fn is_needed(config: &Config) -> bool {
+    let layers = [BufferLayer::Host, BufferLayer::Device];
+    layers.into_iter().filter_map(|layer| config.policy(layer)).any(|policy| policy.needs_future())
+}
+
+/// Refuses a run whose future cannot be known.
+pub(super) fn check(blueprint: &Blueprint, length: Length) -> Result<(), ConfigError> {
+    let host_asks_wear = blueprint.host_buffer.as_ref().is_some_and(|spec| spec.policy.asks_wear());
+    for spec in blueprint.buffers().filter(|spec| spec.policy.needs_future()) {
+        let why = match (length, spec.layer) {
+            (Length::Endless, _) => "a lifetime run has no end to look ahead to",
+            (_, BufferLayer::Device) if host_asks_wear => {
+                "what `buffer.policy` sends down depends on the wear that it causes"
+            }
+            _ => continue,
+        };
+        let (key, name) = (section(spec.layer), spec.policy.name());
+        return Err(blueprint.config.refuse(format_args!(
+            "`{key}.policy` is `{name}`, which needs the future, but {why}: choose another policy"
+        )));
+    }
+    Ok(())
+}
+
+/// Plays the feed once more for each buffer that needs its future.
+pub(super) fn provide(blueprint: &mut Blueprint, feed: &mut Feed) -> Result<(), Error> {
+    let needs = |spec: &&BufferSpec| spec.policy.needs_future();
+    if blueprint.host_buffer.as_ref().filter(needs).is_some() {
+        let future = Future::from_pages(host_references(blueprint, feed)?);
+        blueprint.host_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
+    }
+    if let Some(spec) = blueprint.device_buffer.as_ref().filter(needs) {
+        let future = Future::from_pages(device_references(blueprint, spec, feed)?);
+        blueprint.device_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
+    }
+    Ok(())
+}
+
+fn host_references(blueprint: &Blueprint, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {
+    let (capacity_bytes, page_bytes) = (blueprint.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
+    let mut references = References::new(&blueprint.config);
+    feed.play(&mut |batch, _| {
+        for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write)) {
+            for bytes in stretches(request, capacity_bytes) {
+                let stretch = Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
+                references.extend(stretch.pages(page_bytes).map(BufferPage))?;
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    Ok(references.pages)
+}
+
+/// What the host's buffer sends down, found by a rehearsal with a stand-in policy and no FTL.
+fn device_references(blueprint: &Blueprint, spec: &BufferSpec, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {
+    let mut rehearsal = blueprint.clone();
+    rehearsal.device_buffer = flashlab_buffer::policy_named("fifo").map(|fifo| {
+        let mut stand_in = BufferSpec::new(fifo, 1);
+        (stand_in.layer, stand_in.pages_per_frame) = (spec.layer, spec.pages_per_frame);
+        stand_in
+    });
+    let Shape { page_bytes, pages_per_block, logical_pages, .. } = blueprint.shape;
+    let shape = Shape::new(page_bytes, pages_per_block, logical_pages, Payload::Empty);
+    let mut player = Player::untimed(rehearsal.build_over(flashlab_ftl::unmanaged(shape))?);
+    player.stack.top.observe(true);
+
+    let mut references = References::new(&blueprint.config);
+    let mut collect = |player: &mut Player| {
+        let log = player.stack.top.events();
+        references.extend(log.events().iter().filter_map(|event| match event {
+            Event::Reference { layer: BufferLayer::Device, page, .. } => Some(*page),
+            _ => None,
+        }))?;
+        log.clear();
+        Ok::<_, Error>(())
+    };
+    feed.play(&mut |batch, _| {
+        for request in batch {
+            player.play(request)?;
+            collect(&mut player)?;
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    player.stack.drain()?;
+    collect(&mut player)?;
+    Ok(references.pages)
+}
+
+/// A list of references that refuses to outgrow the machine.
+struct References<'a> {
+    config: &'a Config,
+    pages: Vec<BufferPage>,
+    most: u64,
+}
+
+impl<'a> References<'a> {
+    fn new(config: &'a Config) -> Self {
+        let fitting = memory::installed_bytes().map_or(u64::MAX, |bytes| bytes / BYTES_PER_REFERENCE);
+        Self { config, pages: Vec::new(), most: fitting.min(u32::MAX.into()) }
+    }
+
+    fn extend(&mut self, pages: impl Iterator<Item = BufferPage>) -> Result<(), ConfigError> {
+        self.pages.extend(pages);
+        if self.pages.len() as u64 >= self.most {
+            return Err(self.config.refuse(format_args!(
+                "the future of {} references does not fit in memory: shorten the trace, lower \
+                 `replay.repeat`, or choose another `buffer.policy`",
+                self.most
+            )));
+        }
+        Ok(())
+    }
+}

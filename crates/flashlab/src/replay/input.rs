@@ -1,0 +1,79 @@
+//! Where requests come from, and what a pass over them reveals.
+
+use std::sync::Arc;
+
+use flashlab_trace::{ReadOptions, Request, Source, Summary, Tally, TraceError, TraceFiles, Workload};
+
+use crate::result;
+
+/// A stream of requests that can be opened again and again.
+#[derive(Clone)]
+pub(crate) enum Input {
+    Files(TraceFiles, ReadOptions),
+    Recorded(Arc<dyn Recorded>),
+    Generated { workload: Workload, pages: u64, page_bytes: u32, seed: u64 },
+}
+
+/// A trace that has been parsed already.
+pub(crate) trait Recorded: Send + Sync {
+    fn names(&self) -> Vec<String>;
+    fn open(self: Arc<Self>) -> Result<Box<dyn Source>, TraceError>;
+}
+
+impl Input {
+    pub(crate) fn open(&self) -> Result<Box<dyn Source>, TraceError> {
+        match self {
+            Self::Files(files, options) => files.open(options),
+            Self::Recorded(trace) => Arc::clone(trace).open(),
+            Self::Generated { workload, pages, page_bytes, seed } => workload.open(*pages, *page_bytes, *seed),
+        }
+    }
+
+    /// Makes a pipe ready for more than one pass.
+    pub(crate) fn spool(&self) -> Result<(), TraceError> {
+        if let Self::Files(files, _) = self { files.spool() } else { Ok(()) }
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        match self {
+            Self::Files(files, _) => files.names(),
+            Self::Recorded(trace) => trace.names(),
+            Self::Generated { .. } => Vec::new(),
+        }
+    }
+}
+
+/// One whole pass over an input, in summary.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Description {
+    pub(crate) trace: result::Trace,
+    pub(crate) summary: Summary,
+    /// The arrival of the last request.
+    pub(crate) duration_ns: u64,
+}
+
+impl Description {
+    pub(crate) fn new(tally: &Tally, summary: Summary, last: Option<&Request>) -> Self {
+        let counts = tally.counts();
+        let trace = result::Trace {
+            format: summary.format.clone(),
+            requests: counts.requests,
+            reads: counts.reads,
+            writes: counts.writes,
+            trims: counts.trims,
+            flushes: counts.flushes,
+            bytes_read: counts.bytes_read,
+            bytes_written: counts.bytes_written,
+            page_refs: counts.page_refs,
+            distinct_pages: counts.distinct_pages,
+            volumes: summary.volumes.len() as u64,
+            skipped_lines: summary.skipped_lines,
+        };
+        Self { trace, summary, duration_ns: last.map_or(0, |request| request.time_ns) }
+    }
+
+    /// From the start of one pass to the start of the next, which follows after the mean gap.
+    pub(crate) fn period_ns(&self) -> u64 {
+        self.duration_ns.saturating_add(self.duration_ns / self.trace.requests.saturating_sub(1).max(1))
+    }
+}

@@ -1,0 +1,188 @@
+//! Reading the layers' counters into a result. They never reset, so a meter subtracts its start.
+
+use flashlab_buffer::BufferCounters;
+use flashlab_core::BlockId;
+use flashlab_ftl::FtlCounters;
+use flashlab_nand::{Nand, NandCounters};
+
+use super::history::{Sample, Samples};
+use super::{Description, warnings};
+use crate::config::keys::nand;
+use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, WearMap, ratio};
+use crate::stack::{Blueprint, Stack};
+
+/// What the host has asked of a stack.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Demand {
+    pub(crate) requests: u64,
+    pub(crate) bytes_written: u64,
+}
+
+/// Every counter of a stack at one moment.
+#[derive(Clone, Copy)]
+struct Reading {
+    demand: Demand,
+    host_buffer: Option<BufferCounters>,
+    device_buffer: Option<BufferCounters>,
+    ftl: FtlCounters,
+    nand: NandCounters,
+}
+
+impl Reading {
+    fn of(stack: &Stack, demand: Demand) -> Self {
+        Self {
+            demand,
+            host_buffer: stack.top.counters(),
+            device_buffer: stack.top.below().counters(),
+            ftl: stack.ftl().counters(),
+            nand: stack.ftl().nand_counters(),
+        }
+    }
+}
+
+/// Measures a stack from the moment that it is started.
+pub(crate) struct Meter {
+    start: Reading,
+    erases_at_start: Vec<u32>,
+    samples: Samples,
+}
+
+impl Meter {
+    pub(crate) fn start(stack: &Stack, demand: Demand) -> Self {
+        let erases_at_start = erase_counts(stack).to_vec();
+        let samples = Samples::new(erases_at_start.len() as u64);
+        Self { start: Reading::of(stack, demand), erases_at_start, samples }
+    }
+
+    /// The `requests` at which [`take_sample`](Self::take_sample) is due.
+    pub(crate) fn next_sample(&self) -> u64 {
+        self.start.demand.requests + self.samples.due()
+    }
+
+    pub(crate) fn take_sample(&mut self, stack: &Stack, demand: Demand) {
+        self.samples.push(self.sample(stack, demand));
+    }
+
+    fn sample(&self, stack: &Stack, demand: Demand) -> Sample {
+        let (now, start) = (Reading::of(stack, demand), &self.start);
+        let erases = now.nand.erases - start.nand.erases;
+        let unchanged = self.samples.last().filter(|last| last.erases == erases);
+        Sample {
+            requests: demand.requests - start.demand.requests,
+            bytes_written: demand.bytes_written - start.demand.bytes_written,
+            ftl_writes: now.ftl.writes - start.ftl.writes,
+            programs: now.nand.programs - start.nand.programs,
+            erases,
+            wear: unchanged.map_or_else(|| Spread::without_histogram(self.counted_erases(stack)), |last| last.wear.clone()),
+        }
+    }
+
+    fn counted_erases(&self, stack: &Stack) -> impl Iterator<Item = u32> + Clone {
+        erase_counts(stack).iter().zip(&self.erases_at_start).map(|(now, start)| now - start)
+    }
+
+    /// All that has happened since the start.
+    pub(crate) fn result(&self, blueprint: &Blueprint, stack: &Stack, demand: Demand, input: &Description) -> RunResult {
+        let (now, start) = (Reading::of(stack, demand), &self.start);
+        let chip = stack.ftl().nand();
+        let nand = nand_section(&now, start, chip, blueprint.shape.page_bytes);
+        let mut result = RunResult {
+            schema: SCHEMA,
+            version: env!("CARGO_PKG_VERSION").into(),
+            config: blueprint.config.to_json(),
+            device: chip.map(|chip| device_section(blueprint, chip)),
+            trace: input.trace.clone(),
+            buffer: now.host_buffer.zip(start.host_buffer).map(buffer_section),
+            device_buffer: now.device_buffer.zip(start.device_buffer).map(buffer_section),
+            ftl: ftl_section(&now.ftl, &start.ftl, nand.programs),
+            wear: chip.map(|chip| self.wear_section(stack, chip)),
+            time: result::Time { busy_us: busy_us(blueprint, &nand), ..Default::default() },
+            history: self.samples.history(&self.sample(stack, demand)),
+            nand,
+            ..RunResult::default()
+        };
+        result.warnings = input.summary.warnings.clone();
+        result.warnings.extend(warnings::about(&result, blueprint, stack));
+        result
+    }
+
+    pub(crate) fn block_wear(&self, stack: &Stack) -> Option<BlockWear> {
+        let chip = stack.ftl().nand()?;
+        Some(BlockWear {
+            counted: self.counted_erases(stack).collect(),
+            total: chip.erase_counts().to_vec(),
+            bad: (0..chip.spec().blocks).map(|block| chip.is_bad(BlockId(block))).collect(),
+        })
+    }
+
+    fn wear_section(&self, stack: &Stack, chip: &Nand) -> result::Wear {
+        let counted: Vec<u32> = self.counted_erases(stack).collect();
+        let blocks = chip.erase_counts().iter().copied().zip(0..);
+        let good = blocks.filter(|&(_, block)| !chip.is_bad(BlockId(block))).map(|(erases, _)| erases);
+        result::Wear { counted: Spread::of(counted.iter().copied()), total: Spread::of(good), map: WearMap::of(&counted) }
+    }
+}
+
+fn erase_counts(stack: &Stack) -> &[u32] {
+    stack.ftl().nand().map_or(&[], Nand::erase_counts)
+}
+
+fn device_section(blueprint: &Blueprint, chip: &Nand) -> result::Device {
+    let logical_pages = blueprint.ftl.logical_pages;
+    let physical_blocks = u64::from(chip.spec().blocks);
+    let physical_pages = physical_blocks * u64::from(blueprint.shape.pages_per_block);
+    result::Device {
+        logical_pages,
+        physical_blocks,
+        over_provisioning: physical_pages.checked_sub(logical_pages).and_then(|spare| ratio(spare, logical_pages)),
+        page_bytes: blueprint.shape.page_bytes,
+        pages_per_block: blueprint.shape.pages_per_block,
+    }
+}
+
+fn buffer_section((now, start): (BufferCounters, BufferCounters)) -> result::Buffer {
+    let (hits, misses) = (now.hits - start.hits, now.misses - start.misses);
+    let first_references = now.first_references - start.first_references;
+    result::Buffer {
+        hits,
+        misses,
+        hit_ratio: ratio(hits, hits + misses),
+        warm_hit_ratio: ratio(hits, hits + misses - first_references),
+        fetches: now.fetches - start.fetches,
+        write_backs: now.write_backs - start.write_backs,
+        padding_writes: now.padding_writes - start.padding_writes,
+    }
+}
+
+fn ftl_section(now: &FtlCounters, start: &FtlCounters, programs: u64) -> result::Ftl {
+    result::Ftl {
+        reads: now.reads - start.reads,
+        writes: now.writes - start.writes,
+        copies: now.copies - start.copies,
+        metadata_writes: now.metadata_writes - start.metadata_writes,
+        switch_merges: now.switch_merges - start.switch_merges,
+        partial_merges: now.partial_merges - start.partial_merges,
+        full_merges: now.full_merges - start.full_merges,
+        gc_runs: now.gc_runs - start.gc_runs,
+        wear_levelling_moves: now.wear_levelling_moves - start.wear_levelling_moves,
+        write_amplification: ratio(programs, now.writes - start.writes),
+    }
+}
+
+fn nand_section(now: &Reading, start: &Reading, chip: Option<&Nand>, page_bytes: u32) -> result::Nand {
+    let programs = now.nand.programs - start.nand.programs;
+    let programs_per_byte = ratio(programs, now.demand.bytes_written - start.demand.bytes_written);
+    result::Nand {
+        reads: now.nand.reads - start.nand.reads,
+        programs,
+        erases: now.nand.erases - start.nand.erases,
+        bad_blocks: chip.map_or(0, |chip| chip.bad_blocks().into()),
+        end_to_end_amplification: programs_per_byte.map(|share| share * f64::from(page_bytes)),
+    }
+}
+
+fn busy_us(blueprint: &Blueprint, counts: &result::Nand) -> f64 {
+    let operations = [(counts.reads, nand::READ), (counts.programs, nand::PROGRAM), (counts.erases, nand::ERASE)];
+    let each_ns = operations.map(|(count, key)| u128::from(count) * u128::from(blueprint.config.read(key)));
+    each_ns.iter().sum::<u128>() as f64 / 1000.0
+}

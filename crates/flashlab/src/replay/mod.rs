@@ -1,0 +1,18 @@
+//! From a trace to a result: `input` -> `feed` (with `addressing`) -> `player` -> `meter`.
+
+mod addressing;
+mod feed;
+mod future;
+mod history;
+mod input;
+mod meter;
+mod player;
+mod prepare;
+mod warnings;
+
+pub(crate) use addressing::{Addressing, stretches};
+pub(crate) use feed::Feed;
+pub(crate) use input::{Description, Input, Recorded};
+pub(crate) use meter::{Demand, Meter};
+pub(crate) use player::Player;
+pub(crate) use prepare::{Length, Prepared};

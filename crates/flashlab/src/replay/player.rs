@@ -1,0 +1,125 @@
+//! Plays requests into a stack, one by one, and measures what follows the warm-up.
+
+use std::ops::Range;
+
+use flashlab_core::{Backend, StackError};
+use flashlab_trace::{Op, Request};
+
+use super::addressing::stretches;
+use super::{Demand, Description, Meter};
+use crate::config::keys::replay::WARMUP;
+use crate::stack::{Blueprint, Stack, Verifier};
+use crate::{Error, RunResult};
+
+pub(crate) struct Player {
+    pub(crate) stack: Stack,
+    /// From the first request on, the warm-up included.
+    pub(crate) demand: Demand,
+    pub(crate) meter: Meter,
+    verifier: Option<Verifier>,
+    capacity_bytes: u64,
+    warmup: u64,
+    /// The request before which the warm-up ends or a sample is due.
+    next_mark: u64,
+}
+
+impl Player {
+    /// Preconditions `stack`, and stands ready for the first request.
+    pub(crate) fn start(blueprint: &Blueprint, mut stack: Stack) -> Result<Self, Error> {
+        let mut verifier = Verifier::for_stack(&stack);
+        let filled = stack.precondition(&blueprint.config, |write, payload| {
+            verifier.iter_mut().for_each(|verifier| verifier.stamp(write, payload));
+        });
+        filled.map_err(|error| failure(error, 0))?;
+        let warmup = blueprint.config.read(WARMUP);
+        Ok(Self { verifier, warmup, next_mark: warmup, ..Self::untimed(stack) })
+    }
+
+    /// Plays into `stack` as it is, with no warm-up and nothing watching.
+    pub(crate) fn untimed(stack: Stack) -> Self {
+        let capacity_bytes = stack.shape.logical_pages.map_or(u64::MAX, |pages| pages * u64::from(stack.shape.page_bytes));
+        let demand = Demand::default();
+        Self { meter: Meter::start(&stack, demand), stack, demand, verifier: None, capacity_bytes, warmup: 0, next_mark: 0 }
+    }
+
+    /// Stops sampling, for a caller that reads the events itself.
+    pub(crate) fn without_observers(self) -> Self {
+        Self { next_mark: u64::MAX, ..self }
+    }
+
+    /// `request` must have the device's addresses.
+    #[inline]
+    pub(crate) fn play(&mut self, request: &Request) -> Result<(), Error> {
+        if self.demand.requests == self.next_mark {
+            self.pass_mark();
+        }
+        if request.offset.saturating_add(request.len) <= self.capacity_bytes {
+            self.apply(request.op, request.offset..request.offset + request.len)?;
+        } else {
+            self.apply_wrapping(request)?;
+        }
+        self.demand.requests += 1;
+        Ok(())
+    }
+
+    #[cold]
+    fn pass_mark(&mut self) {
+        if self.demand.requests == self.warmup {
+            self.meter = Meter::start(&self.stack, self.demand);
+        } else {
+            self.meter.take_sample(&self.stack, self.demand);
+        }
+        self.next_mark = self.meter.next_sample();
+    }
+
+    #[cold]
+    fn apply_wrapping(&mut self, request: &Request) -> Result<(), Error> {
+        stretches(request, self.capacity_bytes).try_for_each(|bytes| self.apply(request.op, bytes))
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&mut self, op: Op, bytes: Range<u64>) -> Result<(), Error> {
+        let written = if op == Op::Write { bytes.end - bytes.start } else { 0 };
+        let stack = &mut self.stack;
+        let outcome = match (op, &mut self.verifier) {
+            (Op::Read, None) => stack.read(bytes, |_, _| {}),
+            (Op::Write, None) => stack.write(bytes, |_, _| {}),
+            (Op::Read, Some(verifier)) => return verifier.read(stack, bytes),
+            (Op::Write, Some(verifier)) => verifier.write(stack, bytes),
+            (Op::Trim, verifier) => stack.trim(bytes).map(|pages| verifier.iter_mut().for_each(|verifier| verifier.trim(pages.clone()))),
+            (Op::Flush, _) => stack.top.flush(),
+        };
+        outcome.map_err(|error| failure(error, self.demand.requests))?;
+        self.demand.bytes_written += written;
+        Ok(())
+    }
+
+    /// Ends a trace: the buffers write their dirty pages back.
+    pub(crate) fn drain(&mut self) -> Result<(), Error> {
+        self.stack.drain().map_err(|error| failure(error, self.demand.requests))
+    }
+
+    /// Reads the device back if it is being verified, and gives the result.
+    pub(crate) fn finish(&self, blueprint: &Blueprint, input: &Description) -> Result<RunResult, Error> {
+        let requests = self.demand.requests;
+        if self.warmup > 0 && requests <= self.warmup {
+            return Err(blueprint.config.refuse(format_args!(
+                "`replay.warmup` is {} and the run has {requests} requests, so none would be counted: \
+                 lower it, or raise `replay.repeat`",
+                self.warmup
+            )).into());
+        }
+        if let Some(verifier) = &self.verifier {
+            verifier.check_all(&self.stack)?;
+        }
+        Ok(self.meter.result(blueprint, &self.stack, self.demand, input))
+    }
+}
+
+#[cold]
+fn failure(error: StackError, requests: u64) -> Error {
+    match error {
+        StackError::WornOut => Error::WornOut { requests },
+        error => error.into(),
+    }
+}

@@ -1,0 +1,202 @@
+//! All that is settled before the first request: the capacity, the addressing and the blueprint.
+
+use std::sync::Arc;
+
+use flashlab_core::{BufferLayer, Payload};
+use flashlab_ftl::FtlKind;
+use flashlab_trace::{Op, Request, Source, Tally};
+
+use super::addressing::Footprint;
+use super::{Addressing, Description, Feed, Input, future};
+use crate::config::keys::replay::{ADDRESSING, AddressMode, REPEAT};
+use crate::config::keys::{SEED, buffer, ftl, nand, workload};
+use crate::config::{Choice, Config, ConfigError, Value};
+use crate::stack::{Blueprint, DEFAULT_CAPACITY_BYTES, extent_bytes};
+use crate::units::size_text;
+use crate::{Error, Progress, Stage};
+
+/// How long a run goes on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Length {
+    /// `replay.repeat` passes.
+    Finite,
+    /// A trace goes round and a workload goes on, until the run breaks off.
+    Endless,
+}
+
+/// A run that is ready to start.
+pub(crate) struct Prepared {
+    pub(crate) blueprint: Blueprint,
+    pub(crate) feed: Feed,
+}
+
+impl Prepared {
+    /// Without a `trace`, the config's workload is played. The trace is read once if its extent is needed.
+    pub(crate) fn new(
+        config: &Config,
+        trace: Option<Input>,
+        payload: Payload,
+        length: Length,
+        report: &dyn Fn(Progress),
+    ) -> Result<Self, Error> {
+        Self::check(config, trace.is_some(), length)?;
+        let mut config = config.clone();
+        let mode = address_mode(&config, trace.is_some(), length);
+        let mut capacity_bytes = config.read(ftl::CAPACITY);
+        let input = match trace {
+            Some(trace) => trace,
+            None => generated(&mut config, &mut capacity_bytes, mode, length)?,
+        };
+        let passes = if length == Length::Finite { config.read(REPEAT) } else { u64::MAX };
+        let page_bytes = buffer::page_bytes(&config, BufferLayer::Host)?;
+        let mut feed = Feed { input, addressing: Addressing::direct(None), passes, page_bytes, description: None };
+        if passes > 1 || future::is_needed(&config) {
+            feed.input.spool()?;
+        }
+
+        let device_bytes = fit(&config, &mut feed, mode, capacity_bytes, report)?;
+        if length == Length::Endless && feed.description.is_none() {
+            // The device may die in the first pass, and the result must still describe all of a trace.
+            feed.description = Some(match feed.input {
+                Input::Generated { .. } => Description::default(),
+                _ => survey(&feed, report, |_, _| Ok(()))?,
+            });
+        }
+        config.resolve(ADDRESSING.name, Value::Text(mode.name().into()));
+        if let Some(bytes) = device_bytes.filter(|_| config.read(ftl::KIND) != FtlKind::None) {
+            config.resolve(ftl::CAPACITY.name, Value::Whole(bytes));
+        }
+        let mut blueprint = Blueprint::new(&config, device_bytes, payload)?;
+        future::provide(&mut blueprint, &mut feed)?;
+        tracing::info!(addressing = mode.name(), capacity_bytes = device_bytes, blocks = blueprint.nand.blocks, "prepared");
+        Ok(Self { blueprint, feed })
+    }
+
+    /// Refuses all that is impossible whatever the trace holds, without reading it.
+    pub(crate) fn check(config: &Config, has_trace: bool, length: Length) -> Result<(), ConfigError> {
+        let capacity_bytes = config.read(ftl::CAPACITY);
+        let blueprint = Blueprint::new(config, Some(capacity_bytes.unwrap_or(extent_bytes(config)?)), Payload::Empty)?;
+        blueprint.check_memory()?;
+        if has_trace && capacity_bytes.is_none() && config.read(ADDRESSING) == Some(AddressMode::Wrap) {
+            return Err(config.refuse("`replay.addressing = \"wrap\"` needs an `ftl.capacity` to wrap at, not `auto`"));
+        }
+        future::check(&blueprint, length)
+    }
+}
+
+fn address_mode(config: &Config, has_trace: bool, length: Length) -> AddressMode {
+    match config.read(ADDRESSING) {
+        // An endless workload has no footprint short of its whole range.
+        Some(AddressMode::Pack) if !has_trace && length == Length::Endless => AddressMode::Direct,
+        Some(mode) => mode,
+        None if has_trace && config.read(ftl::CAPACITY).is_none() => AddressMode::Pack,
+        None => AddressMode::Direct,
+    }
+}
+
+/// The config's workload. An `auto` capacity becomes its range, unless `pack` is to find less.
+fn generated(config: &mut Config, capacity_bytes: &mut Option<u64>, mode: AddressMode, length: Length) -> Result<Input, ConfigError> {
+    let page_bytes = buffer::page_bytes(config, BufferLayer::Host)?;
+    let mut workload = workload::workload(config)?;
+    if length == Length::Endless {
+        workload.requests = u64::MAX;
+    }
+    let whole_device = capacity_bytes.unwrap_or(DEFAULT_CAPACITY_BYTES) / u64::from(page_bytes);
+    let pages = workload.pages.unwrap_or(whole_device.max(1));
+    let range_bytes = pages.saturating_mul(page_bytes.into());
+    match (*capacity_bytes, mode) {
+        (Some(capacity), AddressMode::Direct) if range_bytes > capacity && config.read(ftl::KIND) != FtlKind::None => {
+            return Err(config.refuse(format_args!(
+                "`workload.pages` is {pages}, and `ftl.capacity` ({}) holds {whole_device}: change one, or set \
+                 `replay.addressing` to `pack` or `wrap`",
+                size_text(capacity)
+            )));
+        }
+        (None, AddressMode::Direct | AddressMode::Wrap) => *capacity_bytes = Some(whole_extents(config, range_bytes)?),
+        _ => {}
+    }
+    config.resolve(workload::PAGES.name, Value::Whole(pages));
+    Ok(Input::Generated { workload, pages, page_bytes, seed: config.read(SEED) })
+}
+
+fn whole_extents(config: &Config, bytes: u64) -> Result<u64, ConfigError> {
+    let extent = extent_bytes(config)?;
+    Ok(bytes.max(1).checked_next_multiple_of(extent).unwrap_or(u64::MAX - u64::MAX % extent))
+}
+
+/// Sets the feed's addressing, and returns the size of the address space that it leads to.
+fn fit(config: &Config, feed: &mut Feed, mode: AddressMode, capacity_bytes: Option<u64>, report: &dyn Fn(Progress)) -> Result<Option<u64>, Error> {
+    let is_managed = config.read(ftl::KIND) != FtlKind::None;
+    match (mode, capacity_bytes) {
+        (AddressMode::Pack, _) => pack(config, feed, capacity_bytes.filter(|_| is_managed), report).map(Some),
+        (AddressMode::Wrap, Some(capacity_bytes)) => {
+            feed.addressing = Addressing::Wrap { capacity_bytes };
+            Ok(Some(capacity_bytes))
+        }
+        _ if !is_managed => Ok(None),
+        (_, Some(_)) => {
+            feed.addressing = Addressing::direct(capacity_bytes);
+            Ok(capacity_bytes)
+        }
+        (_, None) => {
+            let (mut end, mut one_volume) = (0, Addressing::direct(None));
+            feed.description = Some(survey(feed, report, |batch, source| {
+                let placed = batch.iter().filter(|request| request.op != Op::Flush && request.len > 0);
+                end = placed.map(|request| request.offset + request.len).fold(end, u64::max);
+                one_volume.apply(batch, source)
+            })?);
+            let capacity_bytes = Some(whole_extents(config, end)?);
+            feed.addressing = Addressing::direct(capacity_bytes);
+            Ok(capacity_bytes)
+        }
+    }
+}
+
+fn pack(config: &Config, feed: &mut Feed, capacity_bytes: Option<u64>, report: &dyn Fn(Progress)) -> Result<u64, Error> {
+    let mut footprint = Footprint::new(extent_bytes(config)?);
+    let most_bytes = u64::from(config.read(nand::PAGE_SIZE)) << 32;
+    let description = survey(feed, report, |batch, _| {
+        batch.chunks(16).try_for_each(|few| {
+            footprint.add(few);
+            match footprint.bytes() < most_bytes {
+                true => Ok(()),
+                false => Err(config.refuse(
+                    "the trace touches 2^32 pages, and a device must have fewer: raise `nand.page_size`, \
+                     or set `ftl.capacity` and `replay.addressing = \"wrap\"`",
+                ).into()),
+            }
+        })
+    })?;
+    let packed_bytes = whole_extents(config, footprint.bytes())?;
+    if let Some(capacity) = capacity_bytes.filter(|&capacity| capacity < packed_bytes) {
+        return Err(config.refuse(format_args!(
+            "even with `pack` the trace needs {}, and `ftl.capacity` is {}: raise it, make it `auto`, or set \
+             `replay.addressing` to `wrap`",
+            size_text(packed_bytes),
+            size_text(capacity),
+        )).into());
+    }
+    feed.addressing = Addressing::Pack(Arc::new(footprint.pack(&description.summary.volume_order)));
+    feed.description = Some(description);
+    Ok(capacity_bytes.unwrap_or(packed_bytes))
+}
+
+/// A first pass, which shows each batch to `look` at the trace's own addresses.
+fn survey(
+    feed: &Feed,
+    report: &dyn Fn(Progress),
+    mut look: impl FnMut(&mut [Request], &dyn Source) -> Result<(), Error>,
+) -> Result<Description, Error> {
+    feed.input.spool()?;
+    let mut source = feed.input.open()?;
+    let (mut batch, mut tally, mut last) = (Vec::new(), Tally::new(feed.page_bytes), None);
+    let mut requests = 0;
+    while source.next_batch(&mut batch)? {
+        look(&mut batch, source.as_ref())?;
+        tally.add(&batch);
+        last = batch.last().copied();
+        requests += batch.len() as u64;
+        report(Progress { stage: Stage::Surveying, done: source.progress(), count: requests });
+    }
+    Ok(Description::new(&tally, source.summary(), last.as_ref()))
+}

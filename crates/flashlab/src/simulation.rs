@@ -1,0 +1,160 @@
+//! The entry point: a config and a trace in, a result out.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use flashlab_core::Payload;
+use flashlab_ftl::{Ftl, FtlSpec};
+use flashlab_nand::Nand;
+use flashlab_trace::TraceFiles;
+
+use crate::config::keys::trace::read_options;
+use crate::replay::{Feed, Input, Length, Player, Prepared, Recorded};
+use crate::stack::{Blueprint, FtlBuilder};
+use crate::{Config, Error, Progress, RunResult, Stage};
+
+/// One config and one trace, to [`run`](Self::run), to wear out with [`lifetime`](Self::lifetime), or
+/// to [`explain`](Self::explain). With no trace, the config's `[workload]` generates the requests.
+///
+/// ```
+/// use flashlab::{Config, Simulation};
+///
+/// let mut config = Config::load("sd-card")?;
+/// config.set("workload.requests", 20_000)?;
+/// let result = Simulation::new(config).verify(true).run()?;
+/// assert_eq!(result.nand.erases, result.ftl.switch_merges);
+/// # Ok::<(), flashlab::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a simulation does nothing until it is run"]
+pub struct Simulation {
+    pub(crate) config: Config,
+    trace: Trace,
+    verify: bool,
+    keep_block_wear: bool,
+    custom_ftl: Option<FtlBuilder>,
+    on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+#[derive(Clone)]
+enum Trace {
+    Paths(Vec<PathBuf>),
+    Text(String),
+    Recorded(Arc<dyn Recorded>),
+}
+
+impl Simulation {
+    /// A simulation of the config's generated workload, until a trace is named.
+    pub fn new(config: Config) -> Self {
+        Self { config, trace: Trace::Paths(Vec::new()), verify: false, keep_block_wear: false, custom_ftl: None, on_progress: None }
+    }
+
+    /// Adds a trace file, to play after those added before. `-` is standard input.
+    pub fn trace(mut self, path: impl Into<PathBuf>) -> Self {
+        match &mut self.trace {
+            Trace::Paths(paths) => paths.push(path.into()),
+            other => *other = Trace::Paths(vec![path.into()]),
+        }
+        self
+    }
+
+    /// Takes the trace from `text` instead of from files.
+    ///
+    /// ```
+    /// # use flashlab::{Config, Simulation};
+    /// let result = Simulation::new(Config::default()).trace_text("W 3 R 3 R 4").run()?;
+    /// assert_eq!(result.buffer.map(|buffer| buffer.hits), Some(1));
+    /// # Ok::<(), flashlab::Error>(())
+    /// ```
+    pub fn trace_text(mut self, text: impl Into<String>) -> Self {
+        self.trace = Trace::Text(text.into());
+        self
+    }
+
+    pub(crate) fn recorded(mut self, trace: Arc<dyn Recorded>) -> Self {
+        self.trace = Trace::Recorded(trace);
+        self
+    }
+
+    /// Carries version stamps, checks each read, and reads the device back at the end. No count changes.
+    pub fn verify(mut self, verify: bool) -> Self {
+        self.verify = verify;
+        self
+    }
+
+    /// Keeps the erase count of every block in [`RunResult::block_wear`].
+    pub fn keep_block_wear(mut self, keep: bool) -> Self {
+        self.keep_block_wear = keep;
+        self
+    }
+
+    /// Builds the FTL with `build`, on the chip that `ftl.kind` would have got. See [`extend`](crate::extend).
+    pub fn custom_ftl(
+        mut self,
+        build: impl Fn(&FtlSpec, Nand) -> Result<Box<dyn Ftl>, Box<dyn std::error::Error>> + Send + Sync + 'static,
+    ) -> Self {
+        self.custom_ftl = Some(Arc::new(build));
+        self
+    }
+
+    /// Calls `report` every few thousand requests.
+    pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.on_progress = Some(Arc::new(report));
+        self
+    }
+
+    /// Replays the trace through the whole stack.
+    pub fn run(&self) -> Result<RunResult, Error> {
+        self.run_prepared(self.prepare(Length::Finite)?, true)
+    }
+
+    pub(crate) fn run_prepared(&self, prepared: Prepared, read_ahead: bool) -> Result<RunResult, Error> {
+        let Prepared { blueprint, mut feed } = prepared;
+        let mut player = self.start(&blueprint)?;
+        let play = if read_ahead { Feed::play_reading_ahead } else { Feed::play };
+        play(&mut feed, &mut |batch, done| {
+            batch.iter().try_for_each(|request| player.play(request))?;
+            self.report(Stage::Replaying, done, player.demand.requests);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        player.drain()?;
+        self.finish(&player, &blueprint, &feed)
+    }
+
+    pub(crate) fn prepare(&self, length: Length) -> Result<Prepared, Error> {
+        let files = |files| read_options(&self.config).map(|options| Input::Files(files, options));
+        let trace = match &self.trace {
+            Trace::Paths(paths) if paths.is_empty() => None,
+            Trace::Paths(paths) => Some(files(TraceFiles::new(paths.clone()))?),
+            Trace::Text(text) => Some(files(TraceFiles::from_text("typed references", text))?),
+            Trace::Recorded(trace) => Some(Input::Recorded(Arc::clone(trace))),
+        };
+        let payload = if self.verify { Payload::Stamps } else { Payload::Empty };
+        Prepared::new(&self.config, trace, payload, length, &|progress| self.report(progress.stage, progress.done, progress.count))
+    }
+
+    pub(crate) fn start(&self, blueprint: &Blueprint) -> Result<Player, Error> {
+        self.report(Stage::Preconditioning, None, 0);
+        Player::start(blueprint, blueprint.build(self.custom_ftl.as_ref())?)
+    }
+
+    pub(crate) fn finish(&self, player: &Player, blueprint: &Blueprint, feed: &Feed) -> Result<RunResult, Error> {
+        let mut result = player.finish(blueprint, &feed.description.clone().unwrap_or_default())?;
+        result.traces = feed.input.names();
+        if self.keep_block_wear {
+            result.block_wear = player.meter.block_wear(&player.stack);
+        }
+        if self.custom_ftl.is_some() && result.device.is_some() {
+            result.warnings.push("the FTL was a custom one, so `config` alone does not repeat this run".into());
+        }
+        tracing::info!(requests = player.demand.requests, erases = result.nand.erases, "finished");
+        Ok(result)
+    }
+
+    pub(crate) fn report(&self, stage: Stage, done: Option<f64>, count: u64) {
+        if let Some(report) = &self.on_progress {
+            report(Progress { stage, done, count });
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! A config turned into the specs of every layer, all checked before any is built.
+
+use std::sync::Arc;
+
+use flashlab_buffer::{Buffer, BufferError, BufferSpec};
+use flashlab_core::{Backend, BufferLayer, Payload, Shape};
+use flashlab_ftl::{Ftl, FtlKind, FtlSpec, Plan};
+use flashlab_nand::{Nand, NandSpec};
+
+use super::{Stack, memory};
+use crate::config::keys::{buffer, ftl, nand};
+use crate::config::{Config, ConfigError, Value};
+use crate::units::size_text;
+
+/// Builds an FTL in place of the one that `ftl.kind` names.
+pub(crate) type FtlBuilder =
+    Arc<dyn Fn(&FtlSpec, Nand) -> Result<Box<dyn Ftl>, Box<dyn std::error::Error>> + Send + Sync>;
+
+/// The capacity of a device that no trace gives a size to.
+pub(crate) const DEFAULT_CAPACITY_BYTES: u64 = 512 << 20;
+
+const MOST_PAGES: u64 = u32::MAX as u64;
+
+/// All that is needed to build a [`Stack`].
+#[derive(Clone)]
+pub(crate) struct Blueprint {
+    /// The config, with every key that shapes the stack resolved.
+    pub(crate) config: Config,
+    pub(crate) shape: Shape,
+    pub(crate) nand: NandSpec,
+    pub(crate) ftl: FtlSpec,
+    /// Absent with `ftl.kind = "none"`.
+    pub(crate) plan: Option<Plan>,
+    pub(crate) host_buffer: Option<BufferSpec>,
+    pub(crate) device_buffer: Option<BufferSpec>,
+}
+
+impl Blueprint {
+    /// Only `ftl.kind = "none"` can do without a capacity.
+    pub(crate) fn new(config: &Config, capacity_bytes: Option<u64>, payload: Payload) -> Result<Self, ConfigError> {
+        let mut config = config.clone();
+        let mut nand = nand::spec(&config, payload)?;
+        let pages = capacity_bytes.map(|bytes| logical_pages(&config, bytes)).transpose()?;
+        let shape = Shape::new(nand.page_bytes, nand.pages_per_block, pages, payload);
+        let ftl = ftl::spec(&config, pages.unwrap_or_default());
+
+        let mut plan = None;
+        if ftl.kind != FtlKind::None {
+            let planned = flashlab_ftl::plan(&ftl, &nand).map_err(|error| config.refuse(error))?;
+            nand.blocks = planned.physical_blocks;
+            if let Some(log_blocks) = planned.log_blocks {
+                config.resolve(ftl::LOG_BLOCKS.name, Value::Whole(log_blocks.into()));
+            }
+            plan = Some(planned);
+        }
+        let host_buffer = checked_buffer(&mut config, BufferLayer::Host, &shape)?;
+        let device_buffer = checked_buffer(&mut config, BufferLayer::Device, &shape)?;
+        Ok(Self { config, shape, nand, ftl, plan, host_buffer, device_buffer })
+    }
+
+    pub(crate) fn capacity_bytes(&self) -> Option<u64> {
+        self.shape.logical_pages.map(|pages| pages * u64::from(self.shape.page_bytes))
+    }
+
+    pub(crate) fn buffers(&self) -> impl Iterator<Item = &BufferSpec> {
+        self.host_buffer.iter().chain(&self.device_buffer)
+    }
+
+    /// Roughly the most memory that the stack will take.
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        const BOOKKEEPING_BYTES_PER_FRAME: u64 = 96;
+        let (pages, width) = (self.shape.logical_pages, self.shape.width() as u64);
+        let buffer_bytes = |spec: &BufferSpec| {
+            let per_frame = u64::from(spec.pages_per_frame);
+            let frames = u64::from(spec.frames).min(pages.unwrap_or(u64::MAX) / per_frame);
+            frames.saturating_mul(BOOKKEEPING_BYTES_PER_FRAME + per_frame * width)
+        };
+        let device_bytes = self.plan.as_ref().map_or(0, |plan| match self.shape.payload {
+            Payload::Stamps => plan.memory_bytes.saturating_add(pages.unwrap_or(0) * width),
+            _ => plan.memory_bytes,
+        });
+        self.buffers().map(buffer_bytes).fold(device_bytes, u64::saturating_add)
+    }
+
+    pub(crate) fn check_memory(&self) -> Result<(), ConfigError> {
+        let needed = self.memory_bytes();
+        match memory::installed_bytes() {
+            Some(installed) if needed > installed => Err(self.config.refuse(format_args!(
+                "this device needs about {} MiB of memory, and the machine has {} MiB: lower \
+                 `ftl.capacity` or `buffer.pages`, or raise `nand.page_size`",
+                needed >> 20,
+                installed >> 20,
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// A stack over a new chip in memory.
+    pub(crate) fn build(&self, custom: Option<&FtlBuilder>) -> Result<Stack, ConfigError> {
+        if self.plan.is_none() {
+            return self.build_over(flashlab_ftl::unmanaged(self.shape));
+        }
+        self.check_memory()?;
+        let too_large = |error: &dyn std::fmt::Display| {
+            self.config.refuse(format_args!("a device of this `ftl.capacity` cannot be built: {error}"))
+        };
+        let chip = Nand::new(&self.nand).map_err(|error| too_large(&error))?;
+        self.build_over(match custom {
+            Some(build) => build(&self.ftl, chip).map_err(|error| self.config.refuse(error))?,
+            None => flashlab_ftl::build(&self.ftl, chip).map_err(|error| too_large(&error))?,
+        })
+    }
+
+    /// The buffers, over an FTL that is built already.
+    pub(crate) fn build_over(&self, ftl: Box<dyn Ftl>) -> Result<Stack, ConfigError> {
+        let device = self.buffer_over(self.device_buffer.as_ref(), ftl)?;
+        let host = self.buffer_over(self.host_buffer.as_ref(), device)?;
+        Ok(Stack::new(host, extent_bytes(&self.config)?))
+    }
+
+    fn buffer_over<B: Backend>(&self, spec: Option<&BufferSpec>, below: B) -> Result<Buffer<B>, ConfigError> {
+        let Some(spec) = spec else { return Ok(Buffer::absent(below)) };
+        Buffer::new(spec.clone(), below).map_err(|error| buffer_error(&self.config, spec.layer, error))
+    }
+}
+
+/// The smallest span that is whole erase blocks and whole pages of both buffers; mostly one block.
+pub(crate) fn extent_bytes(config: &Config) -> Result<u64, ConfigError> {
+    let block_bytes = u64::from(config.read(nand::PAGE_SIZE)) * u64::from(config.read(nand::PAGES_PER_BLOCK));
+    let mut extent = block_bytes;
+    for layer in [BufferLayer::Host, BufferLayer::Device] {
+        let page_bytes = u64::from(buffer::page_bytes(config, layer)?);
+        let common = (extent / greatest_common_divisor(extent, page_bytes)).checked_mul(page_bytes);
+        extent = common.filter(|&bytes| bytes <= block_bytes.max(4 << 30)).ok_or_else(|| {
+            let key = buffer::section(layer);
+            config.refuse(format_args!("`{key}.page_size` lines up with no few erase blocks: make it a power of two"))
+        })?;
+    }
+    Ok(extent)
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
+
+fn logical_pages(config: &Config, capacity_bytes: u64) -> Result<u64, ConfigError> {
+    let capacity = size_text(capacity_bytes);
+    for layer in [BufferLayer::Host, BufferLayer::Device] {
+        let page_bytes = u64::from(buffer::page_bytes(config, layer)?);
+        if !capacity_bytes.is_multiple_of(page_bytes) {
+            let page = size_text(page_bytes);
+            return Err(config.refuse(format_args!(
+                "`ftl.capacity` ({capacity}) must be a whole number of {page} pages"
+            )));
+        }
+    }
+    let pages = capacity_bytes / u64::from(config.read(nand::PAGE_SIZE));
+    if pages > MOST_PAGES && config.read(ftl::KIND) != FtlKind::None {
+        return Err(config.refuse(format_args!(
+            "an `ftl.capacity` of {capacity} is {pages} pages, and a device must have fewer than 2^32: \
+             lower it, raise `nand.page_size`, or let `replay.addressing = \"pack\"` fit it to the trace"
+        )));
+    }
+    Ok(pages)
+}
+
+fn checked_buffer(config: &mut Config, layer: BufferLayer, shape: &Shape) -> Result<Option<BufferSpec>, ConfigError> {
+    let spec = buffer::resolve(config, layer)?;
+    if let Some(spec) = &spec {
+        spec.check(shape).map_err(|error| buffer_error(config, layer, error))?;
+    }
+    Ok(spec)
+}
+
+fn buffer_error(config: &Config, layer: BufferLayer, error: BufferError) -> ConfigError {
+    config.refuse(error.under(buffer::section(layer)))
+}

@@ -1,0 +1,67 @@
+//! Bringing a new device to the state in which a run starts.
+
+use flashlab_core::{LogicalPage, PageWrite, StackError};
+use flashlab_ftl::FtlKind;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::Stack;
+use crate::config::Config;
+use crate::config::keys::replay::{PRECONDITION, Precondition};
+use crate::config::keys::{SEED, ftl};
+
+/// A round is as many random writes as the device has pages. The bound makes `steady` always end.
+const MOST_ROUNDS: u32 = 16;
+
+/// Two rounds whose programs differ by less than this share count as equal.
+const TOLERANCE: f64 = 0.005;
+
+/// Keeps these writes from repeating those of a workload with the same seed.
+const STREAM: u64 = 0x5745_4152_5354_4459;
+
+impl Stack {
+    /// Writes straight to the FTL, so the buffers stay empty. `fill` supplies payloads, if there are any.
+    pub(crate) fn precondition(
+        &mut self,
+        config: &Config,
+        mut fill: impl FnMut(&PageWrite, &mut [u8]),
+    ) -> Result<(), StackError> {
+        let (state, kind, page_bytes) = (config.read(PRECONDITION), config.read(ftl::KIND), self.shape.page_bytes);
+        if state == Precondition::Empty || kind == FtlKind::None {
+            return Ok(());
+        }
+        self.ftl_mut().fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
+        if state == Precondition::Steady {
+            self.write_until_steady(config.read(SEED), fill)?;
+        }
+        Ok(())
+    }
+
+    fn write_until_steady(&mut self, seed: u64, mut fill: impl FnMut(&PageWrite, &mut [u8])) -> Result<(), StackError> {
+        let (pages, page_bytes) = (self.shape.logical_pages.unwrap_or(0), self.shape.page_bytes);
+        // A small device is too noisy to settle within the usual tolerance.
+        let tolerance = TOLERANCE.max(1.0 / (pages as f64).sqrt());
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ STREAM);
+        let mut payload = vec![0; self.width];
+        let ftl = self.ftl_mut();
+        let mut last_programs = None;
+        for round in 1..=MOST_ROUNDS {
+            let before = ftl.nand_counters();
+            for _ in 0..pages {
+                let write = PageWrite::whole(LogicalPage(random.random_range(0..pages)), page_bytes);
+                if !payload.is_empty() {
+                    fill(&write, &mut payload);
+                }
+                ftl.write(&[write], &payload)?;
+            }
+            let programs = ftl.nand_counters().programs - before.programs;
+            tracing::debug!(round, write_amplification = programs as f64 / pages as f64, "preconditioning");
+            if last_programs.is_some_and(|last: u64| last.abs_diff(programs) as f64 <= tolerance * last as f64) {
+                break;
+            }
+            // While spare blocks last, write amplification stands at 1 without having settled.
+            last_programs = (ftl.nand_counters().erases > before.erases).then_some(programs);
+        }
+        Ok(())
+    }
+}

@@ -99,6 +99,7 @@ impl From<ParamValue> for Value {
             ParamValue::Bool(on) => Self::Switch(on),
             ParamValue::Count(count) => Self::Whole(count),
             ParamValue::Share(real) | ParamValue::Real(real) => Self::Real(real),
+            other => Self::Text(other.to_string()),
         }
     }
 }
@@ -143,11 +144,11 @@ fn parse_choice(text: &str, names: &[&'static str]) -> Result<Value, String> {
 }
 
 fn parse_parameter(text: &str, parameter: &ParamInfo) -> Result<Value, String> {
-    let value = match parameter.default() {
+    let value = match parameter.default {
         ParamValue::Bool(_) => ParamValue::Bool(parse_switch(text)?),
         ParamValue::Count(_) => ParamValue::Count(parse_count(text)?),
         ParamValue::Share(_) => ParamValue::Share(units::parse_share(text)?),
-        ParamValue::Real(_) => ParamValue::Real(units::parse_share(text)?),
+        _ => ParamValue::Real(units::parse_share(text)?),
     };
     parameter.check(value).map(Value::from).map_err(|_| format!("it must be {}", parameter.allowed()))
 }

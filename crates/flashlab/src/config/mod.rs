@@ -21,7 +21,7 @@ pub use error::ConfigError;
 pub(crate) use error::{Place, printable};
 pub(crate) use key::{AUTO, Choice, FromValue, Key, KeyInfo, choice, keys};
 use keys::Catalog;
-pub(crate) use kind::{Kind, MAX_COUNT, Value, parse_count};
+pub(crate) use kind::{Kind, MAX_COUNT, Value};
 pub(crate) use names::same_name;
 pub use presets::Preset;
 pub(crate) use sweep_table::SweepTable;

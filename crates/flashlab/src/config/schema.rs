@@ -53,7 +53,7 @@ fn describe(info: &KeyInfo) -> Json {
         Kind::Real(min, max) => json!({ "type": ["number", "string"], "minimum": min, "maximum": max }),
         Kind::Choice(names) => json!({ "enum": names }),
         Kind::Text => json!({ "type": ["string", "integer", "array"] }),
-        Kind::Parameter(parameter) => match parameter.default() {
+        Kind::Parameter(parameter) => match parameter.default {
             ParamValue::Bool(_) => json!({ "type": "boolean" }),
             ParamValue::Count(_) => json!({ "type": "integer", "minimum": 0 }),
             _ => json!({ "type": ["number", "string"] }),

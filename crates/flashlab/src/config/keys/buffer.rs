@@ -50,9 +50,9 @@ pub(super) fn declared_for(layer: BufferLayer, policies: &[&'static PolicyInfo])
         keys.extend(policy.params().iter().map(|parameter| {
             let kind = Kind::Parameter(parameter);
             KeyInfo {
-                name: format!("{}.{}", policy.name(), parameter.name()),
-                default: kind.text(&parameter.default().into()),
-                help: parameter.help().into(),
+                name: format!("{}.{}", policy.name(), parameter.name),
+                default: kind.text(&parameter.default.into()),
+                help: parameter.help.into(),
                 kind,
             }
         }));
@@ -144,9 +144,9 @@ pub(crate) fn resolve(config: &mut Config, layer: BufferLayer) -> Result<Option<
     spec.program_ns = config.read(nand::PROGRAM);
     spec.seed = config.read(SEED);
     for parameter in policy.params() {
-        let key = full_name(layer, &format!("{}.{}", policy.name(), parameter.name()));
-        if let Some(value) = config.explicit(&key).and_then(|set| set.to_parameter(parameter.default())) {
-            spec.params.set(parameter.name(), value);
+        let key = full_name(layer, &format!("{}.{}", policy.name(), parameter.name));
+        if let Some(value) = config.explicit(&key).and_then(|set| set.to_parameter(parameter.default)) {
+            spec.params.set(parameter.name, value);
         }
     }
 

@@ -1,0 +1,61 @@
+//! The forms in which one result is put out.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use flashlab::{Config, RunResult};
+
+use crate::failure::Failure;
+use crate::output::{self, OutputFile};
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct ResultArgs {
+    /// Print the result as JSON
+    #[arg(long, conflicts_with = "csv")]
+    pub json: bool,
+    /// Print the result as a header and one row of CSV
+    #[arg(long)]
+    pub csv: bool,
+    /// Write the erase count of each block
+    #[arg(long, value_name = "FILE")]
+    wear_csv: Option<PathBuf>,
+}
+
+/// Output that is known to be possible.
+pub struct Printer {
+    text: fn(&RunResult) -> String,
+    wear_csv: Option<OutputFile>,
+}
+
+impl ResultArgs {
+    /// Checks the files before any work. None of them may be one of the `inputs`.
+    pub fn printer(&self, config: &Config, inputs: &[PathBuf]) -> Result<Printer, Failure> {
+        if self.wear_csv.is_some() && config.get("ftl.kind").as_deref() == Some("none") {
+            return Err(Failure::bad_input("--wear-csv needs blocks, and `ftl.kind = \"none\"` has none: choose an FTL"));
+        }
+        let text = match (self.json, self.csv) {
+            (true, _) => RunResult::to_json,
+            (_, true) => flashlab_report::run_csv,
+            _ => flashlab_report::run_text,
+        };
+        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose();
+        Ok(Printer { text, wear_csv: claim(&self.wear_csv)? })
+    }
+}
+
+impl Printer {
+    pub fn wants_block_wear(&self) -> bool {
+        self.wear_csv.is_some()
+    }
+
+    /// Files come first, so that a closed pipe does not cost them.
+    pub fn print(&self, result: &RunResult) -> Result<(), Failure> {
+        if let (Some(file), Some(wear)) = (&self.wear_csv, &result.block_wear) {
+            file.write(|out| flashlab_report::wear_csv(&wear.counted, &wear.total, &wear.bad, out))?;
+        }
+        output::print((self.text)(result))?;
+        output::warn(&result.warnings);
+        Ok(())
+    }
+}

@@ -1,0 +1,37 @@
+//! What `run` and `lifetime` have in common: traces, a config and a result to print.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use flashlab::{Config, RunResult, Simulation};
+
+use super::{ConfigArgs, ResultArgs};
+use crate::failure::Failure;
+use crate::progress::Bar;
+
+#[derive(Args)]
+pub struct SimulationArgs {
+    /// Trace files, played one after another; `-` is standard input. Without any, [workload]
+    /// generates the requests
+    #[arg(value_name = "TRACE")]
+    traces: Vec<PathBuf>,
+    /// Carry version stamps, check each read, and read the whole device back at the end
+    #[arg(long)]
+    verify: bool,
+    #[command(flatten)]
+    pub config: ConfigArgs,
+    #[command(flatten)]
+    output: ResultArgs,
+}
+
+impl SimulationArgs {
+    /// Does `work` under a progress bar, and prints its result.
+    pub fn simulate(self, config: Config, work: fn(&Simulation) -> Result<RunResult, flashlab::Error>) -> Result<(), Failure> {
+        let printer = self.output.printer(&config, &[&self.traces[..], &self.config.files].concat())?;
+        let bar = Bar::start();
+        let simulation = Simulation::new(config).verify(self.verify).keep_block_wear(printer.wants_block_wear()).on_progress(bar.reporter());
+        let result = work(&self.traces.into_iter().fold(simulation, Simulation::trace));
+        drop(bar);
+        printer.print(&result?)
+    }
+}

@@ -1,0 +1,45 @@
+//! The subcommands, one file each.
+
+mod completions;
+mod explain;
+mod init;
+mod lifetime;
+mod policies;
+mod run;
+mod schema;
+
+use clap::Subcommand;
+
+use crate::failure::Failure;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Replay a trace through the buffer, the FTL and the chip
+    Run(run::Run),
+    /// Repeat a trace until the device wears out
+    Lifetime(lifetime::Lifetime),
+    /// Show step by step what each reference does: lists, victims, merges
+    Explain(explain::Explain),
+    /// List the replacement policies, or explain one
+    Policies(policies::Policies),
+    /// Print a commented config
+    Init(init::Init),
+    /// Print the JSON Schema of the config, for editors
+    Schema(schema::Schema),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Run(command) => command.run(),
+            Self::Lifetime(command) => command.run(),
+            Self::Explain(command) => command.run(),
+            Self::Policies(command) => command.run(),
+            Self::Init(command) => command.run(),
+            Self::Schema(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

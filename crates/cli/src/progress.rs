@@ -1,0 +1,83 @@
+//! A progress bar on standard error: only on a terminal, and only once a run proves long.
+
+use std::io::{self, IsTerminal};
+use std::sync::{Arc, Mutex};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use flashlab::{Progress, Stage};
+use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+const QUIET_FOR: Duration = Duration::from_millis(500);
+const REDRAW: Duration = Duration::from_millis(100);
+const STEPS: u64 = 1000;
+
+/// Dropping it clears the bar.
+pub struct Bar {
+    latest: Arc<Mutex<Option<Progress>>>,
+    drawer: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+impl Bar {
+    pub fn start() -> Self {
+        let latest = Arc::new(Mutex::new(None));
+        let drawer = io::stderr().is_terminal().then(|| {
+            let (stop, stopped) = mpsc::channel();
+            let latest = Arc::clone(&latest);
+            let drawing = thread::spawn(move || {
+                let bar = ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::stderr());
+                let mut wait = QUIET_FOR;
+                while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                    if let Some(progress) = latest.lock().ok().and_then(|latest| *latest) {
+                        draw(&bar, progress);
+                    }
+                    wait = REDRAW;
+                }
+                bar.finish_and_clear();
+            });
+            (stop, drawing)
+        });
+        Self { latest, drawer }
+    }
+
+    /// What to hand to `on_progress`.
+    pub fn reporter(&self) -> impl Fn(Progress) + Send + Sync + use<> {
+        let latest = Arc::clone(&self.latest);
+        move |progress| {
+            if let Ok(mut latest) = latest.lock() {
+                *latest = Some(progress);
+            }
+        }
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        if let Some((stop, drawing)) = self.drawer.take() {
+            drop(stop);
+            // A bar that failed to draw changes nothing about the result.
+            let _ = drawing.join();
+        }
+    }
+}
+
+fn draw(bar: &ProgressBar, progress: Progress) {
+    let count = HumanCount(progress.count);
+    let message = match progress.stage {
+        Stage::Surveying => format!("reading the trace: {count} requests"),
+        Stage::Preconditioning => "preconditioning".into(),
+        Stage::Sweeping => format!("{count} points"),
+        _ => format!("{count} requests"),
+    };
+    let template = match progress.done {
+        Some(_) => "{elapsed_precise} [{bar:30}] {percent:>3}% {msg}",
+        None => "{elapsed_precise} {spinner} {msg}",
+    };
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style.progress_chars("=> "));
+    }
+    bar.set_position((progress.done.unwrap_or(0.0) * STEPS as f64) as u64);
+    bar.set_message(message);
+    bar.tick();
+}

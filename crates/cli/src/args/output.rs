@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use flashlab::{Config, RunResult};
 
+use super::{ChartArgs, ChartFiles};
 use crate::failure::Failure;
 use crate::output::{self, OutputFile};
 
@@ -17,6 +18,8 @@ pub struct ResultArgs {
     /// Print the result as a header and one row of CSV
     #[arg(long)]
     pub csv: bool,
+    #[command(flatten)]
+    charts: ChartArgs,
     /// Write the erase count of each block
     #[arg(long, value_name = "FILE")]
     wear_csv: Option<PathBuf>,
@@ -25,6 +28,7 @@ pub struct ResultArgs {
 /// Output that is known to be possible.
 pub struct Printer {
     text: fn(&RunResult) -> String,
+    charts: ChartFiles,
     wear_csv: Option<OutputFile>,
 }
 
@@ -39,8 +43,8 @@ impl ResultArgs {
             (_, true) => flashlab_report::run_csv,
             _ => flashlab_report::run_text,
         };
-        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose();
-        Ok(Printer { text, wear_csv: claim(&self.wear_csv)? })
+        let wear_csv = self.wear_csv.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose()?;
+        Ok(Printer { text, charts: self.charts.claim(inputs)?, wear_csv })
     }
 }
 
@@ -54,6 +58,7 @@ impl Printer {
         if let (Some(file), Some(wear)) = (&self.wear_csv, &result.block_wear) {
             file.write(|out| flashlab_report::wear_csv(&wear.counted, &wear.total, &wear.bad, out))?;
         }
+        self.charts.write(|| flashlab_report::run_html(result), || flashlab_report::run_charts(result))?;
         output::print((self.text)(result))?;
         output::warn(&result.warnings);
         Ok(())

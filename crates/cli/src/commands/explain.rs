@@ -12,9 +12,6 @@ use crate::output;
 /// A file is shown only this far unless `--count` says otherwise.
 const DEFAULT_COUNT: u64 = 100;
 
-/// A table shows this many pages at each end of a longer list.
-const LIST_END_PAGES: usize = 8;
-
 const EXAMPLES: &str = "\
 Examples:
   flashlab explain --refs \"0,3 1,1 0,4 0,2 1,5 0,2\" --policy ad-lru --buffer 4
@@ -48,23 +45,23 @@ impl Explain {
         let simulation = self.trace.iter().fold(Simulation::new(self.config.load()?), Simulation::trace);
         let simulation = self.refs.iter().fold(simulation, Simulation::trace_text);
 
-        let mut steps = Vec::new();
+        let mut table = flashlab_report::StepTable::default();
         let mut lines = Vec::new();
-        let mut reached_end = false;
+        let (mut has_steps, mut reached_end) = (false, false);
         simulation.explain(self.from - 1..(self.from - 1).saturating_add(count), |step| {
-            reached_end = step.op == "end";
+            (has_steps, reached_end) = (true, step.op == "end");
             match self.json {
                 true if reached_end => {}
                 true => lines.push(serde_json::json!(step).to_string()),
-                false => steps.push(flashlab_report::StepRow::new(&step, LIST_END_PAGES)),
+                false => table.push(&step),
             }
         })?;
-        if steps.is_empty() && lines.is_empty() {
+        if !has_steps {
             return Err(Failure::bad_input(format_args!("the trace ends before request {}: lower --from", self.from)));
         }
         match self.json {
             true => output::print(format!("[\n{}\n]", lines.join(",\n")))?,
-            false => output::print(flashlab_report::steps_text(&steps))?,
+            false => output::print(table.to_string())?,
         }
         if !reached_end && self.count.is_none() {
             output::warn([format!("only {DEFAULT_COUNT} requests are shown: choose others with --from and --count")]);

@@ -53,10 +53,9 @@ impl Player {
         if self.demand.requests == self.next_mark {
             self.pass_mark();
         }
-        if request.offset.saturating_add(request.len) <= self.capacity_bytes {
-            self.apply(request.op, request.offset..request.offset + request.len)?;
-        } else {
-            self.apply_wrapping(request)?;
+        match request.offset.checked_add(request.len) {
+            Some(end) if end <= self.capacity_bytes => self.apply(request.op, request.offset..end)?,
+            _ => self.apply_wrapping(request)?,
         }
         self.demand.requests += 1;
         Ok(())

@@ -32,10 +32,13 @@ pub struct OutputFile {
 impl OutputFile {
     /// Refuses a place that cannot be written, and any of the `inputs`.
     pub fn claim(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
-        let refuse = |why: &dyn Display| Failure::bad_input(format_args!("{} cannot be written: {why}", path.display()));
+        let refuse = |why: &dyn Display| {
+            Failure::bad_input(format_args!("{} cannot be written: {why}", path.display()))
+        };
         // Through a link, the file that it points to is replaced, and not the link.
         let file = Self { path: fs::canonicalize(path).unwrap_or_else(|_| path.into()) };
-        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == file.path)) {
+        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == file.path))
+        {
             return Err(refuse(&"it is an input of this command; choose another name"));
         }
         if file.path.is_dir() {
@@ -47,7 +50,10 @@ impl OutputFile {
         Ok(file)
     }
 
-    pub fn write(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    pub fn write(
+        &self,
+        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
         let fill = |file: &File| {
             let mut out = BufWriter::new(file);
             contents(&mut out).and_then(|()| out.flush())
@@ -70,6 +76,8 @@ impl OutputFile {
     fn draft(&self) -> io::Result<NamedTempFile> {
         let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
         // `File::create_new` gives the permissions of any other new file, unlike a temporary one's.
-        tempfile::Builder::new().prefix(".flashlab-").make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
+        tempfile::Builder::new()
+            .prefix(".flashlab-")
+            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
     }
 }

@@ -1,8 +1,8 @@
 //! A progress bar on standard error: only on a terminal, and only once a run proves long.
 
 use std::io::{self, IsTerminal};
-use std::sync::{Arc, Mutex};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 

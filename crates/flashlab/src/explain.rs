@@ -120,7 +120,9 @@ struct Narrator {
 impl Narrator {
     fn new(blueprint: &Blueprint, addressing: Addressing) -> Self {
         let nand_bytes = u64::from(blueprint.shape.page_bytes);
-        let page_bytes = |spec: Option<&flashlab_buffer::BufferSpec>| nand_bytes * spec.map_or(1, |spec| spec.pages_per_frame.into());
+        let page_bytes = |spec: Option<&flashlab_buffer::BufferSpec>| {
+            nand_bytes * spec.map_or(1, |spec| spec.pages_per_frame.into())
+        };
         Self {
             addressing,
             upper: blueprint.buffers().next().map(|spec| spec.layer),
@@ -131,7 +133,12 @@ impl Narrator {
         }
     }
 
-    fn narrate(&self, player: &mut Player, request: &Request, see: &mut impl FnMut(Step)) -> Result<(), Error> {
+    fn narrate(
+        &self,
+        player: &mut Player,
+        request: &Request,
+        see: &mut impl FnMut(Step),
+    ) -> Result<(), Error> {
         player.stack.top.observe(true);
         let number = player.demand.requests + 1;
         let op = match request.op {
@@ -139,15 +146,22 @@ impl Narrator {
             Op::Write => "write",
             Op::Trim | Op::Flush => {
                 player.play(request)?;
-                see(Step { request: number, op: if request.op == Op::Trim { "trim" } else { "flush" }, ..self.step(player) });
+                see(Step {
+                    request: number,
+                    op: if request.op == Op::Trim { "trim" } else { "flush" },
+                    ..self.step(player)
+                });
                 return Ok(());
             }
         };
         // A buffer takes a request page by page. An FTL takes a block's pages together, and may gain by it.
         let together = if self.upper.is_some() { self.page_bytes } else { self.block_bytes };
-        for bytes in stretches(request, self.capacity_bytes).flat_map(|bytes| cut(bytes, together)) {
+        for bytes in stretches(request, self.capacity_bytes).flat_map(|bytes| cut(bytes, together))
+        {
             player.apply(request.op, bytes.clone())?;
-            let mut pages = cut(bytes, self.page_bytes).map(|part| self.original(part.start / self.page_bytes, self.page_bytes)).peekable();
+            let mut pages = cut(bytes, self.page_bytes)
+                .map(|part| self.original(part.start / self.page_bytes, self.page_bytes))
+                .peekable();
             while let Some(page) = pages.next() {
                 let step = if pages.peek().is_none() { self.step(player) } else { Step::default() };
                 see(Step { request: number, op, page: Some(page), ..step });
@@ -163,12 +177,25 @@ impl Narrator {
         let top = &mut player.stack.top;
         top.events().events().iter().for_each(|event| self.note(*event, &mut step));
         top.events().clear();
-        let lists = if self.upper == Some(BufferLayer::Host) { top.lists() } else { top.below().lists() };
-        step.lists = lists.into_iter().map(|list| List {
-            name: list.name,
-            note: list.note,
-            pages: list.pages.into_iter().map(|listed| ListedPage { page: self.page(listed.page), resident: listed.resident, dirty: listed.dirty, note: listed.note }).collect(),
-        }).collect();
+        let lists =
+            if self.upper == Some(BufferLayer::Host) { top.lists() } else { top.below().lists() };
+        step.lists = lists
+            .into_iter()
+            .map(|list| List {
+                name: list.name,
+                note: list.note,
+                pages: list
+                    .pages
+                    .into_iter()
+                    .map(|listed| ListedPage {
+                        page: self.page(listed.page),
+                        resident: listed.resident,
+                        dirty: listed.dirty,
+                        note: listed.note,
+                    })
+                    .collect(),
+            })
+            .collect();
         step
     }
 
@@ -176,12 +203,19 @@ impl Narrator {
         let is_upper = |layer| Some(layer) == self.upper;
         match event {
             Event::Reference { layer, hit, .. } if is_upper(layer) => step.hit = hit,
-            Event::Evicted { layer, page, .. } if is_upper(layer) => step.evicted.push(self.page(page)),
-            Event::WrittenBack { layer, page } if is_upper(layer) => step.written_back.push(self.page(page)),
+            Event::Evicted { layer, page, .. } if is_upper(layer) => {
+                step.evicted.push(self.page(page))
+            }
+            Event::WrittenBack { layer, page } if is_upper(layer) => {
+                step.written_back.push(self.page(page))
+            }
             Event::Padded { layer, page } if is_upper(layer) => step.padded.push(self.page(page)),
             Event::Read(_) => step.nand_reads += 1,
             Event::Program(_) => step.nand_programs += 1,
-            Event::Copy { .. } => (step.nand_reads, step.nand_programs) = (step.nand_reads + 1, step.nand_programs + 1),
+            Event::Copy { .. } => {
+                (step.nand_reads, step.nand_programs) =
+                    (step.nand_reads + 1, step.nand_programs + 1)
+            }
             Event::Erase(_) => step.nand_erases += 1,
             event => step.effects.extend(self.in_words(event)),
         }
@@ -190,7 +224,10 @@ impl Narrator {
     fn in_words(&self, event: Event) -> Option<String> {
         let block = |logical_block: u32| self.original(logical_block.into(), self.block_bytes);
         Some(match event {
-            Event::WrittenBack { page, .. } => format!("device buffer writes back {}", self.original(page.0, self.device_page_bytes)),
+            Event::WrittenBack { page, .. } => format!(
+                "device buffer writes back {}",
+                self.original(page.0, self.device_page_bytes)
+            ),
             Event::Merge { kind, logical_block } => {
                 let kind = match kind {
                     MergeKind::Switch => "switch",
@@ -199,9 +236,15 @@ impl Narrator {
                 };
                 format!("{kind} merge of block {}", block(logical_block))
             }
-            Event::Rewrite { logical_block } => format!("rewrite of block {}", block(logical_block)),
-            Event::Collection { victim, valid } => format!("collection of physical block {victim} ({valid} valid)"),
-            Event::WearMove { from, to } => format!("wear levelling from physical block {from} to {to}"),
+            Event::Rewrite { logical_block } => {
+                format!("rewrite of block {}", block(logical_block))
+            }
+            Event::Collection { victim, valid } => {
+                format!("collection of physical block {victim} ({valid} valid)")
+            }
+            Event::WearMove { from, to } => {
+                format!("wear levelling from physical block {from} to {to}")
+            }
             Event::Retired(block) => format!("physical block {block} retired"),
             Event::MapFetch => "translation page read".into(),
             Event::DiskRead { .. } => "disk read".into(),
@@ -222,5 +265,7 @@ impl Narrator {
 
 /// `bytes`, cut at every multiple of `unit`.
 fn cut(bytes: Range<u64>, unit: u64) -> impl Iterator<Item = Range<u64>> {
-    (bytes.start / unit..bytes.end.div_ceil(unit)).map(move |index| bytes.start.max(index * unit)..bytes.end.min((index * unit).saturating_add(unit)))
+    (bytes.start / unit..bytes.end.div_ceil(unit)).map(move |index| {
+        bytes.start.max(index * unit)..bytes.end.min((index * unit).saturating_add(unit))
+    })
 }

@@ -47,7 +47,14 @@ enum Trace {
 impl Simulation {
     /// A simulation of the config's generated workload, until a trace is named.
     pub fn new(config: Config) -> Self {
-        Self { config, trace: Trace::Paths(Vec::new()), verify: false, keep_block_wear: false, custom_ftl: None, on_progress: None }
+        Self {
+            config,
+            trace: Trace::Paths(Vec::new()),
+            verify: false,
+            keep_block_wear: false,
+            custom_ftl: None,
+            on_progress: None,
+        }
     }
 
     /// Adds a trace file, to play after those added before. `-` is standard input.
@@ -92,7 +99,10 @@ impl Simulation {
     /// Builds the FTL with `build`, on the chip that `ftl.kind` would have got. See [`extend`](crate::extend).
     pub fn custom_ftl(
         mut self,
-        build: impl Fn(&FtlSpec, Nand) -> Result<Box<dyn Ftl>, Box<dyn std::error::Error>> + Send + Sync + 'static,
+        build: impl Fn(&FtlSpec, Nand) -> Result<Box<dyn Ftl>, Box<dyn std::error::Error>>
+        + Send
+        + Sync
+        + 'static,
     ) -> Self {
         self.custom_ftl = Some(Arc::new(build));
         self
@@ -109,7 +119,11 @@ impl Simulation {
         self.run_prepared(self.prepare(Length::Finite)?, true)
     }
 
-    pub(crate) fn run_prepared(&self, prepared: Prepared, read_ahead: bool) -> Result<RunResult, Error> {
+    pub(crate) fn run_prepared(
+        &self,
+        prepared: Prepared,
+        read_ahead: bool,
+    ) -> Result<RunResult, Error> {
         let Prepared { blueprint, mut feed } = prepared;
         let mut player = self.start(&blueprint)?;
         let play = if read_ahead { Feed::play_reading_ahead } else { Feed::play };
@@ -131,7 +145,9 @@ impl Simulation {
             Trace::Recorded(trace) => Some(Input::Recorded(Arc::clone(trace))),
         };
         let payload = if self.verify { Payload::Stamps } else { Payload::Empty };
-        Prepared::new(&self.config, trace, payload, length, &|progress| self.report(progress.stage, progress.done, progress.count))
+        Prepared::new(&self.config, trace, payload, length, &|progress| {
+            self.report(progress.stage, progress.done, progress.count)
+        })
     }
 
     pub(crate) fn start(&self, blueprint: &Blueprint) -> Result<Player, Error> {
@@ -139,14 +155,21 @@ impl Simulation {
         Player::start(blueprint, blueprint.build(self.custom_ftl.as_ref())?)
     }
 
-    pub(crate) fn finish(&self, player: &Player, blueprint: &Blueprint, feed: &Feed) -> Result<RunResult, Error> {
+    pub(crate) fn finish(
+        &self,
+        player: &Player,
+        blueprint: &Blueprint,
+        feed: &Feed,
+    ) -> Result<RunResult, Error> {
         let mut result = player.finish(blueprint, &feed.description.clone().unwrap_or_default())?;
         result.traces = feed.input.names();
         if self.keep_block_wear {
             result.block_wear = player.meter.block_wear(&player.stack);
         }
         if self.custom_ftl.is_some() && result.device.is_some() {
-            result.warnings.push("the FTL was a custom one, so `config` alone does not repeat this run".into());
+            result.warnings.push(
+                "the FTL was a custom one, so `config` alone does not repeat this run".into(),
+            );
         }
         tracing::info!(requests = player.demand.requests, erases = result.nand.erases, "finished");
         Ok(result)

@@ -28,7 +28,12 @@ pub struct ChartFiles {
 impl ChartArgs {
     pub fn claim(&self, inputs: &[PathBuf]) -> Result<ChartFiles, Failure> {
         if let Some(folder) = &self.svg {
-            let refuse = |error| Failure::bad_input(format_args!("the folder {} cannot be made: {error}", folder.display()));
+            let refuse = |error| {
+                Failure::bad_input(format_args!(
+                    "the folder {} cannot be made: {error}",
+                    folder.display()
+                ))
+            };
             fs::create_dir_all(folder).map_err(refuse)?;
         }
         let html = self.html.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose()?;
@@ -37,7 +42,11 @@ impl ChartArgs {
 }
 
 impl ChartFiles {
-    pub fn write(&self, html: impl FnOnce() -> String, charts: impl FnOnce() -> Vec<Chart>) -> Result<(), Failure> {
+    pub fn write(
+        &self,
+        html: impl FnOnce() -> String,
+        charts: impl FnOnce() -> Vec<Chart>,
+    ) -> Result<(), Failure> {
         if let Some(file) = &self.html {
             file.write(|out| out.write_all(html().as_bytes()))?;
         }

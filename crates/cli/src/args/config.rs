@@ -61,9 +61,19 @@ impl ConfigArgs {
 // The derived parser keeps each option's values apart, and would lose their order.
 impl FromArgMatches for ConfigArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let Options { config, set, policy, buffer, ftl, format } = Options::from_arg_matches(matches)?;
-        let options = [("set", set), ("policy", policy), ("buffer", buffer), ("ftl", ftl), ("format", format)];
-        let mut typed: Vec<_> = options.into_iter().flat_map(|(id, values)| matches.indices_of(id).into_iter().flatten().zip(values)).collect();
+        let Options { config, set, policy, buffer, ftl, format } =
+            Options::from_arg_matches(matches)?;
+        let options = [
+            ("set", set),
+            ("policy", policy),
+            ("buffer", buffer),
+            ("ftl", ftl),
+            ("format", format),
+        ];
+        let mut typed: Vec<_> = options
+            .into_iter()
+            .flat_map(|(id, values)| matches.indices_of(id).into_iter().flatten().zip(values))
+            .collect();
         typed.sort_by_key(|(index, _)| *index);
         Ok(Self { files: config, overrides: typed.into_iter().map(|(_, value)| value).collect() })
     }
@@ -84,7 +94,8 @@ impl Args for ConfigArgs {
 }
 
 fn key_and_value(text: &str) -> Result<Override, String> {
-    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE, such as buffer.pages=4096")?;
+    let (key, value) =
+        text.split_once('=').ok_or("write it as KEY=VALUE, such as buffer.pages=4096")?;
     Ok(Override { key: key.trim().into(), value: value.trim().into() })
 }
 
@@ -96,9 +107,10 @@ fn buffer_size(text: &str) -> Result<Override, String> {
     let number = text.trim().trim_end_matches(char::is_alphabetic);
     match text.trim()[number.len()..].to_uppercase().as_str() {
         "" => short_for("buffer.pages")(text),
-        prefix @ ("K" | "M" | "G" | "T") => {
-            Err(format!("it is ambiguous: write {}{prefix}iB for a size, or a plain number of pages", number.trim()))
-        }
+        prefix @ ("K" | "M" | "G" | "T") => Err(format!(
+            "it is ambiguous: write {}{prefix}iB for a size, or a plain number of pages",
+            number.trim()
+        )),
         _ => short_for("buffer.size")(text),
     }
 }

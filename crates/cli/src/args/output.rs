@@ -36,14 +36,17 @@ impl ResultArgs {
     /// Checks the files before any work. None of them may be one of the `inputs`.
     pub fn printer(&self, config: &Config, inputs: &[PathBuf]) -> Result<Printer, Failure> {
         if self.wear_csv.is_some() && config.get("ftl.kind").as_deref() == Some("none") {
-            return Err(Failure::bad_input("--wear-csv needs blocks, and `ftl.kind = \"none\"` has none: choose an FTL"));
+            return Err(Failure::bad_input(
+                "--wear-csv needs blocks, and `ftl.kind = \"none\"` has none: choose an FTL",
+            ));
         }
         let text = match (self.json, self.csv) {
             (true, _) => RunResult::to_json,
             (_, true) => flashlab_report::run_csv,
             _ => flashlab_report::run_text,
         };
-        let wear_csv = self.wear_csv.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose()?;
+        let wear_csv =
+            self.wear_csv.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose()?;
         Ok(Printer { text, charts: self.charts.claim(inputs)?, wear_csv })
     }
 }
@@ -56,9 +59,12 @@ impl Printer {
     /// Files come first, so that a closed pipe does not cost them.
     pub fn print(&self, result: &RunResult) -> Result<(), Failure> {
         if let (Some(file), Some(wear)) = (&self.wear_csv, &result.block_wear) {
-            file.write(|out| flashlab_report::wear_csv(&wear.counted, &wear.total, &wear.bad, out))?;
+            file.write(|out| {
+                flashlab_report::wear_csv(&wear.counted, &wear.total, &wear.bad, out)
+            })?;
         }
-        self.charts.write(|| flashlab_report::run_html(result), || flashlab_report::run_charts(result))?;
+        self.charts
+            .write(|| flashlab_report::run_html(result), || flashlab_report::run_charts(result))?;
         output::print((self.text)(result))?;
         output::warn(&result.warnings);
         Ok(())

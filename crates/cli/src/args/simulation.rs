@@ -26,10 +26,18 @@ pub struct SimulationArgs {
 
 impl SimulationArgs {
     /// Does `work` under a progress bar, and prints its result.
-    pub fn simulate(self, config: Config, work: fn(&Simulation) -> Result<RunResult, flashlab::Error>) -> Result<(), Failure> {
-        let printer = self.output.printer(&config, &[&self.traces[..], &self.config.files].concat())?;
+    pub fn simulate(
+        self,
+        config: Config,
+        work: fn(&Simulation) -> Result<RunResult, flashlab::Error>,
+    ) -> Result<(), Failure> {
+        let printer =
+            self.output.printer(&config, &[&self.traces[..], &self.config.files].concat())?;
         let bar = Bar::start();
-        let simulation = Simulation::new(config).verify(self.verify).keep_block_wear(printer.wants_block_wear()).on_progress(bar.reporter());
+        let simulation = Simulation::new(config)
+            .verify(self.verify)
+            .keep_block_wear(printer.wants_block_wear())
+            .on_progress(bar.reporter());
         let result = work(&self.traces.into_iter().fold(simulation, Simulation::trace));
         drop(bar);
         printer.print(&result?)

@@ -41,8 +41,10 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(self) -> Result<(), Failure> {
-        let count = self.count.unwrap_or(if self.refs.is_some() { u64::MAX } else { DEFAULT_COUNT });
-        let simulation = self.trace.iter().fold(Simulation::new(self.config.load()?), Simulation::trace);
+        let count =
+            self.count.unwrap_or(if self.refs.is_some() { u64::MAX } else { DEFAULT_COUNT });
+        let simulation =
+            self.trace.iter().fold(Simulation::new(self.config.load()?), Simulation::trace);
         let simulation = self.refs.iter().fold(simulation, Simulation::trace_text);
 
         let mut table = flashlab_report::StepTable::default();
@@ -57,14 +59,19 @@ impl Explain {
             }
         })?;
         if !has_steps {
-            return Err(Failure::bad_input(format_args!("the trace ends before request {}: lower --from", self.from)));
+            return Err(Failure::bad_input(format_args!(
+                "the trace ends before request {}: lower --from",
+                self.from
+            )));
         }
         match self.json {
             true => output::print(format!("[\n{}\n]", lines.join(",\n")))?,
             false => output::print(table.to_string())?,
         }
         if !reached_end && self.count.is_none() {
-            output::warn([format!("only {DEFAULT_COUNT} requests are shown: choose others with --from and --count")]);
+            output::warn([format!(
+                "only {DEFAULT_COUNT} requests are shown: choose others with --from and --count"
+            )]);
         }
         Ok(())
     }

@@ -25,7 +25,9 @@ pub struct Init {
 impl Init {
     pub fn run(self) -> Result<(), Failure> {
         if self.list {
-            return Preset::all().try_for_each(|preset| output::print(format!("{:<13}{}", preset.name(), preset.summary())));
+            return Preset::all().try_for_each(|preset| {
+                output::print(format!("{:<13}{}", preset.name(), preset.summary()))
+            });
         }
         output::print(Preset::named(&self.preset)?.text())
     }

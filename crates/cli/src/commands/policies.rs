@@ -34,7 +34,9 @@ impl Policies {
             policies.retain(|policy| config.get("buffer.policy").as_deref() == Some(policy.name()));
         }
         output::print(match (self.json, &policies[..]) {
-            (true, _) => format!("{:#}", policies.iter().map(|policy| as_json(policy)).collect::<Value>()),
+            (true, _) => {
+                format!("{:#}", policies.iter().map(|policy| as_json(policy)).collect::<Value>())
+            }
             (_, []) => "none: no buffer; every request goes straight down.".into(),
             (_, [policy]) => in_full(policy),
             _ => by_family(&policies),
@@ -47,7 +49,10 @@ fn by_family(policies: &[&PolicyInfo]) -> String {
     for family in policies.chunk_by(|a, b| a.family() == b.family()) {
         text += &format!("{}\n", family[0].family());
         for policy in family {
-            text += &wrapped(&format!("  {:<15}{:<13}", policy.name(), policy.label().to_string()), policy.summary());
+            text += &wrapped(
+                &format!("  {:<15}{:<13}", policy.name(), policy.label().to_string()),
+                policy.summary(),
+            );
         }
         text.push('\n');
     }
@@ -68,7 +73,8 @@ fn in_full(policy: &PolicyInfo) -> String {
     }
     for parameter in policy.params() {
         let (name, default) = (parameter.name, parameter.default);
-        text += &format!("  buffer.{}.{name} = {default}  ({})\n", policy.name(), parameter.allowed());
+        text +=
+            &format!("  buffer.{}.{name} = {default}  ({})\n", policy.name(), parameter.allowed());
         text += &wrapped("      ", parameter.help);
     }
     if !policy.choices().is_empty() {
@@ -80,7 +86,10 @@ fn in_full(policy: &PolicyInfo) -> String {
 /// `text` after `lead`, with its further lines indented as far.
 fn wrapped(lead: &str, text: &str) -> String {
     let indent = " ".repeat(lead.len());
-    textwrap::fill(text, textwrap::Options::new(WIDTH).initial_indent(lead).subsequent_indent(&indent)) + "\n"
+    textwrap::fill(
+        text,
+        textwrap::Options::new(WIDTH).initial_indent(lead).subsequent_indent(&indent),
+    ) + "\n"
 }
 
 fn as_json(policy: &PolicyInfo) -> Value {

@@ -150,5 +150,8 @@ fn parse_parameter(text: &str, parameter: &ParamInfo) -> Result<Value, String> {
         ParamValue::Share(_) => ParamValue::Share(units::parse_share(text)?),
         _ => ParamValue::Real(units::parse_share(text)?),
     };
-    parameter.check(value).map(Value::from).map_err(|_| format!("it must be {}", parameter.allowed()))
+    parameter
+        .check(value)
+        .map(Value::from)
+        .map_err(|_| format!("it must be {}", parameter.allowed()))
 }

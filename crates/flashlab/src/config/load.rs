@@ -78,9 +78,11 @@ impl Config {
                 continue;
             }
             let Some(name) = next.apply_entry(&entry)? else { continue };
-            let clashes = |earlier: &String| *earlier == name || Some(earlier) == rival(&name).as_ref();
+            let clashes =
+                |earlier: &String| *earlier == name || Some(earlier) == rival(&name).as_ref();
             if let Some((earlier, place)) = seen.iter().find(|(earlier, _)| clashes(earlier)) {
-                let cause = format!("`{}` sets what `{earlier}` has set already: keep one", entry.key);
+                let cause =
+                    format!("`{}` sets what `{earlier}` has set already: keep one", entry.key);
                 return Err(ConfigError::new(cause).at(entry.place).at(place.clone()));
             }
             seen.push((name, entry.place));
@@ -98,14 +100,18 @@ impl Config {
                 let policy = self.get("device_buffer.policy").unwrap_or_default();
                 return self.set("device_buffer.policy", policy).map(|()| None);
             }
-            Written::EmptyTable => return self.catalog.check_table(key).map(|()| None).map_err(here),
+            Written::EmptyTable => {
+                return self.catalog.check_table(key).map(|()| None).map_err(here);
+            }
             Written::One(text) => text.clone(),
             Written::Many(items) if matches!(self.key(key).map_err(here)?.kind, Kind::Text) => {
                 items.join(",")
             }
             Written::Many(_) => {
                 let error = ConfigError::new(format!("`{key}` takes one value, not an array"));
-                return Err(here(error.hint("To try several, list them under [sweep.vary]".to_owned())));
+                return Err(here(
+                    error.hint("To try several, list them under [sweep.vary]".to_owned()),
+                ));
             }
         };
         self.set_at(key, &text, place.clone())?;
@@ -114,7 +120,7 @@ impl Config {
 }
 
 fn read_file(path: &Path, name: &str) -> Result<String, ConfigError> {
-    let text = flashlab_trace::read_text(path, MAX_CONFIG_BYTES).map_err(|error| {
+    let text = std::fs::read_to_string(path).map_err(|error| {
         if error.kind() == std::io::ErrorKind::NotFound {
             let cause = format!("the config `{name}` was not found, as a file or as a preset");
             ConfigError::new(cause).hint(Preset::suggestion(name))
@@ -129,15 +135,20 @@ fn toml_entries(file: &str, text: &str) -> Result<Vec<Entry>, ConfigError> {
     const MAX_ENTRIES: usize = 4096;
     let place = |offset| Some(Place::at(file, text, offset));
     let table = DeTable::parse(text).map_err(|error| {
-        let hint = "Names, and values with a unit or a %, stand in straight quotes: read = \"20us\"";
+        let hint =
+            "Names, and values with a unit or a %, stand in straight quotes: read = \"20us\"";
         let error_at = error.span().and_then(|span| place(span.start));
-        ConfigError::new(format!("this is not TOML: {}", error.message())).at(error_at).hint(hint.to_owned())
+        ConfigError::new(format!("this is not TOML: {}", error.message()))
+            .at(error_at)
+            .hint(hint.to_owned())
     })?;
 
     let mut leaves = Vec::new();
     collect_leaves("", table.get_ref(), &mut leaves);
     if leaves.len() > MAX_ENTRIES {
-        return Err(ConfigError::new(format!("{file} has over {MAX_ENTRIES} keys: it is no config")));
+        return Err(ConfigError::new(format!(
+            "{file} has over {MAX_ENTRIES} keys: it is no config"
+        )));
     }
     leaves.sort_by_key(|(_, value)| value.span().start);
     let entry = |(key, value): (String, &Spanned<DeValue<'_>>)| {
@@ -159,7 +170,9 @@ fn collect_leaves<'a, 'i>(
     for (name, value) in table {
         let key = format!("{prefix}{}", name.get_ref());
         match value.get_ref() {
-            DeValue::Table(inner) if !inner.is_empty() => collect_leaves(&format!("{key}."), inner, leaves),
+            DeValue::Table(inner) if !inner.is_empty() => {
+                collect_leaves(&format!("{key}."), inner, leaves)
+            }
             _ => leaves.push((key, value)),
         }
     }
@@ -168,9 +181,11 @@ fn collect_leaves<'a, 'i>(
 fn written(value: &DeValue<'_>) -> Option<Written> {
     match value {
         DeValue::Table(_) => Some(Written::EmptyTable),
-        DeValue::Array(items) => {
-            items.iter().map(|item| scalar(item.get_ref())).collect::<Option<_>>().map(Written::Many)
-        }
+        DeValue::Array(items) => items
+            .iter()
+            .map(|item| scalar(item.get_ref()))
+            .collect::<Option<_>>()
+            .map(Written::Many),
         _ => scalar(value).map(Written::One),
     }
 }
@@ -201,7 +216,9 @@ fn json_entries(config: &Json) -> Vec<Entry> {
             Json::Null => return,
             Json::Object(table) => {
                 let prefix = if key.is_empty() { key } else { key + "." };
-                return table.iter().for_each(|(name, inner)| collect(format!("{prefix}{name}"), inner, entries));
+                return table
+                    .iter()
+                    .for_each(|(name, inner)| collect(format!("{prefix}{name}"), inner, entries));
             }
             Json::Array(items) => Written::Many(items.iter().map(text).collect()),
             _ => Written::One(text(json)),

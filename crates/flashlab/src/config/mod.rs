@@ -63,7 +63,8 @@ impl Config {
     /// Sets one key, as `--set KEY=VALUE` does.
     pub fn set(&mut self, key: &str, value: impl Display) -> Result<(), ConfigError> {
         let text = value.to_string();
-        let unquoted = ['"', '\''].iter().find_map(|&q| text.trim().strip_prefix(q)?.strip_suffix(q));
+        let unquoted =
+            ['"', '\''].iter().find_map(|&q| text.trim().strip_prefix(q)?.strip_suffix(q));
         self.set_at(key, unquoted.unwrap_or(&text), None)
     }
 

@@ -20,7 +20,8 @@ impl Config {
         for info in &self.catalog.keys {
             *property(&mut root, &info.name) = describe(info);
         }
-        *property(&mut root, "ftl.wear_leveling") = property(&mut root, "ftl.wear_levelling").clone();
+        *property(&mut root, "ftl.wear_leveling") =
+            property(&mut root, "ftl.wear_levelling").clone();
         *property(&mut root, "sweep.traces") = json!({
             "description": "The traces of a sweep, from the config's folder.",
             "type": ["array", "string"], "items": { "type": "string" },
@@ -50,7 +51,9 @@ fn describe(info: &KeyInfo) -> Json {
         Kind::Count(min, max) => json!({ "type": "integer", "minimum": min, "maximum": max }),
         Kind::Size(..) => json!({ "type": ["integer", "string"] }),
         Kind::Time(..) | Kind::Rate | Kind::Power => json!({ "type": "string" }),
-        Kind::Real(min, max) => json!({ "type": ["number", "string"], "minimum": min, "maximum": max }),
+        Kind::Real(min, max) => {
+            json!({ "type": ["number", "string"], "minimum": min, "maximum": max })
+        }
         Kind::Choice(names) => json!({ "enum": names }),
         Kind::Text => json!({ "type": ["string", "integer", "array"] }),
         Kind::Parameter(parameter) => match parameter.default {

@@ -35,7 +35,11 @@ impl Varied {
 
 impl Config {
     /// Takes `entry` if it belongs to `[sweep]`.
-    pub(super) fn take_sweep_entry(&mut self, entry: &Entry, folder: &Path) -> Result<bool, ConfigError> {
+    pub(super) fn take_sweep_entry(
+        &mut self,
+        entry: &Entry,
+        folder: &Path,
+    ) -> Result<bool, ConfigError> {
         let Entry { key, value, place } = entry;
         let (section, rest) = key.split_once('.').unwrap_or((key, ""));
         if !same_name(section, "sweep") {
@@ -49,10 +53,13 @@ impl Config {
         };
         let (name, varied_key) = rest.split_once('.').unwrap_or((rest, ""));
         match (name.to_lowercase().as_str(), varied_key) {
-            ("traces", "") => self.sweep.traces = items.iter().map(|path| folder.join(path)).collect(),
+            ("traces", "") => {
+                self.sweep.traces = items.iter().map(|path| folder.join(path)).collect()
+            }
             ("lifetime", "") => {
                 let switch = Kind::Switch.parse(&items.join(","));
-                let switch = switch.map_err(|why| refuse(format!("`sweep.lifetime` is wrong: {why}")))?;
+                let switch =
+                    switch.map_err(|why| refuse(format!("`sweep.lifetime` is wrong: {why}")))?;
                 self.sweep.lifetime = switch == Value::Switch(true);
             }
             ("vary", "") => {

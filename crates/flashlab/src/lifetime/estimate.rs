@@ -53,7 +53,9 @@ impl Estimator {
 
     /// The share of the budget that is spent.
     pub(super) fn done(&self, player: &Player) -> f64 {
-        ((player.stack.ftl().nand_counters().erases - self.erases_at_start) as f64 / self.budget as f64).min(1.0)
+        ((player.stack.ftl().nand_counters().erases - self.erases_at_start) as f64
+            / self.budget as f64)
+            .min(1.0)
     }
 
     /// The estimate, once enough has been seen.
@@ -62,31 +64,53 @@ impl Estimator {
         match &self.window {
             None if done >= 0.25 => {
                 let erase_counts = chip.erase_counts().to_vec();
-                self.window = Some(Window { requests: demand.requests, bytes_written: demand.bytes_written, erase_counts });
+                self.window = Some(Window {
+                    requests: demand.requests,
+                    bytes_written: demand.bytes_written,
+                    erase_counts,
+                });
                 None
             }
-            Some(window) if done >= 1.0 && demand.requests - window.requests >= self.pass_requests => self.extrapolate(window, chip, demand.bytes_written),
+            Some(window)
+                if done >= 1.0 && demand.requests - window.requests >= self.pass_requests =>
+            {
+                self.extrapolate(window, chip, demand.bytes_written)
+            }
             _ => None,
         }
     }
 
     fn extrapolate(&self, window: &Window, chip: &Nand, bytes_written: u64) -> Option<Moment> {
-        let blocks: Vec<Block> = (0..chip.spec().blocks).map(BlockId).filter(|&block| !chip.is_bad(block)).map(|block| {
-            let erases = chip.erase_counts()[block.index()];
-            Block { erases: erases.into(), in_window: (erases - window.erase_counts[block.index()]).into(), endurance: chip.endurance_of(block).into() }
-        }).collect();
+        let blocks: Vec<Block> = (0..chip.spec().blocks)
+            .map(BlockId)
+            .filter(|&block| !chip.is_bad(block))
+            .map(|block| {
+                let erases = chip.erase_counts()[block.index()];
+                Block {
+                    erases: erases.into(),
+                    in_window: (erases - window.erase_counts[block.index()]).into(),
+                    endurance: chip.endurance_of(block).into(),
+                }
+            })
+            .collect();
         let window_erases: f64 = blocks.iter().map(|block| block.in_window).sum();
         if window_erases == 0.0 {
             return None;
         }
         let in_use = || blocks.iter().filter(|block| block.in_window > 0.0);
         let erases_left = match self.levelling {
-            WearLevelling::None => in_use().map(|block| (block.endurance - block.erases) / block.in_window).fold(f64::INFINITY, f64::min) * window_erases,
+            WearLevelling::None => {
+                in_use()
+                    .map(|block| (block.endurance - block.erases) / block.in_window)
+                    .fold(f64::INFINITY, f64::min)
+                    * window_erases
+            }
             // Blocks with unchanging data trail the others by half the threshold on average.
             WearLevelling::Static => erases_until_weakest(blocks.iter(), self.threshold / 2.0),
             _ => erases_until_weakest(in_use(), 0.0),
         };
-        let bytes_left = erases_left / window_erases * (bytes_written - window.bytes_written) as f64;
+        let bytes_left =
+            erases_left / window_erases * (bytes_written - window.bytes_written) as f64;
         Some(Moment {
             bytes_written: bytes_written.saturating_add(bytes_left as u64),
             endurance_used: (chip.counters().erases as f64 + erases_left) / total_endurance(chip),

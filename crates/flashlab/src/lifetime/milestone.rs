@@ -21,7 +21,9 @@ pub(super) struct Moment {
 impl Moment {
     pub(super) fn of(player: &Player) -> Self {
         let ftl = player.stack.ftl();
-        let endurance_used = ftl.nand().map_or(0.0, |chip| ftl.nand_counters().erases as f64 / total_endurance(chip));
+        let endurance_used = ftl
+            .nand()
+            .map_or(0.0, |chip| ftl.nand_counters().erases as f64 / total_endurance(chip));
         Self { bytes_written: player.demand.bytes_written, endurance_used }
     }
 }
@@ -29,15 +31,25 @@ impl Moment {
 /// Blocks that were bad from the factory never had any endurance.
 pub(super) fn total_endurance(chip: &Nand) -> f64 {
     let blocks = (0..chip.spec().blocks).map(BlockId);
-    let born_good = blocks.filter(|&block| !chip.is_bad(block) || chip.has_failed(block) || chip.erase_counts()[block.index()] > 0);
+    let born_good = blocks.filter(|&block| {
+        !chip.is_bad(block) || chip.has_failed(block) || chip.erase_counts()[block.index()] > 0
+    });
     born_good.map(|block| u64::from(chip.endurance_of(block))).sum::<u64>() as f64
 }
 
-pub(super) fn lifetime(blueprint: &Blueprint, input: &Description, first_block: Moment, end: Option<Moment>, estimated: bool) -> Lifetime {
+pub(super) fn lifetime(
+    blueprint: &Blueprint,
+    input: &Description,
+    first_block: Moment,
+    end: Option<Moment>,
+    estimated: bool,
+) -> Lifetime {
     let warranty_years = blueprint.config.read(WARRANTY_YEARS);
-    let from_times = (input.summary.timed && input.period_ns() > 0 && input.trace.bytes_written > 0)
-        .then(|| input.trace.bytes_written as f64 * NS_A_DAY / input.period_ns() as f64);
-    let bytes_per_day = blueprint.config.read(DAILY_WRITES).map(|bytes| bytes as f64).or(from_times);
+    let from_times =
+        (input.summary.timed && input.period_ns() > 0 && input.trace.bytes_written > 0)
+            .then(|| input.trace.bytes_written as f64 * NS_A_DAY / input.period_ns() as f64);
+    let bytes_per_day =
+        blueprint.config.read(DAILY_WRITES).map(|bytes| bytes as f64).or(from_times);
     let milestone = |moment: Moment| {
         let bytes = moment.bytes_written as f64;
         let drive_writes = bytes / blueprint.capacity_bytes().unwrap_or(1) as f64;
@@ -50,5 +62,11 @@ pub(super) fn lifetime(blueprint: &Blueprint, input: &Description, first_block: 
             dwpd: drive_writes / (warranty_years * DAYS_A_YEAR),
         }
     };
-    Lifetime { first_block: milestone(first_block), end: end.map(milestone), estimated, bytes_per_day, warranty_years }
+    Lifetime {
+        first_block: milestone(first_block),
+        end: end.map(milestone),
+        estimated,
+        bytes_per_day,
+        warranty_years,
+    }
 }

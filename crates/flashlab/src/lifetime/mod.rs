@@ -66,7 +66,9 @@ impl Simulation {
 /// Refuses a config that can wear nothing out, whatever the trace.
 pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
     match config.read(ftl::KIND) {
-        FtlKind::None => Err(config.refuse("`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL")),
+        FtlKind::None => Err(config.refuse(
+            "`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL",
+        )),
         _ => Ok(()),
     }
 }
@@ -92,7 +94,10 @@ impl<'a> Life<'a> {
         let frames: u64 = blueprint.buffers().map(|spec| u64::from(spec.frames)).sum();
         let frames = frames.min(blueprint.ftl.logical_pages);
         Self {
-            estimator: blueprint.config.read(lifetime::ESTIMATE).then(|| Estimator::new(blueprint, &player, pass.trace.requests)),
+            estimator: blueprint
+                .config
+                .read(lifetime::ESTIMATE)
+                .then(|| Estimator::new(blueprint, &player, pass.trace.requests)),
             last_program: (0, player.stack.ftl().nand_counters().programs),
             patience: LEAST_PATIENCE.max(50 * frames).max(3 * pass.trace.requests),
             first_block: None,
@@ -112,7 +117,9 @@ impl<'a> Life<'a> {
                 outcome => outcome.map(|()| false)?,
             };
             let ftl = self.player.stack.ftl();
-            if self.first_block.is_none() && ftl.nand().is_some_and(|chip| chip.worn_out_blocks() > 0) {
+            if self.first_block.is_none()
+                && ftl.nand().is_some_and(|chip| chip.worn_out_blocks() > 0)
+            {
                 self.first_block = Some(Moment::of(&self.player));
             }
             if refused || ftl.is_read_only() {
@@ -134,11 +141,22 @@ impl<'a> Life<'a> {
         if programs > self.last_program.1 {
             self.last_program = (requests, programs);
         } else if requests - self.last_program.0 > self.patience {
-            return if self.first_block.is_some() { Ok(ControlFlow::Break(())) } else { Err(self.never_wears().into()) };
+            return if self.first_block.is_some() {
+                Ok(ControlFlow::Break(()))
+            } else {
+                Err(self.never_wears().into())
+            };
         }
         let Some(estimator) = &mut self.estimator else {
-            let most = self.player.stack.ftl().nand().map(Nand::erase_counts).and_then(|counts| counts.iter().max());
-            self.done = (f64::from(*most.unwrap_or(&0)) / f64::from(self.blueprint.nand.endurance)).min(1.0);
+            let most = self
+                .player
+                .stack
+                .ftl()
+                .nand()
+                .map(Nand::erase_counts)
+                .and_then(|counts| counts.iter().max());
+            self.done = (f64::from(*most.unwrap_or(&0)) / f64::from(self.blueprint.nand.endurance))
+                .min(1.0);
             return Ok(ControlFlow::Continue(()));
         };
         self.done = estimator.done(&self.player);
@@ -146,13 +164,20 @@ impl<'a> Life<'a> {
             self.first_block = estimator.look(&self.player);
             self.estimated = self.first_block.is_some();
         }
-        Ok(if self.first_block.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        Ok(if self.first_block.is_some() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
     }
 
     fn never_wears(&self) -> ConfigError {
         let (why, fix) = match self.player.demand.bytes_written {
             0 => ("the workload has no writes", "give it some"),
-            _ => ("the writes stay in the buffer", "lower `buffer.pages`, or set `buffer.policy` to `none`"),
+            _ => (
+                "the writes stay in the buffer",
+                "lower `buffer.pages`, or set `buffer.policy` to `none`",
+            ),
         };
         self.blueprint.config.refuse(format_args!(
             "this run would never wear anything out: {why}, and no page was programmed in {} requests. To measure a lifetime, {fix}",
@@ -162,7 +187,8 @@ impl<'a> Life<'a> {
 
     fn conclude(&self, result: &mut RunResult, input: &Description) {
         let Some(first_block) = self.first_block.or(self.end) else { return };
-        result.lifetime = Some(milestone::lifetime(self.blueprint, input, first_block, self.end, self.estimated));
+        result.lifetime =
+            Some(milestone::lifetime(self.blueprint, input, first_block, self.end, self.estimated));
         if self.estimated {
             result.warnings.push(format!(
                 "the lifetime is an estimate, extrapolated from the first {:.2}% of it, and the counters cover \

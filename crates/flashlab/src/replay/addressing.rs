@@ -13,10 +13,15 @@ use crate::units::size_text;
 #[derive(Clone)]
 pub(crate) enum Addressing {
     /// Keeps addresses. `volume` is the one that the first request named.
-    Direct { capacity_bytes: Option<u64>, volume: Option<u32> },
+    Direct {
+        capacity_bytes: Option<u64>,
+        volume: Option<u32>,
+    },
     Pack(Arc<Packing>),
     /// A request may still run past the end, and then goes on at the start.
-    Wrap { capacity_bytes: u64 },
+    Wrap {
+        capacity_bytes: u64,
+    },
 }
 
 impl Addressing {
@@ -24,8 +29,16 @@ impl Addressing {
         Self::Direct { capacity_bytes, volume: None }
     }
 
-    pub(crate) fn apply(&mut self, batch: &mut [Request], source: &dyn Source) -> Result<(), Error> {
-        let refuse = |request: &Request, cause| Error::Address { file: source.file_name().into(), line: request.line, cause };
+    pub(crate) fn apply(
+        &mut self,
+        batch: &mut [Request],
+        source: &dyn Source,
+    ) -> Result<(), Error> {
+        let refuse = |request: &Request, cause| Error::Address {
+            file: source.file_name().into(),
+            line: request.line,
+            cause,
+        };
         let placed = batch.iter_mut().filter(|request| request.len > 0);
         match self {
             Self::Direct { capacity_bytes, volume } => {
@@ -41,14 +54,17 @@ impl Addressing {
             }
             Self::Pack(packing) => {
                 for request in placed {
-                    packing.place(request).ok_or_else(|| refuse(request, "the trace changed while it was read".into()))?;
+                    packing.place(request).ok_or_else(|| {
+                        refuse(request, "the trace changed while it was read".into())
+                    })?;
                 }
             }
             Self::Wrap { capacity_bytes } => {
                 for request in placed {
                     request.offset %= *capacity_bytes;
                     if request.op == Op::Trim {
-                        request.len = request.len.min(capacity_bytes.saturating_mul(2) - request.offset);
+                        request.len =
+                            request.len.min(capacity_bytes.saturating_mul(2) - request.offset);
                     }
                 }
             }
@@ -60,13 +76,19 @@ impl Addressing {
     pub(crate) fn original(&self, byte: u64) -> u64 {
         let Self::Pack(packing) = self else { return byte };
         let (extent, within) = (byte / packing.extent_bytes, byte % packing.extent_bytes);
-        packing.sorted.get(extent as usize).map_or(byte, |&(_, extent)| extent * packing.extent_bytes + within)
+        packing
+            .sorted
+            .get(extent as usize)
+            .map_or(byte, |&(_, extent)| extent * packing.extent_bytes + within)
     }
 }
 
 /// The one or more stretches of the device that a placed request covers.
 #[inline]
-pub(crate) fn stretches(request: &Request, capacity_bytes: u64) -> impl Iterator<Item = Range<u64>> {
+pub(crate) fn stretches(
+    request: &Request,
+    capacity_bytes: u64,
+) -> impl Iterator<Item = Range<u64>> {
     let (mut start, mut left) = (request.offset, request.len);
     std::iter::from_fn(move || {
         (left > 0).then(|| {
@@ -86,7 +108,8 @@ fn second_volume(request: &Request, source: &dyn Source) -> String {
 }
 
 fn past_the_end(request: &Request, capacity_bytes: u64) -> String {
-    let needed = (request.offset + request.len).checked_next_multiple_of(1 << 20).unwrap_or(u64::MAX);
+    let needed =
+        (request.offset + request.len).checked_next_multiple_of(1 << 20).unwrap_or(u64::MAX);
     format!(
         "this request needs a capacity of {}, and `ftl.capacity` is {}: raise it, or set \
          `replay.addressing` to `pack` (keep only the blocks in use) or `wrap` (addresses modulo the capacity)",
@@ -107,8 +130,13 @@ impl Footprint {
     }
 
     pub(crate) fn add(&mut self, batch: &[Request]) {
-        for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write) && request.len > 0) {
-            for extent in request.offset / self.extent_bytes..=(request.offset + request.len - 1) / self.extent_bytes {
+        for request in batch
+            .iter()
+            .filter(|request| matches!(request.op, Op::Read | Op::Write) && request.len > 0)
+        {
+            for extent in request.offset / self.extent_bytes
+                ..=(request.offset + request.len - 1) / self.extent_bytes
+            {
                 self.extents.insert((request.volume, extent));
             }
         }

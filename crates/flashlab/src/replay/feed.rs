@@ -15,7 +15,8 @@ const BATCH_REQUESTS: usize = 4096;
 const BATCHES_AHEAD: usize = 8;
 
 /// What a consumer gets: requests, and the share of the run that is done, where it is known.
-pub(crate) type Consume<'a> = dyn FnMut(&[Request], Option<f64>) -> Result<ControlFlow<()>, Error> + 'a;
+pub(crate) type Consume<'a> =
+    dyn FnMut(&[Request], Option<f64>) -> Result<ControlFlow<()>, Error> + 'a;
 
 /// Plays an input a number of times.
 #[derive(Clone)]
@@ -153,7 +154,9 @@ impl<'a> Reader<'a> {
         let period_ns = self.feed.description.as_ref().map_or(0, Description::period_ns);
         let delay_ns = period_ns.saturating_mul(self.pass);
         if delay_ns > 0 {
-            batch.iter_mut().for_each(|request| request.time_ns = request.time_ns.saturating_add(delay_ns));
+            batch
+                .iter_mut()
+                .for_each(|request| request.time_ns = request.time_ns.saturating_add(delay_ns));
         }
     }
 

@@ -8,10 +8,10 @@ use flashlab_trace::{Op, Request};
 
 use super::addressing::stretches;
 use super::{Feed, Length, Player};
+use crate::Error;
 use crate::config::keys::buffer::section;
 use crate::config::{Config, ConfigError};
 use crate::stack::{Blueprint, memory};
-use crate::Error;
 
 /// What a future costs for each reference while it is built.
 const BYTES_PER_REFERENCE: u64 = 24;
@@ -55,12 +55,14 @@ pub(super) fn provide(blueprint: &mut Blueprint, feed: &mut Feed) -> Result<(), 
 }
 
 fn host_references(blueprint: &Blueprint, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {
-    let (capacity_bytes, page_bytes) = (blueprint.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
+    let (capacity_bytes, page_bytes) =
+        (blueprint.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
     let mut references = References::new(&blueprint.config);
     feed.play(&mut |batch, _| {
         for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write)) {
             for bytes in stretches(request, capacity_bytes) {
-                let stretch = Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
+                let stretch =
+                    Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
                 references.extend(stretch.pages(page_bytes).map(BufferPage))?;
             }
         }
@@ -70,7 +72,11 @@ fn host_references(blueprint: &Blueprint, feed: &mut Feed) -> Result<Vec<BufferP
 }
 
 /// What the host's buffer sends down, found by a rehearsal with a stand-in policy and no FTL.
-fn device_references(blueprint: &Blueprint, spec: &BufferSpec, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {
+fn device_references(
+    blueprint: &Blueprint,
+    spec: &BufferSpec,
+    feed: &mut Feed,
+) -> Result<Vec<BufferPage>, Error> {
     let mut rehearsal = blueprint.clone();
     rehearsal.device_buffer = flashlab_buffer::policy_named("fifo").map(|fifo| {
         let mut stand_in = BufferSpec::new(fifo, 1);
@@ -113,7 +119,8 @@ struct References<'a> {
 
 impl<'a> References<'a> {
     fn new(config: &'a Config) -> Self {
-        let fitting = memory::installed_bytes().map_or(u64::MAX, |bytes| bytes / BYTES_PER_REFERENCE);
+        let fitting =
+            memory::installed_bytes().map_or(u64::MAX, |bytes| bytes / BYTES_PER_REFERENCE);
         Self { config, pages: Vec::new(), most: fitting.min(u32::MAX.into()) }
     }
 

@@ -50,11 +50,16 @@ impl Samples {
     pub(super) fn history(&self, end: &Sample) -> History {
         let mut history = History::default();
         let mut before = &Sample::default();
-        for sample in self.samples.iter().filter(|sample| sample.requests < end.requests).chain([end]) {
+        for sample in
+            self.samples.iter().filter(|sample| sample.requests < end.requests).chain([end])
+        {
             history.requests.push(sample.requests);
             history.host_bytes_written.push(sample.bytes_written);
             history.erases.push(sample.erases);
-            history.write_amplification.push(ratio(sample.programs - before.programs, sample.ftl_writes - before.ftl_writes));
+            history.write_amplification.push(ratio(
+                sample.programs - before.programs,
+                sample.ftl_writes - before.ftl_writes,
+            ));
             history.wear_min.push(sample.wear.min);
             history.wear_mean.push(sample.wear.mean);
             history.wear_max.push(sample.wear.max);

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use flashlab_trace::{ReadOptions, Request, Source, Summary, Tally, TraceError, TraceFiles, Workload};
+use flashlab_trace::{
+    ReadOptions, Request, Source, Summary, Tally, TraceError, TraceFiles, Workload,
+};
 
 use crate::result;
 
@@ -25,7 +27,9 @@ impl Input {
         match self {
             Self::Files(files, options) => files.open(options),
             Self::Recorded(trace) => Arc::clone(trace).open(),
-            Self::Generated { workload, pages, page_bytes, seed } => workload.open(*pages, *page_bytes, *seed),
+            Self::Generated { workload, pages, page_bytes, seed } => {
+                workload.open(*pages, *page_bytes, *seed)
+            }
         }
     }
 
@@ -74,6 +78,7 @@ impl Description {
 
     /// From the start of one pass to the start of the next, which follows after the mean gap.
     pub(crate) fn period_ns(&self) -> u64 {
-        self.duration_ns.saturating_add(self.duration_ns / self.trace.requests.saturating_sub(1).max(1))
+        self.duration_ns
+            .saturating_add(self.duration_ns / self.trace.requests.saturating_sub(1).max(1))
     }
 }

@@ -73,7 +73,10 @@ impl Meter {
             ftl_writes: now.ftl.writes - start.ftl.writes,
             programs: now.nand.programs - start.nand.programs,
             erases,
-            wear: unchanged.map_or_else(|| Spread::without_histogram(self.counted_erases(stack)), |last| last.wear.clone()),
+            wear: unchanged.map_or_else(
+                || Spread::without_histogram(self.counted_erases(stack)),
+                |last| last.wear.clone(),
+            ),
         }
     }
 
@@ -82,7 +85,13 @@ impl Meter {
     }
 
     /// All that has happened since the start.
-    pub(crate) fn result(&self, blueprint: &Blueprint, stack: &Stack, demand: Demand, input: &Description) -> RunResult {
+    pub(crate) fn result(
+        &self,
+        blueprint: &Blueprint,
+        stack: &Stack,
+        demand: Demand,
+        input: &Description,
+    ) -> RunResult {
         let (now, start) = (Reading::of(stack, demand), &self.start);
         let chip = stack.ftl().nand();
         let nand = nand_section(&now, start, chip, blueprint.shape.page_bytes);
@@ -118,8 +127,13 @@ impl Meter {
     fn wear_section(&self, stack: &Stack, chip: &Nand) -> result::Wear {
         let counted: Vec<u32> = self.counted_erases(stack).collect();
         let blocks = chip.erase_counts().iter().copied().zip(0..);
-        let good = blocks.filter(|&(_, block)| !chip.is_bad(BlockId(block))).map(|(erases, _)| erases);
-        result::Wear { counted: Spread::of(counted.iter().copied()), total: Spread::of(good), map: WearMap::of(&counted) }
+        let good =
+            blocks.filter(|&(_, block)| !chip.is_bad(BlockId(block))).map(|(erases, _)| erases);
+        result::Wear {
+            counted: Spread::of(counted.iter().copied()),
+            total: Spread::of(good),
+            map: WearMap::of(&counted),
+        }
     }
 }
 
@@ -134,7 +148,9 @@ fn device_section(blueprint: &Blueprint, chip: &Nand) -> result::Device {
     result::Device {
         logical_pages,
         physical_blocks,
-        over_provisioning: physical_pages.checked_sub(logical_pages).and_then(|spare| ratio(spare, logical_pages)),
+        over_provisioning: physical_pages
+            .checked_sub(logical_pages)
+            .and_then(|spare| ratio(spare, logical_pages)),
         page_bytes: blueprint.shape.page_bytes,
         pages_per_block: blueprint.shape.pages_per_block,
     }
@@ -169,7 +185,12 @@ fn ftl_section(now: &FtlCounters, start: &FtlCounters, programs: u64) -> result:
     }
 }
 
-fn nand_section(now: &Reading, start: &Reading, chip: Option<&Nand>, page_bytes: u32) -> result::Nand {
+fn nand_section(
+    now: &Reading,
+    start: &Reading,
+    chip: Option<&Nand>,
+    page_bytes: u32,
+) -> result::Nand {
     let programs = now.nand.programs - start.nand.programs;
     let programs_per_byte = ratio(programs, now.demand.bytes_written - start.demand.bytes_written);
     result::Nand {
@@ -182,7 +203,12 @@ fn nand_section(now: &Reading, start: &Reading, chip: Option<&Nand>, page_bytes:
 }
 
 fn busy_us(blueprint: &Blueprint, counts: &result::Nand) -> f64 {
-    let operations = [(counts.reads, nand::READ), (counts.programs, nand::PROGRAM), (counts.erases, nand::ERASE)];
-    let each_ns = operations.map(|(count, key)| u128::from(count) * u128::from(blueprint.config.read(key)));
+    let operations = [
+        (counts.reads, nand::READ),
+        (counts.programs, nand::PROGRAM),
+        (counts.erases, nand::ERASE),
+    ];
+    let each_ns =
+        operations.map(|(count, key)| u128::from(count) * u128::from(blueprint.config.read(key)));
     each_ns.iter().sum::<u128>() as f64 / 1000.0
 }

@@ -37,9 +37,20 @@ impl Player {
 
     /// Plays into `stack` as it is, with no warm-up and nothing watching.
     pub(crate) fn untimed(stack: Stack) -> Self {
-        let capacity_bytes = stack.shape.logical_pages.map_or(u64::MAX, |pages| pages * u64::from(stack.shape.page_bytes));
+        let capacity_bytes = stack
+            .shape
+            .logical_pages
+            .map_or(u64::MAX, |pages| pages * u64::from(stack.shape.page_bytes));
         let demand = Demand::default();
-        Self { meter: Meter::start(&stack, demand), stack, demand, verifier: None, capacity_bytes, warmup: 0, next_mark: 0 }
+        Self {
+            meter: Meter::start(&stack, demand),
+            stack,
+            demand,
+            verifier: None,
+            capacity_bytes,
+            warmup: 0,
+            next_mark: 0,
+        }
     }
 
     /// Stops sampling, for a caller that reads the events itself.
@@ -54,7 +65,9 @@ impl Player {
             self.pass_mark();
         }
         match request.offset.checked_add(request.len) {
-            Some(end) if end <= self.capacity_bytes => self.apply(request.op, request.offset..end)?,
+            Some(end) if end <= self.capacity_bytes => {
+                self.apply(request.op, request.offset..end)?
+            }
             _ => self.apply_wrapping(request)?,
         }
         self.demand.requests += 1;
@@ -85,7 +98,9 @@ impl Player {
             (Op::Write, None) => stack.write(bytes, |_, _| {}),
             (Op::Read, Some(verifier)) => return verifier.read(stack, bytes),
             (Op::Write, Some(verifier)) => verifier.write(stack, bytes),
-            (Op::Trim, verifier) => stack.trim(bytes).map(|pages| verifier.iter_mut().for_each(|verifier| verifier.trim(pages.clone()))),
+            (Op::Trim, verifier) => stack
+                .trim(bytes)
+                .map(|pages| verifier.iter_mut().for_each(|verifier| verifier.trim(pages.clone()))),
             (Op::Flush, _) => stack.top.flush(),
         };
         outcome.map_err(|error| failure(error, self.demand.requests))?;
@@ -99,7 +114,11 @@ impl Player {
     }
 
     /// Reads the device back if it is being verified, and gives the result.
-    pub(crate) fn finish(&self, blueprint: &Blueprint, input: &Description) -> Result<RunResult, Error> {
+    pub(crate) fn finish(
+        &self,
+        blueprint: &Blueprint,
+        input: &Description,
+    ) -> Result<RunResult, Error> {
         let requests = self.demand.requests;
         if self.warmup > 0 && requests <= self.warmup {
             return Err(blueprint.config.refuse(format_args!(

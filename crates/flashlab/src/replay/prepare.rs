@@ -49,7 +49,13 @@ impl Prepared {
         };
         let passes = if length == Length::Finite { config.read(REPEAT) } else { u64::MAX };
         let page_bytes = buffer::page_bytes(&config, BufferLayer::Host)?;
-        let mut feed = Feed { input, addressing: Addressing::direct(None), passes, page_bytes, description: None };
+        let mut feed = Feed {
+            input,
+            addressing: Addressing::direct(None),
+            passes,
+            page_bytes,
+            description: None,
+        };
         if passes > 1 || future::is_needed(&config) {
             feed.input.spool()?;
         }
@@ -68,17 +74,35 @@ impl Prepared {
         }
         let mut blueprint = Blueprint::new(&config, device_bytes, payload)?;
         future::provide(&mut blueprint, &mut feed)?;
-        tracing::info!(addressing = mode.name(), capacity_bytes = device_bytes, blocks = blueprint.nand.blocks, "prepared");
+        tracing::info!(
+            addressing = mode.name(),
+            capacity_bytes = device_bytes,
+            blocks = blueprint.nand.blocks,
+            "prepared"
+        );
         Ok(Self { blueprint, feed })
     }
 
     /// Refuses all that is impossible whatever the trace holds, without reading it.
-    pub(crate) fn check(config: &Config, has_trace: bool, length: Length) -> Result<(), ConfigError> {
+    pub(crate) fn check(
+        config: &Config,
+        has_trace: bool,
+        length: Length,
+    ) -> Result<(), ConfigError> {
         let capacity_bytes = config.read(ftl::CAPACITY);
-        let blueprint = Blueprint::new(config, Some(capacity_bytes.unwrap_or(extent_bytes(config)?)), Payload::Empty)?;
+        let blueprint = Blueprint::new(
+            config,
+            Some(capacity_bytes.unwrap_or(extent_bytes(config)?)),
+            Payload::Empty,
+        )?;
         blueprint.check_memory()?;
-        if has_trace && capacity_bytes.is_none() && config.read(ADDRESSING) == Some(AddressMode::Wrap) {
-            return Err(config.refuse("`replay.addressing = \"wrap\"` needs an `ftl.capacity` to wrap at, not `auto`"));
+        if has_trace
+            && capacity_bytes.is_none()
+            && config.read(ADDRESSING) == Some(AddressMode::Wrap)
+        {
+            return Err(config.refuse(
+                "`replay.addressing = \"wrap\"` needs an `ftl.capacity` to wrap at, not `auto`",
+            ));
         }
         future::check(&blueprint, length)
     }
@@ -95,7 +119,12 @@ fn address_mode(config: &Config, has_trace: bool, length: Length) -> AddressMode
 }
 
 /// The config's workload. An `auto` capacity becomes its range, unless `pack` is to find less.
-fn generated(config: &mut Config, capacity_bytes: &mut Option<u64>, mode: AddressMode, length: Length) -> Result<Input, ConfigError> {
+fn generated(
+    config: &mut Config,
+    capacity_bytes: &mut Option<u64>,
+    mode: AddressMode,
+    length: Length,
+) -> Result<Input, ConfigError> {
     let page_bytes = buffer::page_bytes(config, BufferLayer::Host)?;
     let mut workload = workload::workload(config)?;
     if length == Length::Endless {
@@ -105,14 +134,18 @@ fn generated(config: &mut Config, capacity_bytes: &mut Option<u64>, mode: Addres
     let pages = workload.pages.unwrap_or(whole_device.max(1));
     let range_bytes = pages.saturating_mul(page_bytes.into());
     match (*capacity_bytes, mode) {
-        (Some(capacity), AddressMode::Direct) if range_bytes > capacity && config.read(ftl::KIND) != FtlKind::None => {
+        (Some(capacity), AddressMode::Direct)
+            if range_bytes > capacity && config.read(ftl::KIND) != FtlKind::None =>
+        {
             return Err(config.refuse(format_args!(
                 "`workload.pages` is {pages}, and `ftl.capacity` ({}) holds {whole_device}: change one, or set \
                  `replay.addressing` to `pack` or `wrap`",
                 size_text(capacity)
             )));
         }
-        (None, AddressMode::Direct | AddressMode::Wrap) => *capacity_bytes = Some(whole_extents(config, range_bytes)?),
+        (None, AddressMode::Direct | AddressMode::Wrap) => {
+            *capacity_bytes = Some(whole_extents(config, range_bytes)?)
+        }
         _ => {}
     }
     config.resolve(workload::PAGES.name, Value::Whole(pages));
@@ -125,10 +158,18 @@ fn whole_extents(config: &Config, bytes: u64) -> Result<u64, ConfigError> {
 }
 
 /// Sets the feed's addressing, and returns the size of the address space that it leads to.
-fn fit(config: &Config, feed: &mut Feed, mode: AddressMode, capacity_bytes: Option<u64>, report: &dyn Fn(Progress)) -> Result<Option<u64>, Error> {
+fn fit(
+    config: &Config,
+    feed: &mut Feed,
+    mode: AddressMode,
+    capacity_bytes: Option<u64>,
+    report: &dyn Fn(Progress),
+) -> Result<Option<u64>, Error> {
     let is_managed = config.read(ftl::KIND) != FtlKind::None;
     match (mode, capacity_bytes) {
-        (AddressMode::Pack, _) => pack(config, feed, capacity_bytes.filter(|_| is_managed), report).map(Some),
+        (AddressMode::Pack, _) => {
+            pack(config, feed, capacity_bytes.filter(|_| is_managed), report).map(Some)
+        }
         (AddressMode::Wrap, Some(capacity_bytes)) => {
             feed.addressing = Addressing::Wrap { capacity_bytes };
             Ok(Some(capacity_bytes))
@@ -141,7 +182,8 @@ fn fit(config: &Config, feed: &mut Feed, mode: AddressMode, capacity_bytes: Opti
         (_, None) => {
             let (mut end, mut one_volume) = (0, Addressing::direct(None));
             feed.description = Some(survey(feed, report, |batch, source| {
-                let placed = batch.iter().filter(|request| request.op != Op::Flush && request.len > 0);
+                let placed =
+                    batch.iter().filter(|request| request.op != Op::Flush && request.len > 0);
                 end = placed.map(|request| request.offset + request.len).fold(end, u64::max);
                 one_volume.apply(batch, source)
             })?);
@@ -152,7 +194,12 @@ fn fit(config: &Config, feed: &mut Feed, mode: AddressMode, capacity_bytes: Opti
     }
 }
 
-fn pack(config: &Config, feed: &mut Feed, capacity_bytes: Option<u64>, report: &dyn Fn(Progress)) -> Result<u64, Error> {
+fn pack(
+    config: &Config,
+    feed: &mut Feed,
+    capacity_bytes: Option<u64>,
+    report: &dyn Fn(Progress),
+) -> Result<u64, Error> {
     let mut footprint = Footprint::new(extent_bytes(config)?);
     let most_bytes = u64::from(config.read(nand::PAGE_SIZE)) << 32;
     let description = survey(feed, report, |batch, _| {

@@ -7,14 +7,20 @@ use crate::stack::{Blueprint, Stack};
 pub(super) fn about(result: &RunResult, blueprint: &Blueprint, stack: &Stack) -> Vec<String> {
     let unfilled = |name: &str, has_filled: bool| {
         (!has_filled).then(|| {
-            format!("the {} never filled, so its policy chose no victim: lower `{name}.pages`", name.replace('_', " "))
+            format!(
+                "the {} never filled, so its policy chose no victim: lower `{name}.pages`",
+                name.replace('_', " ")
+            )
         })
     };
     [
         raised_over_provisioning(result, blueprint),
         nothing_erased(result, blueprint),
         result.buffer.as_ref().and_then(|_| unfilled("buffer", stack.top.has_filled())),
-        result.device_buffer.as_ref().and_then(|_| unfilled("device_buffer", stack.top.below().has_filled())),
+        result
+            .device_buffer
+            .as_ref()
+            .and_then(|_| unfilled("device_buffer", stack.top.below().has_filled())),
     ]
     .into_iter()
     .flatten()
@@ -33,7 +39,10 @@ fn raised_over_provisioning(result: &RunResult, blueprint: &Blueprint) -> Option
 
 fn nothing_erased(result: &RunResult, blueprint: &Blueprint) -> Option<String> {
     if result.trace.writes == 0 && result.nand.programs == 0 {
-        return Some("the trace has no writes, so it causes no wear: use one with writes to study erases".into());
+        return Some(
+            "the trace has no writes, so it causes no wear: use one with writes to study erases"
+                .into(),
+        );
     }
     let more = match blueprint.config.read(PRECONDITION) {
         Precondition::Empty => "set `replay.precondition` to `full` or `steady`",

@@ -37,7 +37,11 @@ pub(crate) struct Blueprint {
 
 impl Blueprint {
     /// Only `ftl.kind = "none"` can do without a capacity.
-    pub(crate) fn new(config: &Config, capacity_bytes: Option<u64>, payload: Payload) -> Result<Self, ConfigError> {
+    pub(crate) fn new(
+        config: &Config,
+        capacity_bytes: Option<u64>,
+        payload: Payload,
+    ) -> Result<Self, ConfigError> {
         let mut config = config.clone();
         let mut nand = nand::spec(&config, payload)?;
         let pages = capacity_bytes.map(|bytes| logical_pages(&config, bytes)).transpose()?;
@@ -102,7 +106,8 @@ impl Blueprint {
         }
         self.check_memory()?;
         let too_large = |error: &dyn std::fmt::Display| {
-            self.config.refuse(format_args!("a device of this `ftl.capacity` cannot be built: {error}"))
+            self.config
+                .refuse(format_args!("a device of this `ftl.capacity` cannot be built: {error}"))
         };
         let chip = Nand::new(&self.nand).map_err(|error| too_large(&error))?;
         self.build_over(match custom {
@@ -118,22 +123,30 @@ impl Blueprint {
         Ok(Stack::new(host, extent_bytes(&self.config)?))
     }
 
-    fn buffer_over<B: Backend>(&self, spec: Option<&BufferSpec>, below: B) -> Result<Buffer<B>, ConfigError> {
+    fn buffer_over<B: Backend>(
+        &self,
+        spec: Option<&BufferSpec>,
+        below: B,
+    ) -> Result<Buffer<B>, ConfigError> {
         let Some(spec) = spec else { return Ok(Buffer::absent(below)) };
-        Buffer::new(spec.clone(), below).map_err(|error| buffer_error(&self.config, spec.layer, error))
+        Buffer::new(spec.clone(), below)
+            .map_err(|error| buffer_error(&self.config, spec.layer, error))
     }
 }
 
 /// The smallest span that is whole erase blocks and whole pages of both buffers; mostly one block.
 pub(crate) fn extent_bytes(config: &Config) -> Result<u64, ConfigError> {
-    let block_bytes = u64::from(config.read(nand::PAGE_SIZE)) * u64::from(config.read(nand::PAGES_PER_BLOCK));
+    let block_bytes =
+        u64::from(config.read(nand::PAGE_SIZE)) * u64::from(config.read(nand::PAGES_PER_BLOCK));
     let mut extent = block_bytes;
     for layer in [BufferLayer::Host, BufferLayer::Device] {
         let page_bytes = u64::from(buffer::page_bytes(config, layer)?);
         let common = (extent / greatest_common_divisor(extent, page_bytes)).checked_mul(page_bytes);
         extent = common.filter(|&bytes| bytes <= block_bytes.max(4 << 30)).ok_or_else(|| {
             let key = buffer::section(layer);
-            config.refuse(format_args!("`{key}.page_size` lines up with no few erase blocks: make it a power of two"))
+            config.refuse(format_args!(
+                "`{key}.page_size` lines up with no few erase blocks: make it a power of two"
+            ))
         })?;
     }
     Ok(extent)
@@ -164,7 +177,11 @@ fn logical_pages(config: &Config, capacity_bytes: u64) -> Result<u64, ConfigErro
     Ok(pages)
 }
 
-fn checked_buffer(config: &mut Config, layer: BufferLayer, shape: &Shape) -> Result<Option<BufferSpec>, ConfigError> {
+fn checked_buffer(
+    config: &mut Config,
+    layer: BufferLayer,
+    shape: &Shape,
+) -> Result<Option<BufferSpec>, ConfigError> {
     let spec = buffer::resolve(config, layer)?;
     if let Some(spec) = &spec {
         spec.check(shape).map_err(|error| buffer_error(config, layer, error))?;

@@ -8,5 +8,9 @@ pub(crate) fn installed_bytes() -> Option<u64> {
     let line = meminfo.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
     let machine = line.split_whitespace().next()?.parse::<u64>().ok()? << 10;
     let limit = fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
-    Some(limit.and_then(|limit| limit.trim().parse().ok()).map_or(machine, |limit| machine.min(limit)))
+    Some(
+        limit
+            .and_then(|limit| limit.trim().parse().ok())
+            .map_or(machine, |limit| machine.min(limit)),
+    )
 }

@@ -35,7 +35,14 @@ impl Stack {
     fn new(top: Layers, extent_bytes: u64) -> Self {
         let shape = top.shape();
         let piece_pages = PIECE_PAGES.next_multiple_of(extent_bytes / u64::from(shape.page_bytes));
-        Self { top, shape, width: shape.width(), piece_pages, writes: Vec::new(), contents: Vec::new() }
+        Self {
+            top,
+            shape,
+            width: shape.width(),
+            piece_pages,
+            writes: Vec::new(),
+            contents: Vec::new(),
+        }
     }
 
     #[inline]
@@ -49,7 +56,11 @@ impl Stack {
 
     /// Reads the pages that `bytes` overlaps, and shows each one's payload, if there is any, to `see`.
     #[inline]
-    pub(crate) fn read(&mut self, bytes: Range<u64>, mut see: impl FnMut(LogicalPage, &[u8])) -> Result<(), StackError> {
+    pub(crate) fn read(
+        &mut self,
+        bytes: Range<u64>,
+        mut see: impl FnMut(LogicalPage, &[u8]),
+    ) -> Result<(), StackError> {
         if let Some(page) = self.plain_page(&bytes) {
             return self.top.read(page, 1, &mut []);
         }
@@ -66,7 +77,11 @@ impl Stack {
 
     /// Writes `bytes`. If there is a payload, `fill` supplies the covered part of each page's.
     #[inline]
-    pub(crate) fn write(&mut self, bytes: Range<u64>, mut fill: impl FnMut(&PageWrite, &mut [u8])) -> Result<(), StackError> {
+    pub(crate) fn write(
+        &mut self,
+        bytes: Range<u64>,
+        mut fill: impl FnMut(&PageWrite, &mut [u8]),
+    ) -> Result<(), StackError> {
         if let Some(page) = self.plain_page(&bytes) {
             return self.top.write(&[PageWrite::whole(page, self.shape.page_bytes)], &[]);
         }
@@ -79,7 +94,9 @@ impl Stack {
                 end: (bytes.end - page * page_bytes).min(page_bytes) as u32,
             }));
             self.contents.resize(self.writes.len() * self.width, 0);
-            for (write, payload) in self.writes.iter().zip(self.contents.chunks_exact_mut(self.width.max(1))) {
+            for (write, payload) in
+                self.writes.iter().zip(self.contents.chunks_exact_mut(self.width.max(1)))
+            {
                 fill(write, payload);
             }
             self.top.write(&self.writes, &self.contents)?;
@@ -125,7 +142,11 @@ impl Stack {
         let end = if bytes.is_empty() { next } else { self.page_of(bytes.end - 1) + 1 };
         std::iter::from_fn(move || {
             let start = next;
-            next = if end - start <= piece_pages { end } else { start - start % piece_pages + piece_pages };
+            next = if end - start <= piece_pages {
+                end
+            } else {
+                start - start % piece_pages + piece_pages
+            };
             (start < end).then_some(start..next)
         })
     }

@@ -26,18 +26,24 @@ impl Stack {
         config: &Config,
         mut fill: impl FnMut(&PageWrite, &mut [u8]),
     ) -> Result<(), StackError> {
-        let (state, kind, page_bytes) = (config.read(PRECONDITION), config.read(ftl::KIND), self.shape.page_bytes);
+        let (state, kind, page_bytes) =
+            (config.read(PRECONDITION), config.read(ftl::KIND), self.shape.page_bytes);
         if state == Precondition::Empty || kind == FtlKind::None {
             return Ok(());
         }
-        self.ftl_mut().fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
+        self.ftl_mut()
+            .fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
         if state == Precondition::Steady {
             self.write_until_steady(config.read(SEED), fill)?;
         }
         Ok(())
     }
 
-    fn write_until_steady(&mut self, seed: u64, mut fill: impl FnMut(&PageWrite, &mut [u8])) -> Result<(), StackError> {
+    fn write_until_steady(
+        &mut self,
+        seed: u64,
+        mut fill: impl FnMut(&PageWrite, &mut [u8]),
+    ) -> Result<(), StackError> {
         let (pages, page_bytes) = (self.shape.logical_pages.unwrap_or(0), self.shape.page_bytes);
         // A small device is too noisy to settle within the usual tolerance.
         let tolerance = TOLERANCE.max(1.0 / (pages as f64).sqrt());
@@ -48,15 +54,22 @@ impl Stack {
         for round in 1..=MOST_ROUNDS {
             let before = ftl.nand_counters();
             for _ in 0..pages {
-                let write = PageWrite::whole(LogicalPage(random.random_range(0..pages)), page_bytes);
+                let write =
+                    PageWrite::whole(LogicalPage(random.random_range(0..pages)), page_bytes);
                 if !payload.is_empty() {
                     fill(&write, &mut payload);
                 }
                 ftl.write(&[write], &payload)?;
             }
             let programs = ftl.nand_counters().programs - before.programs;
-            tracing::debug!(round, write_amplification = programs as f64 / pages as f64, "preconditioning");
-            if last_programs.is_some_and(|last: u64| last.abs_diff(programs) as f64 <= tolerance * last as f64) {
+            tracing::debug!(
+                round,
+                write_amplification = programs as f64 / pages as f64,
+                "preconditioning"
+            );
+            if last_programs
+                .is_some_and(|last: u64| last.abs_diff(programs) as f64 <= tolerance * last as f64)
+            {
                 break;
             }
             // While spare blocks last, write amplification stands at 1 without having settled.

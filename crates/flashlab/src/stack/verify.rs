@@ -43,14 +43,18 @@ impl Verifier {
         let width = self.width;
         let expected = match &mut self.expected {
             Expected::Dense(stamps) => &mut stamps[write.page.index() * width..][..width],
-            Expected::Sparse(pages) => pages.entry(write.page.0).or_insert_with(|| vec![0; width].into()),
+            Expected::Sparse(pages) => {
+                pages.entry(write.page.0).or_insert_with(|| vec![0; width].into())
+            }
         };
         Payload::Stamps.overlay(expected, payload, write.bytes());
     }
 
     pub(crate) fn read(&self, stack: &mut Stack, bytes: Range<u64>) -> Result<(), Error> {
         let mut wrong = None;
-        stack.read(bytes, |page, payload| wrong = wrong.or(self.check(page, payload).err().map(|_| page)))?;
+        stack.read(bytes, |page, payload| {
+            wrong = wrong.or(self.check(page, payload).err().map(|_| page))
+        })?;
         wrong.map_or(Ok(()), |page| Err(Error::WrongData { page: page.0 }))
     }
 
@@ -70,7 +74,9 @@ impl Verifier {
             Expected::Dense(stamps) => {
                 stamps[pages.start as usize * self.width..pages.end as usize * self.width].fill(0);
             }
-            Expected::Sparse(known) => known.range_mut(pages).for_each(|(_, stamps)| stamps.fill(0)),
+            Expected::Sparse(known) => {
+                known.range_mut(pages).for_each(|(_, stamps)| stamps.fill(0))
+            }
         }
     }
 
@@ -82,7 +88,9 @@ impl Verifier {
             self.check(LogicalPage(page), &payload)
         };
         match &self.expected {
-            Expected::Dense(stamps) => (0..(stamps.len() / self.width) as u64).try_for_each(read_back)?,
+            Expected::Dense(stamps) => {
+                (0..(stamps.len() / self.width) as u64).try_for_each(read_back)?
+            }
             Expected::Sparse(pages) => pages.keys().copied().try_for_each(read_back)?,
         }
         stack.top.check_invariants().map_err(|broken| Error::Stack(broken.into()))
@@ -90,7 +98,9 @@ impl Verifier {
 
     fn check(&self, page: LogicalPage, payload: &[u8]) -> Result<(), Error> {
         let is_right = match &self.expected {
-            Expected::Dense(stamps) => payload == &stamps[page.index() * self.width..][..self.width],
+            Expected::Dense(stamps) => {
+                payload == &stamps[page.index() * self.width..][..self.width]
+            }
             Expected::Sparse(pages) => match pages.get(&page.0) {
                 Some(stamps) => payload == &stamps[..],
                 None => payload.iter().all(|&byte| byte == 0),

@@ -9,7 +9,8 @@ use crate::format::counted;
 /// A longer list shows this many pages at each end.
 const END_PAGES: usize = 8;
 const MOST_EFFECTS: usize = 6;
-const HEADINGS: [&str; 8] = ["#", "reference", "", "victim", "written back", "lists, old to new", "flash", "because of"];
+const HEADINGS: [&str; 8] =
+    ["#", "reference", "", "victim", "written back", "lists, old to new", "flash", "because of"];
 
 /// Steps as a table, which `Display` draws. Columns that stay empty are left out.
 ///
@@ -75,8 +76,13 @@ impl fmt::Display for StepTable {
         table.add_rows(self.rows.iter().map(|row| columns.iter().map(|&column| &row[column])));
         writeln!(f, "{}\n", table.trim_fmt())?;
         if self.has_buffer {
-            let misses = if self.misses == 1 { "1 miss".into() } else { format!("{} misses", self.misses) };
-            writeln!(f, "buffer: {}, {misses}, {} (* marks a dirty page)", counted(self.hits, "hit"), counted(self.write_backs, "write-back"))?;
+            writeln!(
+                f,
+                "buffer: {}, {}, {} (* marks a dirty page)",
+                counted(self.hits, "hit"),
+                counted(self.misses, "miss"),
+                counted(self.write_backs, "write-back")
+            )?;
         }
         let flash = operations(self.nand);
         writeln!(f, "flash: {}", if flash.is_empty() { "untouched" } else { &flash })
@@ -84,13 +90,15 @@ impl fmt::Display for StepTable {
 }
 
 fn operations(counts: [u64; 3]) -> String {
-    let named = counts.into_iter().zip(["read", "program", "erase"]).filter(|(count, _)| *count > 0);
+    let named =
+        counts.into_iter().zip(["read", "program", "erase"]).filter(|(count, _)| *count > 0);
     named.map(|(count, name)| counted(count, name)).collect::<Vec<_>>().join(", ")
 }
 
 fn list_text(list: &List) -> String {
     let page_text = |listed: &ListedPage| {
-        let note = if listed.note.is_empty() { String::new() } else { format!("({})", listed.note) };
+        let note =
+            if listed.note.is_empty() { String::new() } else { format!("({})", listed.note) };
         format!("{}{}{note}", listed.page, if listed.dirty { "*" } else { "" })
     };
     let note = if list.note.is_empty() { String::new() } else { format!(" ({})", list.note) };

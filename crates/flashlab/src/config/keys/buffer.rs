@@ -4,7 +4,9 @@ use flashlab_buffer::{BufferSpec, OnFlush, PolicyInfo, WriteBack};
 use flashlab_core::BufferLayer;
 
 use super::{SEED, nand};
-use crate::config::{Choice, Config, ConfigError, FromValue, Key, KeyInfo, Kind, Value, choice, keys};
+use crate::config::{
+    Choice, Config, ConfigError, FromValue, Key, KeyInfo, Kind, Value, choice, keys,
+};
 use crate::units::size_text;
 
 choice!(OnFlush: "write-back" => WriteBack, "ignore" => Ignore);
@@ -45,7 +47,8 @@ fn full_name(layer: BufferLayer, name: &str) -> String {
 /// The section's own keys, then each policy's parameters under the policy's name.
 pub(super) fn declared_for(layer: BufferLayer, policies: &[&'static PolicyInfo]) -> Vec<KeyInfo> {
     let mut keys = declared();
-    keys[0].kind = Kind::Choice(policies.iter().map(|policy| policy.name()).chain([NO_POLICY]).collect());
+    keys[0].kind =
+        Kind::Choice(policies.iter().map(|policy| policy.name()).chain([NO_POLICY]).collect());
     for policy in policies {
         keys.extend(policy.params().iter().map(|parameter| {
             let kind = Kind::Parameter(parameter);
@@ -76,7 +79,8 @@ impl Config {
 
     /// The device buffer is absent until one of its keys is set.
     fn has_section(&self, layer: BufferLayer) -> bool {
-        layer == BufferLayer::Host || self.values.keys().any(|key| key.starts_with("device_buffer."))
+        layer == BufferLayer::Host
+            || self.values.keys().any(|key| key.starts_with("device_buffer."))
     }
 
     pub(crate) fn policy(&self, layer: BufferLayer) -> Option<&'static PolicyInfo> {
@@ -128,7 +132,10 @@ fn frames(config: &Config, layer: BufferLayer, page_bytes: u64) -> Result<u64, C
 }
 
 /// The layer's buffer, if it has one. Keys that were left open are resolved in `config`.
-pub(crate) fn resolve(config: &mut Config, layer: BufferLayer) -> Result<Option<BufferSpec>, ConfigError> {
+pub(crate) fn resolve(
+    config: &mut Config,
+    layer: BufferLayer,
+) -> Result<Option<BufferSpec>, ConfigError> {
     let page_bytes = page_bytes(config, layer)?;
     let Some(policy) = config.policy(layer) else { return Ok(None) };
     let frames = frames(config, layer, page_bytes.into())?;
@@ -145,7 +152,9 @@ pub(crate) fn resolve(config: &mut Config, layer: BufferLayer) -> Result<Option<
     spec.seed = config.read(SEED);
     for parameter in policy.params() {
         let key = full_name(layer, &format!("{}.{}", policy.name(), parameter.name));
-        if let Some(value) = config.explicit(&key).and_then(|set| set.to_parameter(parameter.default)) {
+        if let Some(value) =
+            config.explicit(&key).and_then(|set| set.to_parameter(parameter.default))
+        {
             spec.params.set(parameter.name, value);
         }
     }

@@ -88,7 +88,11 @@ mod tests {
         let keys = &Config::default().catalog.keys;
         for (index, info) in keys.iter().enumerate() {
             assert!(info.is_optional() || info.default_value().is_some(), "{}", info.name);
-            assert!(!keys[..index].iter().any(|other| same_name(&other.name, &info.name)), "{}", info.name);
+            assert!(
+                !keys[..index].iter().any(|other| same_name(&other.name, &info.name)),
+                "{}",
+                info.name
+            );
         }
     }
 }

@@ -6,12 +6,20 @@ use std::io;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum TraceError {
-    /// A file could not be opened, read or written.
+    /// A file could not be opened or read.
     #[error("{file}: {cause}")]
     Io {
         /// The file's name.
         file: String,
         /// What the system or the decompressor said.
+        cause: io::Error,
+    },
+    /// The output could not be written. Unlike the others, this is no fault of the input.
+    #[error("{file} cannot be written: {cause}")]
+    Output {
+        /// The output's name.
+        file: String,
+        /// What the system said.
         cause: io::Error,
     },
     /// The file as a whole cannot be used: it is empty, ambiguous or no trace.

@@ -7,6 +7,8 @@
 //! | read files of any [`Format`], compressed or not | [`TraceFiles`], [`ReadOptions`] |
 //! | generate requests | [`Workload`] |
 //! | count requests and pages | [`Tally`] |
+//! | describe a trace, LRU's miss-ratio curve included | [`Profiler`] |
+//! | write another format | [`TraceWriter`] |
 //!
 //! ```
 //! use flashlab_trace::{ReadOptions, Tally, TraceFiles};
@@ -38,12 +40,17 @@ mod request;
 mod source;
 mod stats;
 mod text;
+mod write;
 
 pub use error::TraceError;
 pub use format::Format;
 pub use generate::{Arrivals, Pattern, Skew, Workload};
+pub use input::read_text;
 pub use options::{Action, OnError, ReadOptions, TimeUnit};
 pub use read::TraceFiles;
 pub use request::{Op, Request};
 pub use source::{Source, Summary};
-pub use stats::{Counts, Tally};
+pub use stats::{
+    Counts, CurvePoint, Duration, Footprint, Popularity, Profile, Profiler, SizeClass, Sizes, Tally,
+};
+pub use write::{TraceWriter, WriteOptions};

@@ -1,7 +1,6 @@
 //! `version,time,op,size,lbn`: CloudPhysics' traces of virtual disks. The operation is a SCSI code in hexadecimal.
 
 use crate::read::{Record, Sink, Volume};
-use crate::request::SECTOR_BYTES;
 use crate::text::{Column, Fault, Fit, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
@@ -21,9 +20,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 /// Without the header, any five numbers whose third is 8, 28 or 88 have this shape.
 fn fit(sample: &Sample) -> Fit {
-    let is_usual = sample.variety(0) == 1
-        && sample.integers(3).all(|bytes| bytes % SECTOR_BYTES == 0)
-        && sample.integers(3).any(|bytes| bytes > 0);
+    let is_usual = sample.variety(0) == 1 && sample.is_in_bytes(3);
     if is_usual || sample.header.is_some_and(|header| header.is_all_known()) {
         Fit::Natural
     } else {

@@ -23,7 +23,12 @@ pub(super) const SYNTAX: Syntax = Syntax {
             .time_unit
             .or(stated_unit(sample))
             .or(is_fractional.then_some(TimeUnit::Milliseconds));
-        Ok(Box::new(Disksim { unit }))
+        Ok(Box::new(Disksim {
+            unit,
+            looks_like_bytes: sample.variety(2) > 2
+                && sample.is_in_bytes(2)
+                && sample.is_in_bytes(3),
+        }))
     },
 };
 
@@ -52,6 +57,8 @@ fn fit(sample: &Sample) -> Fit {
 struct Disksim {
     /// `None` if the first lines have only whole times, which are nanoseconds.
     unit: Option<TimeUnit>,
+    /// Some replayers take the same five columns in bytes.
+    looks_like_bytes: bool,
 }
 
 impl Parser for Disksim {
@@ -72,5 +79,11 @@ impl Parser for Disksim {
             len: row.sectors(3, "size")?,
             stamp: row.time(0, self.unit.unwrap_or(TimeUnit::Nanoseconds))?,
         })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let warning = "addresses and sizes are read as sectors, but all are multiples of 512; if they are bytes, set \
+                       trace.columns = \"time_ms,volume,offset_bytes,size_bytes,is_read\"";
+        self.looks_like_bytes.then(|| warning.to_owned()).into_iter().collect()
     }
 }

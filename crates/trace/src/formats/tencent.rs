@@ -23,8 +23,7 @@ fn fit(sample: &Sample) -> Fit {
     let is_usual = sample.variety(2) <= 2 * sample.variety(1)
         && sample.mostly(|row| row.integer(2, "").is_ok_and(|sectors| sectors <= 1 << 17));
     // A table with byte offsets and sizes would come out 512 times too large.
-    let is_in_bytes = sample.variety(1) > 2
-        && sample.integers(1).chain(sample.integers(2)).all(|value| value % 512 == 0);
+    let is_in_bytes = sample.variety(1) > 2 && sample.is_in_bytes(1) && sample.is_in_bytes(2);
     match (
         sample.separator.is_punctuation() || sample.header.is_some_and(Header::is_all_known),
         is_usual && !is_in_bytes,

@@ -13,18 +13,18 @@ const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 const NOT_READ: &[(&[u8], &str)] = &[
     (
         b"PK\x03\x04",
-        "this is a zip archive or a spreadsheet, not a trace; unpack it, or save the sheet as CSV",
+        "this is a zip archive or a spreadsheet, not text; unpack it, or save it as text or CSV",
     ),
-    (b"\xd0\xcf\x11\xe0", "this is a spreadsheet, not a trace; save the sheet as CSV"),
-    (b"7z\xbc\xaf", "this is a 7-Zip archive, not a trace; unpack it first"),
-    (b"Rar!\x1a", "this is a RAR archive, not a trace; unpack it first"),
-    (b"\x04\x22\x4d\x18", "this is LZ4 data, not a trace; unpack it first"),
+    (b"\xd0\xcf\x11\xe0", "this is a spreadsheet, not text; save it as text or CSV"),
+    (b"7z\xbc\xaf", "this is a 7-Zip archive, not text; unpack it first"),
+    (b"Rar!\x1a", "this is a RAR archive, not text; unpack it first"),
+    (b"\x04\x22\x4d\x18", "this is LZ4 data, not text; unpack it first"),
     (
         b"version https://git-lfs",
-        "this is a Git LFS pointer, not a trace; fetch the file with `git lfs pull`",
+        "this is a Git LFS pointer, not the file itself; fetch it with `git lfs pull`",
     ),
-    (b"\xff\xfe\0\0", "this text is in UTF-32; save the trace as UTF-8"),
-    (b"\0\0\xfe\xff", "this text is in UTF-32; save the trace as UTF-8"),
+    (b"\xff\xfe\0\0", "this text is in UTF-32; save it as UTF-8"),
+    (b"\0\0\xfe\xff", "this text is in UTF-32; save it as UTF-8"),
 ];
 
 pub(crate) fn decode(Unpacked { head, mut stream }: Unpacked) -> io::Result<Stream> {
@@ -37,9 +37,7 @@ pub(crate) fn decode(Unpacked { head, mut stream }: Unpacked) -> io::Result<Stre
         ));
     }
     if head.iter().filter(|&&byte| byte < b'\t').count() * 50 > head.len().max(100) {
-        return Err(refusal(
-            "this is binary data in no known trace format; blktrace is the only binary format read",
-        ));
+        return Err(refusal("this is binary data in no known format, not text"));
     }
     if head.starts_with(UTF_8_MARK) {
         stream.read_exact(&mut [0; UTF_8_MARK.len()])?;

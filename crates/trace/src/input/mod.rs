@@ -142,6 +142,23 @@ impl Read for Metered {
     }
 }
 
+/// Reads a small text file, such as a config, through the layers that traces pass: `-` is standard input, compression is
+/// undone, and UTF-16, a byte-order mark or Windows-1252 becomes plain UTF-8. Every line ends in LF.
+///
+/// Errors do not name the file.
+pub fn read_text(path: &Path, limit_bytes: u64) -> io::Result<String> {
+    let stream: Stream =
+        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = Vec::new();
+    decode(unpack(stream, None)?)?.take(limit_bytes.saturating_add(1)).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit_bytes {
+        return Err(refusal(format!("the text is longer than the limit of {limit_bytes} bytes")));
+    }
+    let text = String::from_utf8(bytes)
+        .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned());
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
 fn refusal(cause: impl Into<String>) -> io::Error {
     io::Error::other(Refusal(cause.into()))
 }

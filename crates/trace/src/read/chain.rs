@@ -18,6 +18,7 @@ pub(super) struct Chain {
     /// Whether the current file has yielded a request.
     fruitful: bool,
     sink: Sink,
+    error: Option<TraceError>,
     formats: Vec<Format>,
     /// The blktrace sets that have been read, by their first file.
     sets: Vec<PathBuf>,
@@ -38,6 +39,7 @@ impl Chain {
             reader: None,
             fruitful: false,
             sink: Sink::new(options),
+            error: None,
             formats: Vec::new(),
             sets: Vec::new(),
             meter: Meter::default(),
@@ -118,9 +120,14 @@ impl Source for Chain {
     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
         batch.clear();
         std::mem::swap(batch, &mut self.sink.requests);
-        let outcome = self.fill();
+        let outcome = self.error.take().map_or_else(|| self.fill(), Err);
         std::mem::swap(batch, &mut self.sink.requests);
-        outcome.map(|()| !batch.is_empty())
+        // The requests before a bad line come first, as the caller may want no more than those.
+        match outcome {
+            Err(error) if !batch.is_empty() => self.error = Some(error),
+            outcome => outcome?,
+        }
+        Ok(!batch.is_empty())
     }
 
     fn summary(&self) -> Summary {

@@ -12,6 +12,7 @@ use std::sync::Arc;
 pub(crate) use sink::{Record, Sink, Stamp};
 pub(crate) use volumes::{MOST_VOLUMES, Volume};
 
+use crate::formats::blktrace;
 use crate::input::Input;
 use crate::{Format, ReadOptions, Source, TraceError};
 
@@ -59,6 +60,17 @@ impl TraceFiles {
     /// The files' names, as messages give them.
     pub fn names(&self) -> Vec<String> {
         self.inputs.iter().map(|input| input.name.clone()).collect()
+    }
+
+    /// Every path that may be read, so that an output can be kept off them: the named ones, the rest of their
+    /// blktrace sets, and `/dev/stdin` for standard input.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let named = self
+            .inputs
+            .iter()
+            .filter(|input| !input.is_typed())
+            .map(|input| input.path().unwrap_or("/dev/stdin".as_ref()));
+        named.flat_map(|path| blktrace::set_of(path).into_iter().chain([path.to_owned()])).collect()
     }
 
     /// Copies standard input and other pipes to temporary files, so that the trace can be opened more than once.

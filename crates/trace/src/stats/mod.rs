@@ -1,6 +1,11 @@
 //! What a trace is like.
 
+mod lru_stack;
 mod page_set;
+mod profile;
+mod profiler;
 mod tally;
 
+pub use profile::{CurvePoint, Duration, Footprint, Popularity, Profile, SizeClass, Sizes};
+pub use profiler::Profiler;
 pub use tally::{Counts, Tally};

@@ -2,7 +2,6 @@
 
 use super::{Column, Role, Row, Sample, Unit};
 use crate::error::printable;
-use crate::request::SECTOR_BYTES;
 
 const MOST_COLUMNS: usize = 256;
 
@@ -52,7 +51,7 @@ impl Header {
     pub(super) fn agrees_with(&self, format: &[Column], sample: &Sample) -> bool {
         let agrees = |(index, (named, expected)): (usize, (&Column, &Column))| {
             roles_agree(named.role, expected.role)
-                && units_agree(named, expected.unit, || is_in_bytes(sample, index))
+                && units_agree(named, expected.unit, || sample.is_in_bytes(index))
         };
         self.columns.iter().zip(format).enumerate().all(agrees)
     }
@@ -73,10 +72,4 @@ fn units_agree(named: &Column, expected: Unit, is_in_bytes: impl Fn() -> bool) -
         (Unit::SECTOR, Unit::Pages) => named.assumed,
         _ => false,
     }
-}
-
-/// Counts of sectors or pages are not all multiples of 512, while a drive's byte counts are.
-fn is_in_bytes(sample: &Sample, column: usize) -> bool {
-    sample.integers(column).all(|value| value % SECTOR_BYTES == 0)
-        && sample.integers(column).any(|value| value > 0)
 }

@@ -181,6 +181,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
         #[test]
         fn eight_digits_at_once_equal_one_at_a_time(start in "[0-9]{0,8}", mut bytes: [u8; 8]) {
             bytes[..start.len()].copy_from_slice(start.as_bytes());

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::cells::Cells;
 use super::lines::{self, LINE_LIMIT_BYTES, Lines};
 use super::{Header, Row, Separator};
+use crate::request::SECTOR_BYTES;
 use crate::{TimeUnit, TraceError};
 
 /// Detection reads this many lines, and more if they leave a tie.
@@ -97,9 +98,13 @@ impl<'a> Head<'a> {
             .take(MOST_TITLE_LINES)
             .map(|line| (line.number, header_of(line)))
             .collect();
-        let records = leading.iter().enumerate().position(|(index, (_, header))| {
-            header.is_none() && self.is_record(index, separator)
-        })?;
+        let is_record =
+            |index: usize| leading[index].1.is_none() && self.is_record(index, separator);
+        let Some(records) = (0..leading.len()).find(|&index| is_record(index)) else {
+            // A table without rows is empty, not unknown.
+            let (number, header) = leading.into_iter().next_back()?;
+            return Some((number, header.filter(Header::is_all_known)?));
+        };
         let width = Cells::of(self.lines[records].text, separator);
         let covers = |header: &Header| {
             (width.spans.len()..=width.written).contains(&header.columns.len())
@@ -178,6 +183,12 @@ impl<'a> Sample<'a> {
     /// The whole numbers in a column.
     pub fn integers(&self, column: usize) -> impl Iterator<Item = u64> {
         self.rows().filter_map(move |row| row.integer(column, "").ok())
+    }
+
+    /// Counts of sectors or pages are not all multiples of 512, while a drive's counts of bytes are.
+    pub fn is_in_bytes(&self, column: usize) -> bool {
+        self.integers(column).all(|value| value % SECTOR_BYTES == 0)
+            && self.integers(column).any(|value| value > 0)
     }
 
     /// How many different whole numbers a column has.

@@ -1,0 +1,145 @@
+//! blkparse's text and blktrace's binary files, which show each request several times.
+
+use flashlab_trace::{Action, Op, ReadOptions};
+
+use crate::samples::{COMPLETED, DISCARD, FLUSH, ISSUED, QUEUED, WRITE, binary_event, gzip};
+use crate::support::{Trace, assert_refused, assert_says, options, read, read_among, read_with};
+
+fn events(events: &[&str]) -> String {
+    events
+        .iter()
+        .enumerate()
+        .map(|(index, event)| format!("  8,16   0  {index}  0.{index:09}  42  {event}\n"))
+        .collect()
+}
+
+fn sectors(trace: &Trace) -> Vec<u64> {
+    trace.requests.iter().map(|request| request.offset / 512).collect()
+}
+
+#[test]
+fn one_action_counts() {
+    let all = ["Q W 1 + 8 [a]", "G W 9 + 8 [a]", "D W 2 + 8 [a]", "C W 3 + 8 [0]"];
+    assert_eq!(sectors(&read(events(&all))), [2]);
+    assert_eq!(sectors(&read(events(&[all[0], all[3]]))), [3]);
+    assert_eq!(sectors(&read(events(&all[..2]))), [1]);
+    let queued = options(|options| options.action = Some(Action::Queued));
+    assert_eq!(sectors(&read_with(events(&all), &queued).unwrap()), [1]);
+    assert_says(read_with(events(&all[2..]), &queued), &["trace.action", "D and C"]);
+}
+
+#[test]
+fn the_choice_of_action_looks_at_the_whole_trace() {
+    let text = events(&["Q W 1 + 8 [a]"]).repeat(110_000) + &events(&["D W 2 + 8 [a]"]);
+    assert_eq!(sectors(&read(text)), [2]);
+}
+
+#[test]
+fn a_requeue_counts_once_where_completions_show_it() {
+    let (issue, other) = ("D W 8 + 8 [a]", "D W 8 + 16 [a]");
+    assert_eq!(
+        read(events(&[issue, issue, other, "C W 8 + 8 [0]", issue]))
+            .extents()
+            .iter()
+            .map(|extent| extent.2)
+            .collect::<Vec<_>>(),
+        [4096, 8192, 4096]
+    );
+    assert_eq!(read(events(&[issue, issue])).requests.len(), 2);
+}
+
+#[test]
+fn only_a_leading_f_is_a_flush() {
+    let trace = read(events(&[
+        "D FN [kworker/6:1H]",
+        "D WFS 8 + 8 [a b]",
+        "D FWFS 16 + 8 (  120) [a]",
+        "D DS 24 + 64 [a]",
+        "D N 0 (00 ..) [a]",
+        "D R 36 (12 01 00 ..) [a]",
+        "m N cfq42 insert_request",
+        "UT N [swapper] 1",
+        "D RA 0 + 0 [a]",
+    ]));
+    assert_eq!(
+        trace.extents(),
+        [
+            (Op::Flush, 0, 0),
+            (Op::Write, 4096, 4096),
+            (Op::Flush, 0, 0),
+            (Op::Write, 8192, 4096),
+            (Op::Trim, 12288, 32768)
+        ]
+    );
+}
+
+#[test]
+fn the_summary_is_passed_over_but_a_cut_event_is_not() {
+    let text = events(&["D W 8 + 128 [a]"; 3]);
+    let summary = "CPU0 (sdb):\n Reads Queued:   0,  0KiB\t Writes Queued:  3,  192KiB\nfio (42)\nThroughput (R/W): 0KiB/s / 1KiB/s\n";
+    assert_eq!(read(format!("Input file sdb.blktrace.0 added\n{text}{summary}")).requests.len(), 3);
+    for cut in ["D W 8 + 12", "D W 8 +", "D W 8", "D W", "D"] {
+        assert_refused(text.clone() + events(&[cut]).trim_end(), &["line 4", "cut off"]);
+    }
+}
+
+fn cpu_files(big_endian: bool) -> [Vec<u8>; 2] {
+    let file = |events: &[(u64, u32, u64, u32)]| {
+        events
+            .iter()
+            .flat_map(|&(ns, action, sector, bytes)| {
+                binary_event(ns, action, sector, bytes, big_endian)
+            })
+            .collect()
+    };
+    [
+        file(&[
+            (5, 1 << 26, 0, 0),
+            (10, QUEUED | WRITE, 1, 512),
+            (20, ISSUED | WRITE, 1, 512),
+            (50, ISSUED | FLUSH, 0, 0),
+        ]),
+        file(&[
+            (30, ISSUED, 2, 1024),
+            (35, ISSUED | WRITE, 1, 512),
+            (40, COMPLETED | WRITE, 1, 512),
+            (60, ISSUED | WRITE | DISCARD, 8, 4096),
+        ]),
+    ]
+}
+
+#[test]
+fn a_set_of_binary_files_is_read_once_and_merged_by_time() {
+    for (big_endian, named) in
+        [(false, &["d.blktrace.1"][..]), (true, &["d.blktrace.10", "d.blktrace.0", "d.blktrace.1"])]
+    {
+        let [first, second] = cpu_files(big_endian);
+        let files = [
+            ("d.blktrace.0", &first[..]),
+            ("d.blktrace.1", &gzip(&second)),
+            ("d.blktrace.10", &[]),
+            ("e.blktrace.2", &first),
+        ];
+        let trace = read_among(&files, named, &ReadOptions::default()).unwrap();
+        assert_eq!(
+            trace.extents(),
+            [
+                (Op::Write, 512, 512),
+                (Op::Read, 1024, 1024),
+                (Op::Flush, 0, 0),
+                (Op::Trim, 4096, 4096)
+            ]
+        );
+        assert_eq!(trace.times_ns(), [0, 10, 30, 40]);
+        assert_eq!((&*trace.summary.format, &*trace.summary.volumes[0]), ("blktrace", "8:16"));
+    }
+}
+
+#[test]
+fn a_damaged_binary_file_is_refused() {
+    let [mut file, _] = cpu_files(false);
+    assert_eq!(read(&file).requests.len(), 2);
+    assert_refused(&file[..file.len() - 1], &["record 4", "truncated"]);
+    file[51] = 6;
+    assert_refused(file, &["record 2", "version 7"]);
+}

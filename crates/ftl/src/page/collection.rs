@@ -17,6 +17,7 @@ impl Space {
     /// Returns once `stream` has room and the reserve is whole.
     #[inline(never)]
     pub fn make_room(&mut self, stream: usize) -> Result<(), StackError> {
+        self.post();
         self.ready = false;
         // A move changes DFTL's map, so moves set off by writing the map might never end.
         let may_level = Some(stream) != self.ids.translation;
@@ -126,13 +127,14 @@ impl Space {
     fn evacuate(&mut self, block: BlockId) -> Result<bool, StackError> {
         let translation = self.ids.translation.filter(|_| self.is_translation(block));
         let stream = translation.unwrap_or(self.ids.copies);
+        // Each die takes its share in one piece.
+        let share = self.table.valid_in(block).div_ceil(self.geometry.dies);
         self.with_valid_pages(block, |space, mut rest| {
             while !rest.is_empty() {
                 if !space.seek(stream, true) && !space.borrow_block(stream) {
                     return Ok(false);
                 }
-                // Copies take turns over the dies like any other write.
-                let run = if space.geometry.dies == 1 { space.streams[stream].room() } else { 1 };
+                let run = share.min(space.streams[stream].room());
                 let to = space.streams[stream].next_page();
                 let progress = space.copy(&rest[..rest.len().min(run as usize)], to);
                 rest = &rest[progress.done as usize..];

@@ -87,7 +87,7 @@ impl MapCache {
             return Ok(());
         }
         let stored = space.host_pages + page / self.entries_per_page;
-        if space.table.place_of(stored).is_some() {
+        if space.place_of(stored).is_some() {
             space.nand.events().record(Event::MapFetch);
         }
         space.read(stored, &mut self.buffer)?;

@@ -154,8 +154,8 @@ impl Backend for PageFtl {
 
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
         check_range(&self.shape, page, 1)?;
-        let Space { nand, table, .. } = &self.space;
-        let block = table.place_of(page.0 as u32).map(|place| nand.geometry().block_of(place));
+        let nand = &self.space.nand;
+        let block = self.space.place_of(page.0 as u32).map(|place| nand.geometry().block_of(place));
         Ok(block.map_or(0, |block| nand.erase_counts()[block.index()]))
     }
 
@@ -164,7 +164,7 @@ impl Backend for PageFtl {
         check_data(self.merged.len(), 1, out)?;
         let out = &mut out[..self.merged.len()];
         out.fill(0);
-        let place = self.space.table.place_of(page.0 as u32);
+        let place = self.space.place_of(page.0 as u32);
         place.map_or(Ok(()), |place| self.space.nand.peek(place, out))
     }
 

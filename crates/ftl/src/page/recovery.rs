@@ -49,8 +49,9 @@ impl Space {
                         && sequence > *newest
                     {
                         *newest = sequence;
-                        self.table.unmap(tag.logical.0 as u32);
-                        self.table.map(tag.logical.0 as u32, place);
+                        if let Some(older) = self.table.remap(tag.logical.0 as u32, place) {
+                            self.table.invalidate(older);
+                        }
                     }
                 }
             }

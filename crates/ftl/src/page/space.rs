@@ -5,10 +5,13 @@ use flashlab_nand::{Geometry, Nand, OutOfMemory, Outcome, Progress, Tag};
 
 use super::dftl::translation_pages;
 use super::gc::{Candidates, GcRule};
-use super::streams::{Stream, StreamIds};
+use super::streams::{MAX_STREAMS, Stream, StreamIds};
 use super::table::Table;
 use crate::allocator::Allocator;
 use crate::{FtlCounters, FtlSpec};
+
+/// Writes reach the table in batches of up to this many, so that their cache misses overlap.
+const POSTING_BATCH: usize = 32;
 
 /// Stores the host's pages, and after them DFTL's translation pages, under one numbering.
 ///
@@ -19,9 +22,11 @@ pub(super) struct Space {
     pub geometry: Geometry,
     pub allocator: Allocator,
     pub table: Table,
+    /// The latest writes, which the table has yet to hear of.
+    unposted: Vec<(u32, PhysicalPage)>,
     pub host_pages: u32,
     pub ids: StreamIds,
-    pub streams: Vec<Stream>,
+    pub streams: [Stream; MAX_STREAMS],
     pub candidates: Candidates,
     /// Blocks in which a program failed, and whose data has yet to move.
     pub failed: Vec<BlockId>,
@@ -58,9 +63,10 @@ impl Space {
             geometry,
             allocator: Allocator::new(spec, &nand)?,
             table: Table::new(pages as u32, geometry)?,
+            unposted: Vec::with_capacity(POSTING_BATCH),
             host_pages: spec.logical_pages as u32,
             ids,
-            streams: (0..ids.count).map(|_| Stream::new(geometry.dies)).collect(),
+            streams: std::array::from_fn(|_| Stream::new(geometry.dies)),
             candidates: Candidates::new(spec, &geometry, rule)?,
             failed: Vec::new(),
             good_blocks_needed: super::good_blocks_needed(spec, nand.spec()) as u32,
@@ -89,8 +95,39 @@ impl Space {
         self.out_of_room || self.spare_blocks().is_none()
     }
 
+    pub fn place_of(&self, page: u32) -> Option<PhysicalPage> {
+        let latest = self.unposted.iter().rfind(|write| write.0 == page);
+        latest.map(|write| write.1).or_else(|| self.table.place_of(page))
+    }
+
+    /// Brings the table up to date. Whatever depends on it or on valid counts calls this first.
+    #[inline]
+    pub fn post(&mut self) {
+        if !self.unposted.is_empty() {
+            self.post_batch();
+        }
+    }
+
+    fn post_batch(&mut self) {
+        let mut replaced = [None; POSTING_BATCH];
+        for (old, &(page, place)) in replaced.iter_mut().zip(&self.unposted) {
+            *old = self.table.remap(page, place);
+        }
+        for &place in replaced[..self.unposted.len()].iter().flatten() {
+            self.invalidate(place);
+        }
+        self.unposted.clear();
+    }
+
+    #[inline(always)]
+    fn invalidate(&mut self, place: PhysicalPage) {
+        let block = self.table.invalidate(place);
+        self.candidates.update(block, self.table.valid_in(block));
+    }
+
     #[inline]
     pub fn read(&mut self, page: u32, out: &mut [u8]) -> Result<(), StackError> {
+        self.post();
         match self.table.place_of(page) {
             Some(place) => return self.nand.read(place, out),
             None if out.is_empty() => {}
@@ -107,8 +144,10 @@ impl Space {
             }
             let place = self.streams[stream].next_page();
             if self.nand.program(place, tag(page), data)? == Outcome::Done {
-                self.unmap(page);
-                self.table.map(page, place);
+                self.unposted.push((page, place));
+                if self.unposted.len() == POSTING_BATCH {
+                    self.post_batch();
+                }
                 self.advance(stream, place, 1);
                 return Ok(());
             }
@@ -119,9 +158,8 @@ impl Space {
     /// Makes a page's copy garbage, and returns whether it had one.
     #[inline]
     pub fn unmap(&mut self, page: u32) -> bool {
-        let Some(block) = self.table.unmap(page) else { return false };
-        self.candidates.update(block, self.table.valid_in(block));
-        true
+        self.post();
+        self.table.unmap(page).map(|place| self.invalidate(place)).is_some()
     }
 
     /// Writes all of the host's pages, a block at a time, striped as single writes would be.
@@ -200,6 +238,7 @@ impl Space {
 
     /// Makes a block that takes no more writes a candidate for collection and wear levelling.
     pub fn close(&mut self, block: BlockId, now: u64) {
+        self.post();
         let (valid, is_translation) = (self.table.valid_in(block), self.is_translation(block));
         self.candidates.add(block, valid, is_translation, now);
         self.allocator.settle(&self.nand, block);

@@ -7,6 +7,8 @@ use flashlab_core::PhysicalPage;
 
 use crate::{FtlKind, FtlSpec};
 
+pub(super) const MAX_STREAMS: usize = 4;
+
 /// The stream that each kind of write goes to. Kinds that are not kept apart share the host's.
 #[derive(Clone, Copy)]
 pub(super) struct StreamIds {

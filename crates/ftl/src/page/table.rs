@@ -1,5 +1,6 @@
 //! Where each logical page lives, and the reverse: four bytes a page in each direction.
 
+use std::mem;
 use std::num::NonZeroU32;
 
 use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, invariant};
@@ -20,6 +21,11 @@ fn encode(place: u32) -> Option<NonZeroU32> {
     NonZeroU32::new(place + 1)
 }
 
+#[inline]
+fn decode(place: Option<NonZeroU32>) -> Option<PhysicalPage> {
+    place.map(|place| PhysicalPage(place.get() - 1))
+}
+
 impl Table {
     pub fn new(logical_pages: u32, geometry: Geometry) -> Result<Self, OutOfMemory> {
         Ok(Self {
@@ -37,7 +43,7 @@ impl Table {
 
     #[inline]
     pub fn place_of(&self, page: u32) -> Option<PhysicalPage> {
-        self.places[page as usize].map(|place| PhysicalPage(place.get() - 1))
+        decode(self.places[page as usize])
     }
 
     #[inline]
@@ -58,24 +64,28 @@ impl Table {
         self.valid.for_each_set(pages, |place| places.push(PhysicalPage(place)));
     }
 
-    /// Makes a page's copy invalid, and returns the block that held it.
+    /// Takes a page's place away, and returns it to be [invalidated](Self::invalidate).
     #[inline]
-    pub fn unmap(&mut self, page: u32) -> Option<BlockId> {
-        let place = self.place_of(page)?;
-        let block = self.geometry.block_of(place);
-        self.places[page as usize] = None;
-        self.valid.set(place.0, false);
-        self.valid_counts[block.index()] -= 1;
-        Some(block)
+    pub fn unmap(&mut self, page: u32) -> Option<PhysicalPage> {
+        decode(self.places[page as usize].take())
     }
 
-    /// Gives an unmapped page a place.
+    /// Gives a page a new place, and returns its old one to be [invalidated](Self::invalidate).
     #[inline]
-    pub fn map(&mut self, page: u32, place: PhysicalPage) {
-        self.places[page as usize] = encode(place.0);
+    pub fn remap(&mut self, page: u32, place: PhysicalPage) -> Option<PhysicalPage> {
         self.owners[place.index()] = page;
         self.valid.set(place.0, true);
         self.valid_counts[self.geometry.block_of(place).index()] += 1;
+        decode(mem::replace(&mut self.places[page as usize], encode(place.0)))
+    }
+
+    /// Makes a place garbage, and returns its block.
+    #[inline]
+    pub fn invalidate(&mut self, place: PhysicalPage) -> BlockId {
+        let block = self.geometry.block_of(place);
+        self.valid.set(place.0, false);
+        self.valid_counts[block.index()] -= 1;
+        block
     }
 
     /// Gives `count` unmapped pages, `stride` apart, consecutive places in one block.
@@ -92,9 +102,12 @@ impl Table {
     pub fn relocate(&mut self, sources: &[PhysicalPage], to: PhysicalPage) {
         let (Some(&first), Some(last)) = (sources.first(), sources.last()) else { return };
         let (owners, places) = (&mut self.owners[..], &mut self.places[..]);
-        for (source, place) in sources.iter().zip(to.0..) {
-            let page = owners[source.index()];
-            owners[place as usize] = page;
+        // Two passes, so that no load has to wait for the address of a scattered store.
+        let targets = to.index()..to.index() + sources.len();
+        for (source, target) in sources.iter().zip(targets.clone()) {
+            owners[target] = owners[source.index()];
+        }
+        for (&page, place) in owners[targets].iter().zip(to.0..) {
             places[page as usize] = encode(place);
         }
         self.valid.fill(first.0..last.0 + 1, false);

@@ -10,6 +10,7 @@ mod disk;
 mod faults;
 mod literal;
 mod power;
+mod page_mapped;
 mod properties;
 mod rig;
 mod story;

@@ -19,7 +19,7 @@ use crate::{Ftl, FtlCounters, FtlKind, FtlSpec, RecoveryError};
 use dftl::MapCache;
 use heat::Heat;
 use space::Space;
-use streams::StreamIds;
+use streams::{HOST, StreamIds};
 
 pub(crate) use dftl::CACHE_ENTRY_BYTES;
 pub use gc::GcRule;
@@ -48,6 +48,8 @@ pub(crate) struct PageFtl {
     heat: Option<Heat>,
     /// A page that is being written in part.
     merged: Vec<u8>,
+    /// No payload, cache or heat, so a write of one whole page can go straight to the space.
+    is_plain: bool,
 }
 
 impl PageFtl {
@@ -62,6 +64,7 @@ impl PageFtl {
             cache: (spec.kind == FtlKind::Dftl).then(|| MapCache::new(spec, &nand)).transpose()?,
             heat: spec.separate_hot_writes.then(|| Heat::new(spec.logical_pages)).transpose()?,
             merged: zeroed(nand.width())?,
+            is_plain: nand.width() == 0 && spec.kind == FtlKind::Page && !spec.separate_hot_writes,
             space: Space::new(spec, nand, rule)?,
         })
     }
@@ -79,6 +82,17 @@ impl PageFtl {
         }
     }
 
+    #[inline(never)]
+    fn write_pages(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
+        let width = self.merged.len();
+        check_writes(&self.shape, pages)?;
+        check_data(width, pages.len(), data)?;
+        for (index, write) in pages.iter().enumerate() {
+            self.write_page(write, &data[index * width..][..width])?;
+        }
+        Ok(())
+    }
+
     #[inline]
     fn write_page(&mut self, write: &PageWrite, data: &[u8]) -> Result<(), StackError> {
         let page = write.page.0 as u32;
@@ -93,7 +107,7 @@ impl PageFtl {
             &self.merged
         };
         let is_hot = self.heat.as_mut().is_some_and(|heat| heat.note_write(page));
-        let stream = if is_hot { self.space.ids.hot } else { self.space.ids.host };
+        let stream = if is_hot { self.space.ids.hot } else { HOST };
         self.space.write(page, stream, data)?;
         self.space.counters.writes += 1;
         if let Some(cache) = &mut self.cache {
@@ -124,13 +138,16 @@ impl Backend for PageFtl {
     }
 
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
-        let width = self.merged.len();
-        check_writes(&self.shape, pages)?;
-        check_data(width, pages.len(), data)?;
-        for (index, write) in pages.iter().enumerate() {
-            self.write_page(write, &data[index * width..][..width])?;
+        if let [write] = pages
+            && self.is_plain
+            && write.page.0 < self.space.host_pages.into()
+            && *write == PageWrite::whole(write.page, self.shape.page_bytes)
+        {
+            self.space.write(write.page.0 as u32, HOST, &[])?;
+            self.space.counters.writes += 1;
+            return Ok(());
         }
-        Ok(())
+        self.write_pages(pages, data)
     }
 
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {

@@ -5,7 +5,7 @@ use flashlab_nand::{Geometry, Nand, OutOfMemory, Outcome, Progress, Tag};
 
 use super::dftl::translation_pages;
 use super::gc::{Candidates, GcRule};
-use super::streams::{MAX_STREAMS, Stream, StreamIds};
+use super::streams::{HOST, MAX_STREAMS, Stream, StreamIds};
 use super::table::Table;
 use crate::allocator::Allocator;
 use crate::{FtlCounters, FtlSpec};
@@ -121,8 +121,8 @@ impl Space {
 
     #[inline(always)]
     fn invalidate(&mut self, place: PhysicalPage) {
-        let block = self.table.invalidate(place);
-        self.candidates.update(block, self.table.valid_in(block));
+        let (block, valid) = self.table.invalidate(place);
+        self.candidates.update(block, valid);
     }
 
     #[inline]
@@ -136,7 +136,7 @@ impl Space {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, page: u32, stream: usize, data: &[u8]) -> Result<(), StackError> {
         loop {
             if !self.ready || self.streams[stream].room() == 0 {
@@ -188,7 +188,7 @@ impl Space {
         mut count: u32,
         contents: &mut dyn FnMut(LogicalPage, &mut [u8]),
     ) -> Result<(), StackError> {
-        let (stream, stride) = (self.ids.host, self.geometry.dies);
+        let (stream, stride) = (HOST, self.geometry.dies);
         while count > 0 {
             self.make_room(stream)?;
             let to = self.streams[stream].next_page();

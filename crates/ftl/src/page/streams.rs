@@ -9,10 +9,12 @@ use crate::{FtlKind, FtlSpec};
 
 pub(super) const MAX_STREAMS: usize = 4;
 
+/// The stream of the host's writes.
+pub(super) const HOST: usize = 0;
+
 /// The stream that each kind of write goes to. Kinds that are not kept apart share the host's.
 #[derive(Clone, Copy)]
 pub(super) struct StreamIds {
-    pub host: usize,
     pub hot: usize,
     pub copies: usize,
     pub translation: Option<usize>,
@@ -21,16 +23,14 @@ pub(super) struct StreamIds {
 
 impl StreamIds {
     pub fn new(spec: &FtlSpec) -> Self {
-        let host = 0;
         let mut count = 1;
         let mut own_if = |apart: bool| {
             count += usize::from(apart);
             apart.then_some(count - 1)
         };
         Self {
-            host,
-            hot: own_if(spec.separate_hot_writes).unwrap_or(host),
-            copies: own_if(spec.separate_gc_writes).unwrap_or(host),
+            hot: own_if(spec.separate_hot_writes).unwrap_or(HOST),
+            copies: own_if(spec.separate_gc_writes).unwrap_or(HOST),
             translation: own_if(spec.kind == FtlKind::Dftl),
             count,
         }

@@ -1,5 +1,6 @@
 //! Where each logical page lives, and the reverse: four bytes a page in each direction.
 
+use std::cell::Cell;
 use std::mem;
 use std::num::NonZeroU32;
 
@@ -59,9 +60,12 @@ impl Table {
     /// Replaces `places` with those of the block's valid pages, in ascending order.
     #[inline]
     pub fn list_valid(&self, block: BlockId, places: &mut Vec<PhysicalPage>) {
-        places.clear();
-        let pages = self.geometry.pages_of(block);
-        self.valid.for_each_set(pages, |place| places.push(PhysicalPage(place)));
+        places.resize(self.valid_in(block) as usize, PhysicalPage(0));
+        let (places, mut found) = (&mut places[..], 0);
+        self.valid.for_each_set(self.geometry.pages_of(block), |place| {
+            places[found] = PhysicalPage(place);
+            found += 1;
+        });
     }
 
     /// Takes a page's place away, and returns it to be [invalidated](Self::invalidate).
@@ -79,13 +83,14 @@ impl Table {
         decode(mem::replace(&mut self.places[page as usize], encode(place.0)))
     }
 
-    /// Makes a place garbage, and returns its block.
+    /// Makes a place garbage, and returns its block with the valid pages that are left there.
     #[inline]
-    pub fn invalidate(&mut self, place: PhysicalPage) -> BlockId {
+    pub fn invalidate(&mut self, place: PhysicalPage) -> (BlockId, u32) {
         let block = self.geometry.block_of(place);
         self.valid.set(place.0, false);
-        self.valid_counts[block.index()] -= 1;
-        block
+        let valid = &mut self.valid_counts[block.index()];
+        *valid -= 1;
+        (block, *valid)
     }
 
     /// Gives `count` unmapped pages, `stride` apart, consecutive places in one block.
@@ -103,12 +108,13 @@ impl Table {
         let (Some(&first), Some(last)) = (sources.first(), sources.last()) else { return };
         let (owners, places) = (&mut self.owners[..], &mut self.places[..]);
         // Two passes, so that no load has to wait for the address of a scattered store.
-        let targets = to.index()..to.index() + sources.len();
-        for (source, target) in sources.iter().zip(targets.clone()) {
-            owners[target] = owners[source.index()];
+        let owners = Cell::from_mut(owners).as_slice_of_cells();
+        let targets = &owners[to.index()..][..sources.len()];
+        for (source, target) in sources.iter().zip(targets) {
+            target.set(owners[source.index()].get());
         }
-        for (&page, place) in owners[targets].iter().zip(to.0..) {
-            places[page as usize] = encode(place);
+        for (page, place) in targets.iter().zip(to.0..) {
+            places[page.get() as usize] = encode(place);
         }
         self.valid.fill(first.0..last.0 + 1, false);
         self.valid_counts[self.geometry.block_of(first).index()] -= sources.len() as u32;

@@ -48,18 +48,18 @@ impl Nand {
     }
 
     /// Programs an erased page that lies above every programmed page of its block.
-    #[inline]
+    #[inline(always)]
     pub fn program(
         &mut self,
         page: PhysicalPage,
         tag: Tag,
         data: &[u8],
     ) -> Result<Outcome, StackError> {
-        self.check_programmable(page)?;
+        let (block, offset) = self.check_programmable(page)?;
         if !self.plain && self.store(page, tag, data, None)? == Outcome::Failed {
             return Ok(Outcome::Failed);
         }
-        self.count_program(page);
+        self.count_program(page, block, offset);
         self.events.record(Event::Program(page));
         Ok(Outcome::Done)
     }
@@ -73,13 +73,13 @@ impl Nand {
         tag: Tag,
     ) -> Result<Outcome, StackError> {
         self.check_readable(from)?;
-        self.check_programmable(to)?;
+        let (block, offset) = self.check_programmable(to)?;
         if !self.plain && self.copy_contents(from, to, tag)? == Outcome::Failed {
             self.count_read(from);
             return Ok(Outcome::Failed);
         }
         self.counters.reads += 1;
-        self.count_program(to);
+        self.count_program(to, block, offset);
         self.events.record(Event::Copy { from, to });
         Ok(Outcome::Done)
     }
@@ -150,6 +150,7 @@ impl Nand {
     }
 
     /// The part of a program that involves contents and faults.
+    #[inline(never)]
     fn store(
         &mut self,
         page: PhysicalPage,
@@ -192,8 +193,7 @@ impl Nand {
     }
 
     #[inline]
-    fn count_program(&mut self, page: PhysicalPage) {
-        let (block, offset) = self.geometry.locate(page);
+    fn count_program(&mut self, page: PhysicalPage, block: BlockId, offset: u32) {
         self.frontiers[block.index()] = offset + 1;
         self.programmed.set(page.0, true);
         self.counters.programs += 1;
@@ -221,8 +221,12 @@ impl Nand {
     }
 
     #[inline]
-    fn check_programmable(&self, page: PhysicalPage) -> Result<(), BrokenInvariant> {
-        if self.can_program(page) { Ok(()) } else { Err(self.refuse("program", page)) }
+    fn check_programmable(&self, page: PhysicalPage) -> Result<(BlockId, u32), BrokenInvariant> {
+        if self.can_program(page) {
+            Ok(self.geometry.locate(page))
+        } else {
+            Err(self.refuse("program", page))
+        }
     }
 
     #[cold]

@@ -5,13 +5,17 @@ use flashlab_nand::{Nand, Outcome, Progress};
 
 use crate::{counts, program, tag, tiny};
 
+/// Takes a first source, a first destination and a count.
+type Batch = fn(&mut Nand, u32, u32, u32) -> Progress;
+
 #[test]
 fn the_shortcut_agrees_with_single_operations_on_every_legal_and_illegal_batch() {
-    let batches: [fn(&mut Nand, u32, u32, u32) -> Progress; 3] = [
+    let batches: [Batch; 3] = [
         |nand, _, to, count| nand.program_run(PhysicalPage(to), count, |index, _| tag(index)),
         |nand, from, to, count| nand.copy_run(PhysicalPage(from), PhysicalPage(to), count, tag),
         |nand, from, to, count| {
-            let sources: Vec<_> = (0..count).map(|index| PhysicalPage(from + 2 * index)).collect();
+            let sources: Vec<_> =
+                (0..count).map(|index| PhysicalPage(from + index + index / 2)).collect();
             nand.gather(&sources, PhysicalPage(to), tag)
         },
     ];

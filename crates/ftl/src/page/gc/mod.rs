@@ -6,7 +6,7 @@ mod greedy;
 mod sampled;
 
 use flashlab_core::{BlockId, BrokenInvariant, invariant};
-use flashlab_nand::{Bits, Geometry, OutOfMemory};
+use flashlab_nand::{Geometry, OutOfMemory};
 
 use crate::{FtlKind, FtlSpec, GcVictim};
 use cost_benefit::CostBenefit;
@@ -72,16 +72,22 @@ fn built_in(spec: &FtlSpec, geometry: &Geometry) -> Result<Box<dyn GcRule>, OutO
     })
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Membership {
+    None,
+    Data,
+    Translation,
+}
+
 /// The blocks that may be collected.
 ///
 /// Collecting data makes DFTL write translation pages, whose garbage would swamp the chip if it
 /// had to wait its turn under a rule such as FIFO. So the rule ranks data blocks only, and the
 /// emptiest translation block goes first whenever it is emptier than the rule's choice.
 pub(super) struct Candidates {
-    blocks: u32,
-    data: Bits,
-    rule: Box<dyn GcRule>,
-    translation: Option<(Bits, Greedy)>,
+    members: Vec<Membership>,
+    data: Box<dyn GcRule>,
+    translation: Option<Greedy>,
 }
 
 impl Candidates {
@@ -90,49 +96,50 @@ impl Candidates {
         geometry: &Geometry,
         rule: Option<Box<dyn GcRule>>,
     ) -> Result<Self, OutOfMemory> {
-        let translation = || Ok((Bits::new(geometry.blocks)?, Greedy::new(geometry)?));
+        let mut members = Vec::new();
+        members.try_reserve_exact(geometry.blocks as usize).map_err(|_| OutOfMemory)?;
+        members.resize(geometry.blocks as usize, Membership::None);
         Ok(Self {
-            blocks: geometry.blocks,
-            data: Bits::new(geometry.blocks)?,
-            rule: rule.map_or_else(|| built_in(spec, geometry), Ok)?,
-            translation: (spec.kind == FtlKind::Dftl).then(translation).transpose()?,
+            members,
+            data: rule.map_or_else(|| built_in(spec, geometry), Ok)?,
+            translation: (spec.kind == FtlKind::Dftl).then(|| Greedy::new(geometry)).transpose()?,
         })
     }
 
     pub fn contains(&self, block: BlockId) -> bool {
-        self.data.get(block.0) || self.translation.iter().any(|(members, _)| members.get(block.0))
+        self.members[block.index()] != Membership::None
     }
 
     #[inline]
-    fn group(&mut self, is_translation: bool) -> (&mut Bits, &mut dyn GcRule) {
-        match &mut self.translation {
-            Some((members, rule)) if is_translation => (members, rule),
-            _ => (&mut self.data, &mut *self.rule),
+    fn rule_of(&mut self, block: BlockId) -> Option<&mut dyn GcRule> {
+        match self.members[block.index()] {
+            Membership::Data => Some(&mut *self.data),
+            Membership::Translation => Some(self.translation.as_mut()?),
+            Membership::None => None,
         }
     }
 
     pub fn add(&mut self, block: BlockId, valid: u32, is_translation: bool, now: u64) {
-        let (members, rule) = self.group(is_translation);
-        members.set(block.0, true);
-        rule.add(block, valid, now);
+        self.members[block.index()] =
+            if is_translation { Membership::Translation } else { Membership::Data };
+        if let Some(rule) = self.rule_of(block) {
+            rule.add(block, valid, now);
+        }
     }
 
     /// Hears of an invalid page in any block, candidate or not.
     #[inline]
     pub fn update(&mut self, block: BlockId, valid: u32) {
-        if self.data.get(block.0) {
-            self.rule.update(block, valid);
-        } else if let Some((members, rule)) = &mut self.translation
-            && members.get(block.0)
-        {
+        if let Some(rule) = self.rule_of(block) {
             rule.update(block, valid);
         }
     }
 
     pub fn remove(&mut self, block: BlockId, valid: u32) {
-        let (members, rule) = self.group(!self.data.get(block.0));
-        members.set(block.0, false);
-        rule.remove(block, valid);
+        if let Some(rule) = self.rule_of(block) {
+            rule.remove(block, valid);
+        }
+        self.members[block.index()] = Membership::None;
     }
 
     pub fn victim(
@@ -140,16 +147,17 @@ impl Candidates {
         now: u64,
         valid_in: impl Fn(BlockId) -> u32,
     ) -> Result<Option<BlockId>, BrokenInvariant> {
-        let Some(data) = self.rule.victim(now) else { return Ok(self.emptiest(valid_in)) };
-        invariant!(self.data.get(data.0), "the GC rule named block {data}, which is no candidate");
-        let translation = self.translation.as_mut().and_then(|(_, rule)| rule.victim(now));
+        let Some(data) = self.data.victim(now) else { return Ok(self.emptiest(valid_in)) };
+        let is_candidate = self.members.get(data.index()) == Some(&Membership::Data);
+        invariant!(is_candidate, "the GC rule named block {data}, which is no candidate");
+        let translation = self.translation.as_mut().and_then(|rule| rule.victim(now));
         Ok(translation.filter(|&block| valid_in(block) < valid_in(data)).or(Some(data)))
     }
 
     /// For emergencies: it looks at every block.
     #[cold]
     pub fn emptiest(&self, valid_in: impl Fn(BlockId) -> u32) -> Option<BlockId> {
-        let candidates = (0..self.blocks).map(BlockId).filter(|&block| self.contains(block));
-        candidates.min_by_key(|&block| valid_in(block))
+        let blocks = (0..self.members.len() as u32).map(BlockId);
+        blocks.filter(|&block| self.contains(block)).min_by_key(|&block| valid_in(block))
     }
 }

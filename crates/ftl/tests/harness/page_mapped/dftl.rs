@@ -44,7 +44,12 @@ fn a_trim_rewrites_each_translation_page_that_it_changes_once() {
 #[test]
 fn with_the_whole_table_cached_dftl_approaches_the_page_ftl() {
     const PAGES: u64 = 1 << 16;
-    let measure = |spec| Drive::full(&spec, &chip(64)).amplification(3, uniform(PAGES));
+    let measure = |spec| {
+        let mut drive = Drive::full(&spec, &chip(64));
+        // Until the cache is warm, collections still move pages that it lacks.
+        drive.0.read(LogicalPage(0), PAGES as u32, &mut []).unwrap();
+        drive.amplification(3, uniform(PAGES))
+    };
     let [small, half, whole] = [64, 2, 1].map(|part| measure(dftl(PAGES, PAGES / part)));
     assert!(small > half && half > whole, "{small} {half} {whole}");
     assert_near(whole, measure(spec(PAGES, 0.25)), 0.02);

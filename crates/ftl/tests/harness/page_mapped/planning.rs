@@ -17,13 +17,14 @@ fn over_provisioning_is_rounded_up_to_whole_blocks_and_no_further() {
 fn a_raised_plan_is_the_smallest_chip_that_builds_and_repeats_when_fed_back() {
     let chips = [(1, 1, 0.0), (4, 8, 0.0), (64, 1, 0.3), (3, 2, 0.9)];
     for (kind, (pages_per_block, channels, bad_blocks)) in
-        FtlKind::IN_FLASH.into_iter().flat_map(|kind| chips.map(|chip| (kind, chip)))
+        FtlKind::IN_FLASH.iter().flat_map(|&kind| chips.map(|chip| (kind, chip)))
     {
         let chip = NandSpec { channels, bad_blocks, ..chip(pages_per_block) };
         let spec = FtlSpec { kind, ..spec(100, 0.0) };
         let first = plan(&spec, &chip).unwrap();
         assert!(first.raised);
-        let builds = |blocks| build(&spec, Nand::new(&NandSpec { blocks, ..chip }).unwrap()).is_ok();
+        let builds =
+            |blocks| build(&spec, Nand::new(&NandSpec { blocks, ..chip }).unwrap()).is_ok();
         assert!(builds(first.physical_blocks) && !builds(first.physical_blocks - 1));
         let over_provisioning = f64::from(first.physical_blocks * pages_per_block) / 100.0 - 1.0;
         let fed_back = FtlSpec { log_blocks: first.log_blocks, over_provisioning, ..spec.clone() };

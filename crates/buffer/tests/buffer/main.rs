@@ -2,6 +2,8 @@
 
 mod block_aware;
 mod classic;
+mod docs;
 mod flash_aware;
+mod manager;
 mod properties;
 mod support;

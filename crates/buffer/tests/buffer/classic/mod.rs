@@ -4,6 +4,7 @@ mod adaptive;
 mod clock_pro;
 mod eelru;
 mod lirs;
+mod outside;
 mod purpose;
 mod queues;
 mod ranked;

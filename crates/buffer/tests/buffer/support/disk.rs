@@ -33,7 +33,7 @@ impl Disk {
     pub fn new(pages_per_block: u64, logical_pages: Option<u64>, payload: Payload) -> Self {
         Self {
             calls: Vec::new(),
-            wear: |page| (page / super::BLOCK * 7 % 5) as u32,
+            wear: |page| (page / super::BLOCK % 5 * 7 % 5) as u32,
             write_fault: None,
             read_fault: None,
             shape: Shape::new(PAGE_BYTES, pages_per_block as u32, logical_pages, payload),

@@ -8,7 +8,7 @@ mod workload;
 pub use disk::{Call, Disk};
 pub use model::{Model, Pages, State, agrees_with_model};
 pub use rig::{Param, Rig, run, spec};
-pub use workload::{Dice, Reference, parse, skewed};
+pub use workload::{Dice, Reference, parse, portable, skewed};
 
 /// The size of a NAND page in every test.
 pub const PAGE_BYTES: u32 = 4;

@@ -60,3 +60,18 @@ pub fn varied(dice: &mut Dice, references: usize, frames: u64) -> Vec<Reference>
     trace.truncate(references);
     trace
 }
+
+/// 60,000 references to 4,000 pages, low ones more often, 30% of them writes. The generator is
+/// spelled out so that the trace can be made again in any language.
+pub fn portable() -> Vec<Reference> {
+    let mut state = 1u64;
+    let mut below = |bound| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) % bound
+    };
+    let reference = |_| {
+        let page = (0..3).fold(3999, |highest, _| below(highest + 1));
+        (below(10) < 3, page)
+    };
+    (0..60_000).map(reference).collect()
+}

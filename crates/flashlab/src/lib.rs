@@ -22,6 +22,7 @@
 //! GC rule or an FTL of your own.
 
 mod config;
+mod energy;
 mod error;
 pub mod explain;
 pub mod extend;
@@ -31,6 +32,7 @@ mod replay;
 pub mod result;
 mod simulation;
 mod stack;
+mod timing;
 pub mod units;
 
 pub use config::{Config, ConfigError, Preset};

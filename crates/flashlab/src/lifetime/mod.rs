@@ -9,7 +9,7 @@ use flashlab_ftl::FtlKind;
 use flashlab_nand::Nand;
 use flashlab_trace::Tally;
 
-use crate::config::keys::{ftl, lifetime};
+use crate::config::keys::{ftl, lifetime, timing};
 use crate::config::{Config, ConfigError};
 use crate::replay::{Description, Input, Length, Player, Prepared};
 use crate::stack::Blueprint;
@@ -69,6 +69,9 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
         FtlKind::None => Err(config.refuse(
             "`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL",
         )),
+        FtlKind::FlashCache if config.read(timing::CACHE_SIZE) == 0 => {
+            Err(config.refuse("`ftl.flash-cache.size` is 0, so there is no flash to wear out"))
+        }
         _ => Ok(()),
     }
 }
@@ -173,6 +176,9 @@ impl<'a> Life<'a> {
 
     fn never_wears(&self) -> ConfigError {
         let (why, fix) = match self.player.demand.bytes_written {
+            _ if self.blueprint.ftl.kind == FtlKind::FlashCache => {
+                ("no read misses the flash cache", "lower `ftl.flash-cache.size`, or read more")
+            }
             0 => ("the workload has no writes", "give it some"),
             _ => (
                 "the writes stay in the buffer",

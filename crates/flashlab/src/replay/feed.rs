@@ -149,14 +149,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Time carries on from pass to pass.
+    /// Time carries on from pass to pass. It may wrap around, as only gaps are used.
     fn delay(&self, batch: &mut [Request]) {
         let period_ns = self.feed.description.as_ref().map_or(0, Description::period_ns);
-        let delay_ns = period_ns.saturating_mul(self.pass);
+        let delay_ns = period_ns.wrapping_mul(self.pass);
         if delay_ns > 0 {
             batch
                 .iter_mut()
-                .for_each(|request| request.time_ns = request.time_ns.saturating_add(delay_ns));
+                .for_each(|request| request.time_ns = request.time_ns.wrapping_add(delay_ns));
         }
     }
 

@@ -2,14 +2,16 @@
 
 use flashlab_buffer::BufferCounters;
 use flashlab_core::BlockId;
-use flashlab_ftl::FtlCounters;
+use flashlab_ftl::{FtlCounters, FtlKind};
 use flashlab_nand::{Nand, NandCounters};
 
 use super::history::{Sample, Samples};
-use super::{Description, warnings};
+use super::{Description, cache, warnings};
 use crate::config::keys::nand;
+use crate::energy::energy;
 use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, WearMap, ratio};
 use crate::stack::{Blueprint, Stack};
+use crate::timing::Stopwatch;
 
 /// What the host has asked of a stack.
 #[derive(Debug, Clone, Copy, Default)]
@@ -91,6 +93,7 @@ impl Meter {
         stack: &Stack,
         demand: Demand,
         input: &Description,
+        stopwatch: Option<&Stopwatch>,
     ) -> RunResult {
         let (now, start) = (Reading::of(stack, demand), &self.start);
         let chip = stack.ftl().nand();
@@ -104,6 +107,7 @@ impl Meter {
             buffer: now.host_buffer.zip(start.host_buffer).map(buffer_section),
             device_buffer: now.device_buffer.zip(start.device_buffer).map(buffer_section),
             ftl: ftl_section(&now.ftl, &start.ftl, nand.programs),
+            flash_cache: cache::section(blueprint, &now.ftl, &start.ftl),
             wear: chip.map(|chip| self.wear_section(stack, chip)),
             time: result::Time { busy_us: busy_us(blueprint, &nand), ..Default::default() },
             history: self.samples.history(&self.sample(stack, demand)),
@@ -112,6 +116,10 @@ impl Meter {
         };
         result.warnings = input.summary.warnings.clone();
         result.warnings.extend(warnings::about(&result, blueprint, stack));
+        if let Some(stopwatch) = stopwatch {
+            stopwatch.report(blueprint, &mut result);
+        }
+        result.energy = energy(blueprint, &result);
         result
     }
 
@@ -150,7 +158,8 @@ fn device_section(blueprint: &Blueprint, chip: &Nand) -> result::Device {
         physical_blocks,
         over_provisioning: physical_pages
             .checked_sub(logical_pages)
-            .and_then(|spare| ratio(spare, logical_pages)),
+            .and_then(|spare| ratio(spare, logical_pages))
+            .filter(|_| blueprint.ftl.kind != FtlKind::FlashCache),
         page_bytes: blueprint.shape.page_bytes,
         pages_per_block: blueprint.shape.pages_per_block,
     }

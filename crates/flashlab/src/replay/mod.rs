@@ -1,6 +1,7 @@
 //! From a trace to a result: `input` -> `feed` (with `addressing`) -> `player` -> `meter`.
 
 mod addressing;
+mod cache;
 mod feed;
 mod future;
 mod history;

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use flashlab_core::{Backend, StackError};
+use flashlab_core::{Backend, Event, StackError};
 use flashlab_trace::{Op, Request};
 
 use super::addressing::stretches;
 use super::{Demand, Description, Meter};
 use crate::config::keys::replay::WARMUP;
 use crate::stack::{Blueprint, Stack, Verifier};
+use crate::timing::Stopwatch;
 use crate::{Error, RunResult};
 
 pub(crate) struct Player {
@@ -17,6 +18,7 @@ pub(crate) struct Player {
     pub(crate) demand: Demand,
     pub(crate) meter: Meter,
     verifier: Option<Verifier>,
+    stopwatch: Option<Box<Stopwatch>>,
     capacity_bytes: u64,
     warmup: u64,
     /// The request before which the warm-up ends or a sample is due.
@@ -32,7 +34,8 @@ impl Player {
         });
         filled.map_err(|error| failure(error, 0))?;
         let warmup = blueprint.config.read(WARMUP);
-        Ok(Self { verifier, warmup, next_mark: warmup, ..Self::untimed(stack) })
+        let stopwatch = Stopwatch::new(blueprint)?;
+        Ok(Self { verifier, stopwatch, warmup, next_mark: warmup, ..Self::untimed(stack) })
     }
 
     /// Plays into `stack` as it is, with no warm-up and nothing watching.
@@ -47,6 +50,7 @@ impl Player {
             stack,
             demand,
             verifier: None,
+            stopwatch: None,
             capacity_bytes,
             warmup: 0,
             next_mark: 0,
@@ -55,7 +59,7 @@ impl Player {
 
     /// Stops sampling, for a caller that reads the events itself.
     pub(crate) fn without_observers(self) -> Self {
-        Self { next_mark: u64::MAX, ..self }
+        Self { next_mark: u64::MAX, stopwatch: None, ..self }
     }
 
     /// `request` must have the device's addresses.
@@ -70,14 +74,28 @@ impl Player {
             }
             _ => self.apply_wrapping(request)?,
         }
+        self.time(|stopwatch, events| stopwatch.time(request, events));
         self.demand.requests += 1;
         Ok(())
+    }
+
+    /// With timing on and the warm-up over, hands the stack's new events to `record`.
+    #[inline]
+    fn time(&mut self, record: impl FnOnce(&mut Stopwatch, &[Event])) {
+        if let Some(stopwatch) = &mut self.stopwatch
+            && self.demand.requests >= self.warmup
+        {
+            let log = self.stack.top.events();
+            record(stopwatch, log.events());
+            log.clear();
+        }
     }
 
     #[cold]
     fn pass_mark(&mut self) {
         if self.demand.requests == self.warmup {
             self.meter = Meter::start(&self.stack, self.demand);
+            self.stack.top.observe(self.stopwatch.is_some());
         } else {
             self.meter.take_sample(&self.stack, self.demand);
         }
@@ -110,7 +128,9 @@ impl Player {
 
     /// Ends a trace: the buffers write their dirty pages back.
     pub(crate) fn drain(&mut self) -> Result<(), Error> {
-        self.stack.drain().map_err(|error| failure(error, self.demand.requests))
+        self.stack.drain().map_err(|error| failure(error, self.demand.requests))?;
+        self.time(Stopwatch::time_write_back);
+        Ok(())
     }
 
     /// Reads the device back if it is being verified, and gives the result.
@@ -130,7 +150,7 @@ impl Player {
         if let Some(verifier) = &self.verifier {
             verifier.check_all(&self.stack)?;
         }
-        Ok(self.meter.result(blueprint, &self.stack, self.demand, input))
+        Ok(self.meter.result(blueprint, &self.stack, self.demand, input, self.stopwatch.as_deref()))
     }
 }
 

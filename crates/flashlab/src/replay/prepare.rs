@@ -68,6 +68,7 @@ impl Prepared {
                 _ => survey(&feed, report, |_, _| Ok(()))?,
             });
         }
+        crate::timing::resolve_arrival(&mut config, &feed.input)?;
         config.resolve(ADDRESSING.name, Value::Text(mode.name().into()));
         if let Some(bytes) = device_bytes.filter(|_| config.read(ftl::KIND) != FtlKind::None) {
             config.resolve(ftl::CAPACITY.name, Value::Whole(bytes));

@@ -16,6 +16,7 @@ pub(super) fn about(result: &RunResult, blueprint: &Blueprint, stack: &Stack) ->
     [
         raised_over_provisioning(result, blueprint),
         nothing_erased(result, blueprint),
+        crate::timing::ignored_keys(&blueprint.config),
         result.buffer.as_ref().and_then(|_| unfilled("buffer", stack.top.has_filled())),
         result
             .device_buffer
@@ -38,6 +39,9 @@ fn raised_over_provisioning(result: &RunResult, blueprint: &Blueprint) -> Option
 }
 
 fn nothing_erased(result: &RunResult, blueprint: &Blueprint) -> Option<String> {
+    if result.flash_cache.is_some() {
+        return super::cache::nothing_erased(result);
+    }
     if result.trace.writes == 0 && result.nand.programs == 0 {
         return Some(
             "the trace has no writes, so it causes no wear: use one with writes to study erases"

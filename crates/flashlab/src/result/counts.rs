@@ -100,7 +100,7 @@ pub struct Ftl {
 pub struct Cache {
     /// Page reads that the flash served.
     pub hits: u64,
-    /// Page reads that filled a line from the disk.
+    /// Page reads that the disk served.
     pub misses: u64,
     /// hits / (hits + misses).
     pub hit_ratio: Option<f64>,
@@ -108,6 +108,12 @@ pub struct Cache {
     pub disk_reads: u64,
     /// Write accesses to the disk.
     pub disk_writes: u64,
+    /// The bytes of all accesses to the disk.
+    pub disk_bytes: u64,
+    /// The time of all accesses to the disk, which `time.busy_us` leaves out.
+    pub disk_busy_us: f64,
+    /// The times that two sets exchanged their blocks to level wear.
+    pub set_swaps: u64,
 }
 
 /// The chip's counters.

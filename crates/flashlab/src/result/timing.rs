@@ -16,6 +16,8 @@ pub struct Time {
     pub bytes_per_second: Option<f64>,
     /// The mean share of the elapsed time that a die was working.
     pub die_utilisation: Option<f64>,
+    /// The mean share of the elapsed time that a bus was carrying a page, if `timing.bus` is set.
+    pub bus_utilisation: Option<f64>,
 }
 
 /// The latencies of requests.
@@ -76,4 +78,11 @@ pub struct Energy {
     pub dram_joules: f64,
     /// The disk under a flash cache.
     pub disk_joules: f64,
+    /// The share of `joules` that parts drew while they worked.
+    pub active_joules: f64,
+    /// The rest.
+    pub idle_joules: f64,
+    /// The time over which power was drawn: the elapsed time, or with timing off the busy time of
+    /// the chip and the disk.
+    pub seconds: f64,
 }

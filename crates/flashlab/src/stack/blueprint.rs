@@ -109,6 +109,10 @@ impl Blueprint {
             self.config
                 .refuse(format_args!("a device of this `ftl.capacity` cannot be built: {error}"))
         };
+        if self.nand.blocks == 0 {
+            let disk = flashlab_ftl::bare_disk(self.shape);
+            return self.build_over(disk.map_err(|error| too_large(&error))?);
+        }
         let chip = Nand::new(&self.nand).map_err(|error| too_large(&error))?;
         self.build_over(match custom {
             Some(build) => build(&self.ftl, chip).map_err(|error| self.config.refuse(error))?,

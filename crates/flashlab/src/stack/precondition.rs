@@ -33,7 +33,8 @@ impl Stack {
         }
         self.ftl_mut()
             .fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
-        if state == Precondition::Steady {
+        // A flash cache starts empty, and writes never reach its flash.
+        if state == Precondition::Steady && kind != FtlKind::FlashCache {
             self.write_until_steady(config.read(SEED), fill)?;
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::SEED;
 use crate::config::{Choice, Config, Kind, choice, keys};
 
 choice!(FtlKind: "page" => Page, "block" => Block, "bast" => Bast, "fast" => Fast, "sast" => Sast,
-    "dftl" => Dftl, "none" => None);
+    "dftl" => Dftl, "flash-cache" => FlashCache, "none" => None);
 choice!(WearLevelling: "none" => None, "dynamic" => Dynamic, "static" => Static);
 choice!(GcVictim: "greedy" => Greedy, "fifo" => Fifo, "cost-benefit" => CostBenefit,
     "d-choices" => DChoices, "random" => Random);
@@ -60,6 +60,7 @@ pub(crate) fn spec(config: &Config, logical_pages: u64) -> FtlSpec {
     spec.sast_group = config.read(SAST_GROUP);
     spec.sast_logs = config.read(SAST_LOGS);
     spec.dftl_cache_bytes = config.read(DFTL_CACHE);
+    spec.flash_cache = super::timing::cache_spec(config);
     spec.seed = config.read(SEED);
     spec
 }

@@ -5,6 +5,7 @@ pub(crate) mod ftl;
 pub(crate) mod lifetime;
 pub(crate) mod nand;
 pub(crate) mod replay;
+pub(crate) mod timing;
 pub(crate) mod trace;
 pub(crate) mod workload;
 
@@ -34,6 +35,7 @@ impl Catalog {
             buffer::declared_for(BufferLayer::Host, &policies),
             buffer::declared_for(BufferLayer::Device, &policies),
             replay::declared(),
+            timing::declared(),
             lifetime::declared(),
             trace::declared(),
             workload::declared(),

@@ -6,7 +6,7 @@ use flashlab_nand::NandSpec;
 use super::SEED;
 use crate::config::{Config, ConfigError, Kind, keys};
 
-const HOUR_NS: u64 = 3_600_000_000_000;
+pub(super) const HOUR_NS: u64 = 3_600_000_000_000;
 
 keys! {
     /// The data in a page, without its spare area; a multiple of 512.

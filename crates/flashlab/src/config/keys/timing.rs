@@ -1,0 +1,81 @@
+//! `[ftl.flash-cache]`, `[disk]`, `[timing]` and `[energy]`.
+
+use std::num::NonZeroU64;
+
+use flashlab_ftl::CacheSpec;
+use flashlab_nand::timing::Speeds;
+
+use super::nand::{self, HOUR_NS};
+use crate::config::{Choice, Config, Kind, choice, keys};
+
+/// What decides when requests arrive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Arrival {
+    Trace,
+    Closed,
+}
+
+choice!(Arrival: "trace" => Trace, "closed" => Closed);
+
+keys! {
+    /// flash-cache: the flash, in whole erase blocks; 0 leaves the disk alone. `ftl.capacity` is the disk's.
+    CACHE_SIZE: u64 = "ftl.flash-cache.size", Kind::Size(0, u64::MAX), "128MiB";
+    /// flash-cache: the blocks in a set.
+    CACHE_WAYS: u32 = "ftl.flash-cache.ways", Kind::Count(1, 1024), "16";
+    /// flash-cache: the lead in wear that spares a block from replacement, as a share of `nand.endurance`.
+    BLOCK_THRESHOLD: f64 = "ftl.flash-cache.block_threshold", Kind::Real(0.0, 1.0), "0.02";
+    /// flash-cache: the lead in wear that makes two sets swap blocks, as a share of `nand.endurance`.
+    SET_THRESHOLD: f64 = "ftl.flash-cache.set_threshold", Kind::Real(0.0, 1.0), "0.02";
+
+    /// flash-cache: the time of each disk access before its first byte.
+    DISK_ACCESS: u64 = "disk.access", Kind::Time(0, HOUR_NS), "3.3ms";
+    /// flash-cache: the disk's rate once an access has begun.
+    DISK_BANDWIDTH: u64 = "disk.bandwidth", Kind::Rate, "300MB/s";
+    /// flash-cache: the disk's power during an access.
+    DISK_ACTIVE: u64 = "disk.active", Kind::Power, "13W";
+    /// flash-cache: the disk's power between accesses.
+    DISK_IDLE: u64 = "disk.idle", Kind::Power, "9W";
+
+    /// Let dies and channels work in parallel and requests queue, and report latencies.
+    ENABLED: bool = "timing.enabled", Kind::Switch, "false";
+    /// At the trace's times, or in a closed loop. A trace without times is always closed.
+    ARRIVAL: Arrival = "timing.arrival", Arrival::kind(), "trace";
+    /// closed: the requests that are kept in flight.
+    QUEUE_DEPTH: u32 = "timing.queue_depth", Kind::Count(1, 1 << 20), "1";
+    /// trace: how many times faster than recorded the requests arrive.
+    SPEED_UP: f64 = "timing.speed_up", Kind::Real(1e-6, 1e12), "1";
+    /// The rate of each channel's bus; by default transfers take no time.
+    BUS: Option<u64> = "timing.bus", Kind::Rate, "";
+
+    /// The power of each gigabit of a die while it reads, programs or erases.
+    NAND_ACTIVE: u64 = "energy.nand.active", Kind::Power, "27mW";
+    /// The power of each gigabit of a die at other times.
+    NAND_IDLE: u64 = "energy.nand.idle", Kind::Power, "6uW";
+    /// The power of each gigabit of a buffer while a page moves in or out.
+    DRAM_ACTIVE: u64 = "energy.dram.active", Kind::Power, "878mW";
+    /// The power of each gigabit of a buffer at other times.
+    DRAM_IDLE: u64 = "energy.dram.idle", Kind::Power, "80mW";
+    /// The rate at which pages move in and out of a buffer. It affects energy, never latency.
+    DRAM_BANDWIDTH: u64 = "energy.dram.bandwidth", Kind::Rate, "6400MB/s";
+}
+
+pub(crate) fn cache_spec(config: &Config) -> CacheSpec {
+    let mut spec = CacheSpec::default();
+    spec.bytes = config.read(CACHE_SIZE);
+    spec.ways = config.read(CACHE_WAYS);
+    spec.block_threshold = config.read(BLOCK_THRESHOLD);
+    spec.set_threshold = config.read(SET_THRESHOLD);
+    spec
+}
+
+pub(crate) fn speeds(config: &Config) -> Speeds {
+    let mut speeds = Speeds::default();
+    speeds.read_ns = config.read(nand::READ);
+    speeds.program_ns = config.read(nand::PROGRAM);
+    speeds.erase_ns = config.read(nand::ERASE);
+    speeds.bus_bytes_per_second = config.read(BUS).and_then(NonZeroU64::new);
+    speeds.disk_access_ns = config.read(DISK_ACCESS);
+    speeds.disk_bytes_per_second =
+        NonZeroU64::new(config.read(DISK_BANDWIDTH)).unwrap_or(NonZeroU64::MIN);
+    speeds
+}

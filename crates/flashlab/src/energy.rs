@@ -1,0 +1,92 @@
+//! Energy, from a run's counters: each part draws active power while it works and idle power for
+//! the rest of the run.
+
+use flashlab_buffer::BufferSpec;
+use flashlab_core::BufferLayer;
+
+use crate::config::keys::{buffer, timing as keys};
+use crate::config::{Config, Key};
+use crate::result::{Buffer, Energy, RunResult};
+use crate::stack::Blueprint;
+
+const BYTES_PER_GIGABIT: f64 = (1 << 27) as f64;
+
+/// Something that draws power. `active_seconds` is the mean over its units, such as dies.
+#[derive(Default)]
+struct Part {
+    active_watts: f64,
+    idle_watts: f64,
+    active_seconds: f64,
+}
+
+impl Part {
+    /// The configured powers count `scale` times.
+    fn new(config: &Config, powers: [Key<u64>; 2], scale: f64, active_seconds: f64) -> Self {
+        let [active_watts, idle_watts] = powers.map(|key| config.read(key) as f64 / 1e9 * scale);
+        Self { active_watts, idle_watts, active_seconds }
+    }
+
+    fn active_joules(&self) -> f64 {
+        self.active_watts * self.active_seconds
+    }
+
+    fn idle_joules(&self, run_seconds: f64) -> f64 {
+        self.idle_watts * (run_seconds - self.active_seconds)
+    }
+}
+
+/// `result` must have its counters and times already.
+pub(crate) fn energy(blueprint: &Blueprint, result: &RunResult) -> Energy {
+    let config = &blueprint.config;
+    let disk_us = result.flash_cache.as_ref().map(|cache| cache.disk_busy_us);
+    let disk = |us: f64| Part::new(config, [keys::DISK_ACTIVE, keys::DISK_IDLE], 1.0, us / 1e6);
+    let parts = [
+        nand(blueprint, result),
+        dram(blueprint, blueprint.host_buffer.as_ref().zip(result.buffer.as_ref())),
+        dram(blueprint, blueprint.device_buffer.as_ref().zip(result.device_buffer.as_ref())),
+        disk_us.map(disk).unwrap_or_default(),
+    ];
+    let run_us = result.time.elapsed_us.unwrap_or(result.time.busy_us + disk_us.unwrap_or(0.0));
+    // Hits take no simulated time, so a run of little else can be shorter than its DRAM's work.
+    let seconds = parts.iter().map(|part| part.active_seconds).fold(run_us / 1e6, f64::max);
+    let [nand_joules, host, device, disk_joules] =
+        parts.each_ref().map(|part| part.active_joules() + part.idle_joules(seconds));
+    let dram_joules = host + device;
+    Energy {
+        joules: nand_joules + dram_joules + disk_joules,
+        nand_joules,
+        dram_joules,
+        disk_joules,
+        active_joules: parts.iter().map(Part::active_joules).sum(),
+        idle_joules: parts.iter().map(|part| part.idle_joules(seconds)).sum(),
+        seconds,
+    }
+}
+
+fn nand(blueprint: &Blueprint, result: &RunResult) -> Part {
+    let page_bytes = f64::from(blueprint.shape.page_bytes);
+    let bytes = match &result.device {
+        Some(device) => {
+            device.physical_blocks as f64 * f64::from(device.pages_per_block) * page_bytes
+        }
+        None if result.flash_cache.is_some() => 0.0,
+        // With no FTL there is no chip to measure, so it is taken to hold just the pages in use.
+        None => {
+            let host_page_bytes = buffer::page_bytes(&blueprint.config, BufferLayer::Host);
+            result.trace.distinct_pages as f64 * host_page_bytes.map_or(page_bytes, f64::from)
+        }
+    };
+    let seconds = result.time.busy_us / 1e6 / f64::from(blueprint.nand.dies());
+    let powers = [keys::NAND_ACTIVE, keys::NAND_IDLE];
+    Part::new(&blueprint.config, powers, bytes / BYTES_PER_GIGABIT, seconds)
+}
+
+fn dram(blueprint: &Blueprint, buffer: Option<(&BufferSpec, &Buffer)>) -> Part {
+    let Some((spec, counts)) = buffer else { return Part::default() };
+    let page_bytes = f64::from(spec.pages_per_frame) * f64::from(blueprint.shape.page_bytes);
+    let moves =
+        counts.hits + counts.misses + counts.fetches + counts.write_backs + counts.padding_writes;
+    let seconds = moves as f64 * page_bytes / blueprint.config.read(keys::DRAM_BANDWIDTH) as f64;
+    let gigabits = f64::from(spec.frames) * page_bytes / BYTES_PER_GIGABIT;
+    Part::new(&blueprint.config, [keys::DRAM_ACTIVE, keys::DRAM_IDLE], gigabits, seconds)
+}

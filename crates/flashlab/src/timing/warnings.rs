@@ -1,0 +1,23 @@
+//! Timing keys that were set and did nothing.
+
+use crate::config::Config;
+use crate::config::keys::timing::{ARRIVAL, Arrival, BUS, ENABLED, QUEUE_DEPTH, SPEED_UP};
+
+pub(crate) fn ignored_keys(config: &Config) -> Option<String> {
+    let (has_depth, has_speed_up) = (config.read(QUEUE_DEPTH) != 1, config.read(SPEED_UP) != 1.0);
+    let warning = match (config.read(ENABLED), config.read(ARRIVAL)) {
+        (false, _) if has_depth || has_speed_up || config.read(BUS).is_some() => {
+            "the keys in `[timing]` had no effect, as timing is off: set `timing.enabled` to `true`"
+        }
+        (true, Arrival::Trace) if has_depth => {
+            "`timing.queue_depth` had no effect, as requests arrived at the trace's times: set \
+             `timing.arrival` to `closed`"
+        }
+        (true, Arrival::Closed) if has_speed_up => {
+            "`timing.speed_up` had no effect, as requests ran in a closed loop: it needs a trace \
+             with times, and `timing.arrival` set to `trace`"
+        }
+        _ => return None,
+    };
+    Some(warning.into())
+}

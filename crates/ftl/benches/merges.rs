@@ -50,9 +50,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             let name = format!("{kind:?}/{pattern}").to_lowercase();
             if name.contains(&filter) {
                 let (time, programs) = measure(kind, request_pages)?;
-                let (ns, programs, writes) = (time.as_nanos() as f64, programs as f64, WRITES as f64);
+                let (ns, programs, writes) =
+                    (time.as_nanos() as f64, programs as f64, WRITES as f64);
                 let (amplification, per_write) = (programs / writes, ns / writes);
-                println!("{name:<14} {amplification:>14.1} {per_write:>10.1} {:>12.2}", ns / programs);
+                println!(
+                    "{name:<14} {amplification:>14.1} {per_write:>10.1} {:>12.2}",
+                    ns / programs
+                );
             }
         }
     }

@@ -5,6 +5,7 @@ use flashlab_core::{
 };
 use flashlab_nand::{Nand, Tag};
 
+use super::batch::Batch;
 use super::{BlockMapped, Halt, role, succeeded};
 use crate::request::{check_data, check_range, check_writes};
 use crate::{Ftl, FtlCounters};
@@ -33,7 +34,8 @@ impl Backend for BlockMapped {
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         check_writes(&self.shape, pages)?;
         check_data(self.nand.width(), pages.len(), data)?;
-        self.write_pages(pages, data)
+        let (width, page_bytes) = (self.nand.width(), self.shape.page_bytes);
+        self.write_batch(Batch { writes: pages, data, width, page_bytes })
     }
 
     /// A data block is freed once its logical block has no contents left.

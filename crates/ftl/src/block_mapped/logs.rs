@@ -33,8 +33,8 @@ pub(super) struct Logs {
     closed: Vec<LogId>,
     /// For each slot and offset, the logical page that is valid there.
     pages: Vec<u32>,
-    /// For each logical page whose newest copy is in a log, its index in `pages`.
-    positions: FxHashMap<u32, u32>,
+    /// For each logical page whose newest copy is in a log, that log and the offset.
+    positions: FxHashMap<u32, (LogId, u32)>,
 }
 
 impl Logs {
@@ -78,30 +78,31 @@ impl Logs {
 
     /// The log and the offset that hold the newest copy of `page`, which must be in a log.
     pub fn find(&self, page: u32) -> (LogId, u32) {
-        let position = self.positions[&page];
-        (LogId(position / self.pages_per_block), position % self.pages_per_block)
+        self.positions[&page]
     }
 
     /// Notes that the newest copy of `page` is at `offset` of a log.
+    #[inline]
     pub fn record(&mut self, id: LogId, offset: u32, page: u32) {
-        let position = id.0 * self.pages_per_block + offset;
-        if let Some(old) = self.positions.insert(page, position) {
+        if let Some(old) = self.positions.insert(page, (id, offset)) {
             self.invalidate(old);
         }
-        self.pages[position as usize] = page;
+        self.pages[(id.0 * self.pages_per_block + offset) as usize] = page;
         self[id].valid += 1;
     }
 
     /// Notes that no log holds the newest copy of `page`.
+    #[inline]
     pub fn forget(&mut self, page: u32) {
         if let Some(position) = self.positions.remove(&page) {
             self.invalidate(position);
         }
     }
 
-    fn invalidate(&mut self, position: u32) {
-        self.pages[position as usize] = NO_PAGE;
-        self.slots[(position / self.pages_per_block) as usize].valid -= 1;
+    #[inline]
+    fn invalidate(&mut self, (id, offset): (LogId, u32)) {
+        self.pages[(id.0 * self.pages_per_block + offset) as usize] = NO_PAGE;
+        self[id].valid -= 1;
     }
 
     /// The offset and the logical page of each valid page of a log.
@@ -116,7 +117,7 @@ impl Logs {
         for id in self.ids() {
             let log = &self[id];
             for (offset, page) in self.valid_pages(id) {
-                let position = id.0 * self.pages_per_block + offset;
+                let position = (id, offset);
                 invariant!(self.positions.get(&page) == Some(&position), "page {page} is unmapped");
                 let at_own_offset =
                     page.checked_sub(offset) == Some(log.owner * self.pages_per_block);

@@ -4,6 +4,7 @@
 //! and the log that is merged to make room.
 
 mod backend;
+mod batch;
 mod logs;
 mod map;
 mod merge;
@@ -16,7 +17,7 @@ use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, Shape, StackError, i
 use flashlab_nand::{Bits, Nand, NandSpec, OutOfMemory, Outcome, zeroed};
 
 use crate::allocator::Allocator;
-use crate::{FtlCounters, FtlKind, FtlSpec, RecoveryError, plan};
+use crate::{FtlCounters, FtlKind, FtlSpec, RecoveryError, WearLevelling, plan};
 use logs::LogId;
 use map::{Map, Run};
 use scheme::{Fast, NoLogs, Sast, Scheme};
@@ -75,6 +76,7 @@ pub(crate) struct BlockMapped {
     /// The health of the chip when nothing was left to repair.
     repaired_at: Option<(u32, bool)>,
     read_only: bool,
+    levels_statically: bool,
 
     // Kept only to spare each write and merge an allocation.
     runs: Vec<Run>,
@@ -110,6 +112,7 @@ impl BlockMapped {
             strays: Vec::new(),
             repaired_at: None,
             read_only: false,
+            levels_statically: spec.wear_levelling == WearLevelling::Static,
             runs: Vec::new(),
             victims: Vec::new(),
             page: zeroed(nand.width())?,

@@ -80,6 +80,10 @@ impl BlockMapped {
     /// Makes the moves that static wear levelling asks for.
     #[inline]
     pub(super) fn level_wear(&mut self) -> Result<(), Halt> {
+        if self.levels_statically { self.make_wear_moves() } else { Ok(()) }
+    }
+
+    fn make_wear_moves(&mut self) -> Result<(), Halt> {
         while self.can_afford_a_move()
             && let Some(wanted) = self.allocator.next_wear_move(&mut self.nand)
         {

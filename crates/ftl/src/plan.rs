@@ -171,7 +171,7 @@ fn memory_bytes(spec: &FtlSpec, chip: &NandSpec, blocks: u32) -> u64 {
         FtlKind::Page | FtlKind::Dftl => page::memory_bytes(spec, pages),
         _ => {
             let logs = u64::from(log_blocks(spec, chip, blocks).unwrap_or_default());
-            pages / 4 + logs * pages_per_block * 24
+            pages / 4 + logs * pages_per_block * 32
         }
     };
     let per_block = if spec.wear_levelling == WearLevelling::Static { 48 } else { 24 };

@@ -51,6 +51,12 @@ pub enum Error {
 impl Error {
     /// Whether the config or the trace is at fault, rather than the run itself.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::WornOut { .. } | Self::WrongData { .. } | Self::Stack(_))
+        !matches!(
+            self,
+            Self::Trace(TraceError::Output { .. })
+                | Self::WornOut { .. }
+                | Self::WrongData { .. }
+                | Self::Stack(_)
+        )
     }
 }

@@ -29,6 +29,7 @@ pub mod extend;
 mod lifetime;
 mod progress;
 mod replay;
+mod requests;
 pub mod result;
 mod simulation;
 mod stack;

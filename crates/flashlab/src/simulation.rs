@@ -136,14 +136,19 @@ impl Simulation {
         self.finish(&player, &blueprint, &feed)
     }
 
-    pub(crate) fn prepare(&self, length: Length) -> Result<Prepared, Error> {
+    /// The trace, if one is named.
+    pub(crate) fn input(&self) -> Result<Option<Input>, Error> {
         let files = |files| read_options(&self.config).map(|options| Input::Files(files, options));
-        let trace = match &self.trace {
+        Ok(match &self.trace {
             Trace::Paths(paths) if paths.is_empty() => None,
             Trace::Paths(paths) => Some(files(TraceFiles::new(paths.clone()))?),
             Trace::Text(text) => Some(files(TraceFiles::from_text("typed references", text))?),
             Trace::Recorded(trace) => Some(Input::Recorded(Arc::clone(trace))),
-        };
+        })
+    }
+
+    pub(crate) fn prepare(&self, length: Length) -> Result<Prepared, Error> {
+        let trace = self.input()?;
         let payload = if self.verify { Payload::Stamps } else { Payload::Empty };
         Prepared::new(&self.config, trace, payload, length, &|progress| {
             self.report(progress.stage, progress.done, progress.count)

@@ -31,5 +31,5 @@ pub use error::ReportError;
 pub use fields::check_field;
 pub use html::{run_html, study_html};
 pub use study::rank;
-pub use text::{StepTable, run_text, study_text};
+pub use text::{StepTable, miss_ratio_csv, run_text, study_text, trace_stats_text};
 pub use tidy::{run_csv, study_csv, wear_csv};

@@ -7,6 +7,7 @@ mod lifetime;
 mod policies;
 mod run;
 mod schema;
+mod trace;
 
 use clap::Subcommand;
 
@@ -20,6 +21,8 @@ pub enum Command {
     Lifetime(lifetime::Lifetime),
     /// Show step by step what each reference does: lists, victims, merges
     Explain(explain::Explain),
+    /// Describe, generate or convert a trace
+    Trace(trace::Trace),
     /// List the replacement policies, or explain one
     Policies(policies::Policies),
     /// Print a commented config
@@ -36,6 +39,7 @@ impl Command {
             Self::Run(command) => command.run(),
             Self::Lifetime(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Trace(command) => command.run(),
             Self::Policies(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Schema(command) => command.run(),

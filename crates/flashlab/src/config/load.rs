@@ -120,15 +120,14 @@ impl Config {
 }
 
 fn read_file(path: &Path, name: &str) -> Result<String, ConfigError> {
-    let text = std::fs::read_to_string(path).map_err(|error| {
+    flashlab_trace::read_text(path, MAX_CONFIG_BYTES).map_err(|error| {
         if error.kind() == std::io::ErrorKind::NotFound {
             let cause = format!("the config `{name}` was not found, as a file or as a preset");
             ConfigError::new(cause).hint(Preset::suggestion(name))
         } else {
             ConfigError::new(format!("the config `{name}` cannot be read: {error}"))
         }
-    })?;
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    })
 }
 
 fn toml_entries(file: &str, text: &str) -> Result<Vec<Entry>, ConfigError> {

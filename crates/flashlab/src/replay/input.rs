@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use flashlab_trace::{
-    ReadOptions, Request, Source, Summary, Tally, TraceError, TraceFiles, Workload,
+    Counts, ReadOptions, Request, Source, Summary, Tally, TraceError, TraceFiles, Workload,
 };
 
 use crate::result;
@@ -58,8 +58,20 @@ pub(crate) struct Description {
 
 impl Description {
     pub(crate) fn new(tally: &Tally, summary: Summary, last: Option<&Request>) -> Self {
-        let counts = tally.counts();
-        let trace = result::Trace {
+        let trace = result::Trace::new(tally.counts(), &summary);
+        Self { trace, summary, duration_ns: last.map_or(0, |request| request.time_ns) }
+    }
+
+    /// From the start of one pass to the start of the next, which follows after the mean gap.
+    pub(crate) fn period_ns(&self) -> u64 {
+        self.duration_ns
+            .saturating_add(self.duration_ns / self.trace.requests.saturating_sub(1).max(1))
+    }
+}
+
+impl result::Trace {
+    pub(crate) fn new(counts: Counts, summary: &Summary) -> Self {
+        Self {
             format: summary.format.clone(),
             requests: counts.requests,
             reads: counts.reads,
@@ -72,13 +84,6 @@ impl Description {
             distinct_pages: counts.distinct_pages,
             volumes: summary.volumes.len() as u64,
             skipped_lines: summary.skipped_lines,
-        };
-        Self { trace, summary, duration_ns: last.map_or(0, |request| request.time_ns) }
-    }
-
-    /// From the start of one pass to the start of the next, which follows after the mean gap.
-    pub(crate) fn period_ns(&self) -> u64 {
-        self.duration_ns
-            .saturating_add(self.duration_ns / self.trace.requests.saturating_sub(1).max(1))
+        }
     }
 }

@@ -16,4 +16,4 @@ pub(crate) use feed::Feed;
 pub(crate) use input::{Description, Input, Recorded};
 pub(crate) use meter::{Demand, Meter};
 pub(crate) use player::Player;
-pub(crate) use prepare::{Length, Prepared};
+pub(crate) use prepare::{Length, Prepared, workload_input};

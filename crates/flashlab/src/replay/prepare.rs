@@ -119,6 +119,16 @@ fn address_mode(config: &Config, has_trace: bool, length: Length) -> AddressMode
     }
 }
 
+/// The config's workload by itself, which need fit no device.
+pub(crate) fn workload_input(config: &Config) -> Result<Input, ConfigError> {
+    generated(
+        &mut config.clone(),
+        &mut config.read(ftl::CAPACITY),
+        AddressMode::Pack,
+        Length::Finite,
+    )
+}
+
 /// The config's workload. An `auto` capacity becomes its range, unless `pack` is to find less.
 fn generated(
     config: &mut Config,

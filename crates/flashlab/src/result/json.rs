@@ -5,17 +5,28 @@ use std::io;
 use serde::Serialize;
 use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter};
 
-use super::RunResult;
+use super::{RunResult, TraceStats};
 
 impl RunResult {
     /// The result as `flashlab run --json` prints it, without the final newline.
     pub fn to_json(&self) -> String {
-        let mut bytes = Vec::new();
-        let mut serializer =
-            serde_json::Serializer::with_formatter(&mut bytes, ArraysOnOneLine::default());
-        self.serialize(&mut serializer).expect("plain data always serialises into memory");
-        String::from_utf8(bytes).expect("JSON is UTF-8")
+        to_json(self)
     }
+}
+
+impl TraceStats {
+    /// The description as `flashlab trace stats --json` prints it, without the final newline.
+    pub fn to_json(&self) -> String {
+        to_json(self)
+    }
+}
+
+fn to_json(value: &impl Serialize) -> String {
+    let mut bytes = Vec::new();
+    let mut serializer =
+        serde_json::Serializer::with_formatter(&mut bytes, ArraysOnOneLine::default());
+    value.serialize(&mut serializer).expect("plain data always serialises into memory");
+    String::from_utf8(bytes).expect("JSON is UTF-8")
 }
 
 /// Indents objects but not arrays, so that a wear map is one line and not a thousand.

@@ -8,6 +8,7 @@ mod json;
 mod lifetime;
 mod study;
 mod timing;
+mod trace_stats;
 mod wear;
 
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,7 @@ pub use history::History;
 pub use lifetime::{Lifetime, Milestone};
 pub use study::{Bounds, Point, Study};
 pub use timing::{Energy, Latencies, Latency, LatencyHistory, Time};
+pub use trace_stats::TraceStats;
 pub use wear::{Bin, BlockWear, Spread, Wear, WearMap};
 
 /// The version of the JSON result. Fields are only ever added.

@@ -3,7 +3,9 @@
 mod run;
 mod steps;
 mod study;
+mod trace_stats;
 
 pub use run::run_text;
 pub use steps::StepTable;
 pub use study::study_text;
+pub use trace_stats::{miss_ratio_csv, trace_stats_text};

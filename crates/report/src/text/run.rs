@@ -6,7 +6,7 @@ use flashlab::result::Spread;
 use crate::format::{counted, range};
 use crate::summary::{WEAR, sections, shown_wear};
 
-const SCREEN_COLUMNS: usize = 80;
+pub(super) const SCREEN_COLUMNS: usize = 80;
 const HISTOGRAM_ROWS: usize = 6;
 const BAR_COLUMNS: u64 = 30;
 
@@ -38,7 +38,7 @@ pub fn run_text(result: &RunResult) -> String {
     text
 }
 
-fn wrapped(facts: &[String], columns: usize) -> Vec<String> {
+pub(super) fn wrapped(facts: &[String], columns: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for (index, fact) in facts.iter().enumerate() {
         let fact = if index + 1 < facts.len() { format!("{fact},") } else { fact.clone() };

@@ -1,34 +1,120 @@
 //! `[workload]`: the requests that are generated when no trace is named.
 
-use flashlab_trace::{Pattern, Workload};
+use flashlab_trace::{Arrivals, Pattern, Skew, Workload};
 
-use crate::config::{Choice, Config, ConfigError, Kind, MAX_COUNT, choice, keys};
-
-choice!(Pattern: "uniform" => Uniform, "zipf" => Zipf, "hot-cold" => HotCold, "sequential" => Sequential, "loop" => Loop);
+use super::trace::one_of;
+use crate::config::{Config, ConfigError, Key, Kind, MAX_COUNT, keys, printable};
+use crate::units::{parse_share, parse_size};
 
 keys! {
     /// Where requests fall.
-    PATTERN: Pattern = "workload.pattern", Pattern::kind(), "uniform";
+    PATTERN: String = "workload.pattern", one_of!(Pattern), "uniform";
     /// How many requests there are.
     REQUESTS: u64 = "workload.requests", Kind::Count(1, MAX_COUNT), "1_000_000";
     /// The share of writes among reads and writes.
     WRITE_RATIO: f64 = "workload.write_ratio", Kind::Real(0.0, 1.0), "0.5";
+    /// The share of trims among all requests.
+    TRIM_RATIO: f64 = "workload.trim_ratio", Kind::Real(0.0, 1.0), "0";
+    /// The share of flushes among all requests.
+    FLUSH_RATIO: f64 = "workload.flush_ratio", Kind::Real(0.0, 1.0), "0";
     /// The buffer pages that requests range over; by default the whole device, 512 MiB if its capacity is `auto`.
     PAGES: Option<u64> = "workload.pages", Kind::Count(1, MAX_COUNT), "";
     /// hot-cold: the share of the pages that is hot.
     HOT_PAGES: f64 = "workload.hot_pages", Kind::Real(0.0, 1.0), "0.2";
     /// hot-cold: the share of the requests that goes to the hot pages.
     HOT_SHARE: f64 = "workload.hot_share", Kind::Real(0.0, 1.0), "0.8";
+    /// zipf: the exponent, or "80/20" for the one at which 80% of the requests go to 20% of the pages.
+    ZIPF: String = "workload.zipf", Kind::Text, "1";
+    /// zipf and hot-cold: spread the popular pages over the range, instead of keeping them at its start.
+    SCATTER: bool = "workload.scatter", Kind::Switch, "false";
+    /// loop: the share of the pages that it goes round.
+    LOOP_PAGES: f64 = "workload.loop_pages", Kind::Real(0.0, 1.0), "0.2";
+    /// mix: patterns with weights, such as "zipf:70, sequential:30".
+    MIX: Option<String> = "workload.mix", Kind::Text, "";
+    /// The size of a request, or sizes with weights, such as "4KiB:9, 64KiB:1"; by default one buffer page.
+    SIZE: Option<String> = "workload.size", Kind::Text, "";
+    /// Offsets are multiples of this; by default a buffer page, or the smallest size if that is less.
+    ALIGNMENT: Option<u64> = "workload.alignment", Kind::Size(1, MAX_COUNT), "";
+    /// Requests a second; without it the workload has no times.
+    RATE: Option<f64> = "workload.rate", Kind::Real(1e-6, 1e12), "";
+    /// How arrivals are spaced, given a rate.
+    ARRIVALS: String = "workload.arrivals", one_of!(Arrivals), "poisson";
 }
 
 pub(crate) fn workload(config: &Config) -> Result<Workload, ConfigError> {
+    check_pattern_is_named(config)?;
     let mut workload = Workload::default();
-    workload.pattern = config.read(PATTERN);
+    workload.pattern = config.read(PATTERN).parse().map_err(|error| config.refuse(error))?;
     workload.requests = config.read(REQUESTS);
     workload.write_ratio = config.read(WRITE_RATIO);
+    workload.trim_ratio = config.read(TRIM_RATIO);
+    workload.flush_ratio = config.read(FLUSH_RATIO);
     workload.pages = config.read(PAGES);
     workload.hot_pages = config.read(HOT_PAGES);
     workload.hot_share = config.read(HOT_SHARE);
+    workload.zipf = skew(config)?;
+    workload.scatter = config.read(SCATTER);
+    workload.loop_pages = config.read(LOOP_PAGES);
+    workload.mix = weighted(config, MIX, "zipf:70, sequential:30", |name| name.parse().ok())?;
+    workload.sizes = weighted(config, SIZE, "4KiB:9, 64KiB:1", |size| parse_size(size).ok())?;
+    workload.alignment_bytes = config.read(ALIGNMENT);
+    workload.rate = config.read(RATE);
+    workload.arrivals = config.read(ARRIVALS).parse().map_err(|error| config.refuse(error))?;
     workload.check().map_err(|error| config.refuse(error))?;
     Ok(workload)
+}
+
+/// Whoever sets only a pattern's parameter means that pattern, and would get uniform requests without a word.
+fn check_pattern_is_named(config: &Config) -> Result<(), ConfigError> {
+    let is_set = |key: &str| config.explicit(key).is_some();
+    let parameters =
+        [(ZIPF.name, Pattern::Zipf), (LOOP_PAGES.name, Pattern::Loop), (MIX.name, Pattern::Mix)];
+    match parameters.into_iter().find(|(key, _)| is_set(key) && !is_set(PATTERN.name)) {
+        Some((key, pattern)) => Err(config.refuse(format_args!(
+            "`{key}` has no effect on the default pattern: set `workload.pattern` to `{pattern}`"
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn skew(config: &Config) -> Result<Skew, ConfigError> {
+    let text = config.read(ZIPF);
+    let percent = |text: &str| parse_share(&format!("{}%", text.trim().trim_end_matches('%'))).ok();
+    let skew = match text.split_once('/') {
+        Some((requests, pages)) => percent(requests)
+            .zip(percent(pages))
+            .map(|(requests, pages)| Skew::Split { requests, pages }),
+        None => text.trim().parse().ok().map(Skew::Exponent),
+    };
+    skew.ok_or_else(|| malformed(config, ZIPF.name, &text, "an exponent such as 0.9, or \"80/20\""))
+}
+
+/// A list of `item:weight`. If no item has a weight, all weigh the same.
+fn weighted<T>(
+    config: &Config,
+    key: Key<Option<String>>,
+    example: &str,
+    item: fn(&str) -> Option<T>,
+) -> Result<Vec<(T, f64)>, ConfigError> {
+    let name = key.name;
+    let Some(text) = config.read(key) else { return Ok(Vec::new()) };
+    let entry = |entry: &str| {
+        let (choice, weight) =
+            if text.contains(':') { entry.split_once(':')? } else { (entry, "1") };
+        Some((item(choice.trim())?, parse_share(weight).ok()?))
+    };
+    // In "4,096" and "1,5KiB" the comma is part of a number.
+    let splits_a_number = !text.contains(':')
+        && text
+            .as_bytes()
+            .windows(3)
+            .any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']));
+    let entries = text.split(',').map(entry).collect::<Option<_>>().filter(|_| !splits_a_number);
+    entries.ok_or_else(|| {
+        malformed(config, name, &text, &format!("one item, or a list such as \"{example}\""))
+    })
+}
+
+fn malformed(config: &Config, key: &str, text: &str, expected: &str) -> ConfigError {
+    config.refuse(format_args!("`{key}` cannot be `{}`: it must be {expected}", printable(text)))
 }

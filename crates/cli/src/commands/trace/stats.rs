@@ -1,0 +1,47 @@
+//! `flashlab trace stats`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use flashlab::Simulation;
+use flashlab_report::{miss_ratio_csv, trace_stats_text};
+
+use crate::args::ConfigArgs;
+use crate::failure::Failure;
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  flashlab trace stats trace.csv.gz --set buffer.page_size=4KiB
+  flashlab trace stats trace.spc --set trace.volume=1 --csv > curve.csv
+  flashlab trace stats --set workload.pattern=zipf --set workload.zipf=80/20";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Stats {
+    /// Trace files, read one after another; `-` is standard input. Without any, [workload] is described
+    #[arg(value_name = "TRACE")]
+    traces: Vec<PathBuf>,
+    /// Print everything as JSON
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+    /// Print LRU's miss-ratio curve, for every buffer size, as CSV
+    #[arg(long)]
+    csv: bool,
+    #[command(flatten)]
+    config: ConfigArgs,
+}
+
+impl Stats {
+    pub fn run(self) -> Result<(), Failure> {
+        let stats =
+            super::with_requests(self.config.load()?, &self.traces, Simulation::trace_stats)?;
+        output::print(match (self.json, self.csv) {
+            (true, _) => stats.to_json(),
+            (_, true) => miss_ratio_csv(&stats),
+            _ => trace_stats_text(&stats),
+        })?;
+        output::warn(&stats.warnings);
+        Ok(())
+    }
+}

@@ -4,11 +4,12 @@
 //! that the scheme has no place for to be merged before the next write.
 
 use flashlab_core::{BlockId, PhysicalPage, StackError};
-use flashlab_nand::PageState;
+use flashlab_nand::{OutOfMemory, PageState, zeroed};
 use rustc_hash::FxHashMap;
 
 use super::logs::Log;
 use super::{BlockMapped, role};
+use crate::BuildError;
 
 /// A page whose checksum is good.
 #[derive(Debug, Clone, Copy)]
@@ -43,7 +44,7 @@ struct Found {
 
 impl BlockMapped {
     /// Fills the empty maps from the chip.
-    pub(super) fn rebuild(&mut self) -> Result<(), StackError> {
+    pub(super) fn rebuild(&mut self) -> Result<(), BuildError> {
         let used: Vec<_> = (0..self.nand.geometry().blocks)
             .map(BlockId)
             .filter(|&block| !self.nand.is_bad(block) && self.nand.frontier(block) > 0)
@@ -54,7 +55,7 @@ impl BlockMapped {
         }
         found.sort_unstable_by_key(|found| (found.last_sequence, found.block));
         drop_replaced_data_blocks(&mut found);
-        keep_newest_copies(&mut found, self.map.pages());
+        keep_newest_copies(&mut found, self.map.pages())?;
 
         let mut kept: Vec<_> = found.iter().map(|found| found.block).collect();
         kept.sort_unstable();
@@ -63,7 +64,11 @@ impl BlockMapped {
             self.take_over(found)?;
         }
         for block in used.into_iter().filter(|block| kept.binary_search(block).is_err()) {
-            self.allocator.release(&mut self.nand, block)?;
+            match self.allocator.release(&mut self.nand, block) {
+                // The data can be read all the same, and the erase is repeated before any write.
+                Ok(()) | Err(StackError::Storage(_)) => {}
+                Err(error) => return Err(error.into()),
+            }
         }
         Ok(())
     }
@@ -117,8 +122,8 @@ fn drop_replaced_data_blocks(oldest_first: &mut Vec<Found>) {
 }
 
 /// Leaves each page in the one block that has its newest copy, and drops the blocks with none.
-fn keep_newest_copies(found: &mut Vec<Found>, pages: u32) {
-    let mut newest = vec![0; pages as usize];
+fn keep_newest_copies(found: &mut Vec<Found>, pages: u32) -> Result<(), OutOfMemory> {
+    let mut newest: Vec<u64> = zeroed(pages as usize)?;
     for copy in found.iter().flat_map(|found| &found.copies) {
         newest[copy.page as usize] = copy.sequence.max(newest[copy.page as usize]);
     }
@@ -126,4 +131,5 @@ fn keep_newest_copies(found: &mut Vec<Found>, pages: u32) {
         found.copies.retain(|copy| copy.sequence == newest[copy.page as usize]);
         !found.copies.is_empty()
     });
+    Ok(())
 }

@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::devices::Device;
 use crate::faults::check_worn_out;
 use crate::rig::Rig;
-use crate::workload::{Workload, whole_pages};
+use crate::workload::{Request, Workload, whole_pages};
 
 const ENDURANCE: u32 = 400;
 
@@ -67,5 +67,22 @@ fn a_device_that_wears_out_still_reads() {
             let end = rig.run(Workload::new(&device, seed).with_cold_data().take(10_000));
             check_worn_out(&mut rig, end);
         });
+    }
+}
+
+#[test]
+fn static_levelling_adds_no_merge() {
+    for device in Device::of_every_kind(4, 36).filter(Device::has_logs) {
+        let device = device.with_log_blocks(4);
+        let run = |device: &Device| {
+            let mut rig = Rig::full(device);
+            let mut workload = Workload::new(device, 3).with_cold_data();
+            rig.hurry((0..600).map(|_| Request::Write(workload.write()))).unwrap();
+            let done = rig.ftl.counters();
+            ([done.switch_merges, done.partial_merges, done.full_merges], done.wear_levelling_moves)
+        };
+        let (plain, levelled) = (run(&device), run(&device.clone().with_eager_levelling()));
+        assert!(levelled.1 > 0);
+        assert_eq!(plain.0, levelled.0, "{}", device.name());
     }
 }

@@ -130,3 +130,18 @@ fn a_full_disk_at_any_point_loses_nothing_and_passes() {
         });
     }
 }
+
+#[test]
+fn a_disk_that_is_still_full_does_not_keep_the_data_from_being_read() {
+    for story in Story::all(0) {
+        story.device.sweep((0..story.operations.programs).step_by(5), |after| {
+            let disk = Disk::new(story.device.sized_chip());
+            let mut rig = Rig::on(&story.device, disk.open()).filled();
+            disk.fill_up(after, u32::MAX.into());
+            rig.hurry(story.requests.iter().cloned()).unwrap_err();
+            let mut rig = rig.restart(|_| disk.open(), []);
+            disk.fill_up(0, 0);
+            rig.hurry(story.sequel(after).take(20)).unwrap();
+        });
+    }
+}

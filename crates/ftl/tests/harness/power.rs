@@ -103,8 +103,8 @@ fn cuts_among_failing_blocks_lose_no_flushed_write() {
 }
 
 #[test]
-fn an_orderly_restart_of_a_block_mapped_ftl_programs_nothing() {
-    for story in Story::all(0).filter(|story| story.device.has_logs()) {
+fn recovery_programs_nothing() {
+    for story in Story::all(0) {
         let mut rig = Rig::full(&story.device);
         rig.hurry(story.requests).unwrap();
         let programs = rig.ftl.nand_counters().programs;

@@ -134,10 +134,6 @@ impl Rig {
     /// Checks the FTL's invariants, and every page against the map.
     pub fn check(&self) {
         self.ftl.check_invariants().unwrap();
-        self.check_contents();
-    }
-
-    pub fn check_contents(&self) {
         for (number, page) in (0..).zip(&self.pages) {
             assert_eq!(self.peek(number), page.current, "page {number}");
         }

@@ -1,6 +1,7 @@
 //! The one block allocator: free blocks, wear levelling and retirement, for every FTL.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use flashlab_core::{BlockId, BrokenInvariant, Event, StackError, invariant};
 use flashlab_nand::{Bits, Nand, OutOfMemory};
@@ -27,7 +28,8 @@ struct Pool {
     /// The first that was never used. The others follow it in `Allocator::unused`, which spares a
     /// large device from sorting millions of equal blocks.
     next_unused: Option<BlockId>,
-    freed: BTreeSet<Ranked>,
+    /// Entries below the top may be stale, left by blocks that a wear move took out of turn.
+    freed: BinaryHeap<Reverse<Ranked>>,
 }
 
 /// Hands out erased blocks and takes back those whose data is no longer needed.
@@ -36,6 +38,7 @@ pub(crate) struct Allocator {
     threshold_erases: u32,
     pools: Vec<Pool>,
     unused: Bits,
+    freed: Bits,
     free_blocks: u32,
     releases: u64,
     /// Released blocks whose erase met an error of the storage.
@@ -51,7 +54,7 @@ impl Allocator {
     /// Every erased good block is free. All others, which recovery finds, count as taken.
     pub fn new(spec: &FtlSpec, nand: &Nand) -> Result<Self, OutOfMemory> {
         let (chip, geometry) = (nand.spec(), nand.geometry());
-        let pool = |_| Pool { next_unused: None, freed: BTreeSet::new() };
+        let pool = |_| Pool { next_unused: None, freed: BinaryHeap::new() };
         let mut allocator = Self {
             levelling: spec.wear_levelling,
             // At zero, each move would set off the next.
@@ -59,6 +62,7 @@ impl Allocator {
                 .max(1),
             pools: (0..geometry.dies).map(pool).collect(),
             unused: Bits::new(geometry.blocks)?,
+            freed: Bits::new(geometry.blocks)?,
             free_blocks: 0,
             releases: 0,
             unerased: Vec::new(),
@@ -112,19 +116,34 @@ impl Allocator {
             self.unused.set(block.0, false);
             let mut later = (block.0..nand.geometry().blocks).step_by(dies);
             pool.next_unused = later.find(|&block| self.unused.get(block)).map(BlockId);
+            self.free_blocks -= 1;
         } else {
-            pool.freed.pop_first();
+            self.take_freed(nand, die, block);
         }
-        self.free_blocks -= 1;
         self.losing_blocks |= nand.erase_counts()[block.index()] >= nand.endurance_of(block) - 1;
         Some(block)
     }
 
+    #[inline]
+    fn take_freed(&mut self, nand: &Nand, die: u32, block: BlockId) {
+        self.freed.set(block.0, false);
+        self.free_blocks -= 1;
+        let heap = &mut self.pools[die as usize].freed;
+        while let Some(&Reverse((rank, top))) = heap.peek() {
+            let has_aged = rank < nand.erase_counts()[top.index()].into();
+            if self.freed.get(top.0) && !has_aged {
+                break;
+            }
+            heap.pop();
+        }
+    }
+
+    #[inline]
     fn best_on(&self, die: u32) -> Option<Ranked> {
         let pool = &self.pools[die as usize];
         let unused_rank = if self.levelling == WearLevelling::None { LAST } else { 0 };
         let unused = pool.next_unused.map(|block| (unused_rank, block));
-        pool.freed.first().copied().into_iter().chain(unused).min()
+        pool.freed.peek().map(|top| top.0).into_iter().chain(unused).min()
     }
 
     /// Tells static levelling that a taken block holds data which the FTL is able to move.
@@ -180,7 +199,8 @@ impl Allocator {
             WearLevelling::None => LAST - self.releases,
             _ => nand.erase_counts()[block.index()].into(),
         };
-        self.pools[nand.geometry().die_of(block) as usize].freed.insert((rank, block));
+        self.pools[nand.geometry().die_of(block) as usize].freed.push(Reverse((rank, block)));
+        self.freed.set(block.0, true);
         self.free_blocks += 1;
     }
 
@@ -191,9 +211,8 @@ impl Allocator {
     pub fn next_wear_move(&mut self, nand: &mut Nand) -> Option<WearMove> {
         while let Some(to) = self.worn.pop() {
             let Some(from) = self.far_less_worn_than(nand, to) else { continue };
-            let pool = &mut self.pools[nand.geometry().die_of(to) as usize];
-            if pool.freed.remove(&(nand.erase_counts()[to.index()].into(), to)) {
-                self.free_blocks -= 1;
+            if self.freed.get(to.0) {
+                self.take_freed(nand, nand.geometry().die_of(to), to);
                 nand.events().record(Event::WearMove { from, to });
                 return Some(WearMove { from, to });
             }
@@ -213,11 +232,12 @@ impl Allocator {
         nand: &Nand,
         in_use: impl Fn(BlockId) -> bool,
     ) -> Result<(), BrokenInvariant> {
-        let freed: BTreeSet<BlockId> =
-            self.pools.iter().flat_map(|pool| &pool.freed).map(|&(_, block)| block).collect();
+        let queued: BTreeSet<BlockId> =
+            self.pools.iter().flat_map(|pool| &pool.freed).map(|entry| entry.0.1).collect();
         let mut free_blocks = 0;
         for block in (0..nand.geometry().blocks).map(BlockId) {
-            let free = freed.contains(&block) || self.unused.get(block.0);
+            let free =
+                (self.freed.get(block.0) && queued.contains(&block)) || self.unused.get(block.0);
             let claims = [free, self.unerased.contains(&block), nand.is_bad(block), in_use(block)];
             invariant!(
                 claims.iter().filter(|&&claim| claim).count() == 1,

@@ -146,6 +146,7 @@ impl Space {
 
     /// Moves a young block's data into a worn one, which takes nothing else.
     fn level(&mut self, WearMove { from, to }: WearMove) -> Result<(), StackError> {
+        self.close_blocks_younger_than(from);
         self.candidates.remove(from, self.table.valid_in(from));
         let first = self.geometry.page(to, 0);
         let Progress { done, outcome } =
@@ -161,6 +162,21 @@ impl Space {
         }
         self.close(from, self.now());
         outcome.map(drop)
+    }
+
+    /// Closes the open blocks that an idle stream has kept out of use, so that they can be levelled.
+    fn close_blocks_younger_than(&mut self, least_worn: BlockId) {
+        let least_erases = self.nand.erase_counts()[least_worn.index()];
+        for stream in 0..self.ids.count {
+            for die in 0..self.geometry.dies as usize {
+                let open = &mut self.streams[stream].open[die];
+                let block = self.geometry.block_of(PhysicalPage(open.start));
+                if open.start < open.end && self.nand.erase_counts()[block.index()] < least_erases {
+                    *open = 0..0;
+                    self.close(block, self.now());
+                }
+            }
+        }
     }
 
     fn with_valid_pages<T>(

@@ -2,6 +2,7 @@
 
 use flashlab_core::{BlockId, PhysicalPage, StackError};
 use flashlab_nand::{PageState, zeroed};
+use rustc_hash::FxHashMap;
 
 use super::space::Space;
 use crate::BuildError;
@@ -25,6 +26,9 @@ impl Space {
             }
         }
         self.epoch = found.iter().map(|found| found.last_sequence).max().unwrap_or(0);
+        if self.allocator.free_blocks() == 0 {
+            self.undo_copies(&mut found)?;
+        }
         // A collection that was cut short needs the room that it had, so the roomiest go first.
         found.sort_by_key(|found| self.nand.frontier(found.block));
         found.retain(|found| !(found.can_resume && self.resume(found.block)));
@@ -49,14 +53,76 @@ impl Space {
                         && sequence > *newest
                     {
                         *newest = sequence;
-                        if let Some(older) = self.table.remap(tag.logical.0 as u32, place) {
-                            self.table.invalidate(older);
-                        }
+                        self.adopt(tag.logical.0 as u32, place);
                     }
                 }
             }
         }
         Ok(found)
+    }
+
+    /// Each cut tears a page, so cut after cut in one collection can use up the last free block.
+    /// That block holds nothing but copies whose sources still exist. This maps its pages back to
+    /// them, which makes it garbage.
+    fn undo_copies(&mut self, found: &mut [Found]) -> Result<(), BuildError> {
+        let predecessors = self.find_predecessors(found)?;
+        let mut places = Vec::new();
+        for found in found {
+            self.table.list_valid(found.block, &mut places);
+            let mut sources = Vec::new();
+            for &place in &places {
+                let page = self.table.owner_of(place);
+                match predecessors.get(&page) {
+                    Some(&(_, source)) if self.is_copy_of(place, source)? => {
+                        sources.push((page, source));
+                    }
+                    _ => break,
+                }
+            }
+            if sources.len() == places.len() {
+                sources.into_iter().for_each(|(page, source)| self.adopt(page, source));
+                found.can_resume = false;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The sequence number and place of each page's second newest copy.
+    fn find_predecessors(
+        &mut self,
+        found: &[Found],
+    ) -> Result<FxHashMap<u32, (u64, PhysicalPage)>, StackError> {
+        let (geometry, mut predecessors) = (self.geometry, FxHashMap::default());
+        for place in found.iter().flat_map(|found| geometry.pages_of(found.block)) {
+            let place = PhysicalPage(place);
+            if let PageState::Written { tag, sequence } = self.nand.inspect(place)?
+                && tag.logical.0 < self.table.logical_pages() as u64
+                && self.table.place_of(tag.logical.0 as u32) != Some(place)
+            {
+                let newest = predecessors.entry(tag.logical.0 as u32).or_default();
+                *newest = (sequence, place).max(*newest);
+            }
+        }
+        Ok(predecessors)
+    }
+
+    /// Whether another block has the same contents in `source`.
+    fn is_copy_of(
+        &mut self,
+        place: PhysicalPage,
+        source: PhysicalPage,
+    ) -> Result<bool, StackError> {
+        let [mut ours, mut theirs] = [(); 2].map(|()| vec![0; self.nand.width()]);
+        self.nand.read(place, &mut ours)?;
+        self.nand.read(source, &mut theirs)?;
+        Ok(ours == theirs && self.geometry.block_of(place) != self.geometry.block_of(source))
+    }
+
+    fn adopt(&mut self, page: u32, place: PhysicalPage) {
+        if let Some(replaced) = self.table.remap(page, place) {
+            self.table.invalidate(replaced);
+        }
     }
 
     /// Reopens a block in a stream of its kind that has none on its die, if there is one.

@@ -16,9 +16,9 @@ struct Life {
 }
 
 /// Rewrites a fifth of the device until a block wears out.
-fn first_death(kind: FtlKind, wear_levelling: WearLevelling) -> Life {
+fn first_death(kind: FtlKind, wear_levelling: WearLevelling, channels: u32) -> Life {
     let spec = FtlSpec { kind, wear_levelling, ..spec(PAGES, 0.25) };
-    let mut drive = Drive::full(&spec, &NandSpec { endurance: 1000, ..chip(16) });
+    let mut drive = Drive::full(&spec, &NandSpec { endurance: 1000, channels, ..chip(16) });
     let mut pages = uniform(PAGES / 5);
     while drive.nand().worn_out_blocks() == 0 {
         drive.write(pages.next());
@@ -33,19 +33,20 @@ fn first_death(kind: FtlKind, wear_levelling: WearLevelling) -> Life {
 
 #[test]
 fn static_levelling_uses_the_endurance_under_cold_data_at_almost_no_cost() {
-    let dynamic = first_death(FtlKind::Page, WearLevelling::Dynamic);
+    let dynamic = first_death(FtlKind::Page, WearLevelling::Dynamic, 1);
     // Only the spare blocks and those of the hot fifth ever cycle.
     assert_near(dynamic.endurance_used, (0.25 + 0.2) / 1.25, 0.03);
     assert_eq!(dynamic.moves, 0);
-    let levelled = first_death(FtlKind::Page, WearLevelling::Static);
+    let levelled = first_death(FtlKind::Page, WearLevelling::Static, 1);
     assert!(levelled.endurance_used >= 0.98, "{}", levelled.endurance_used);
     assert_near(levelled.amplification, dynamic.amplification, 0.05);
 }
 
 #[test]
-fn static_levelling_serves_dftl_too() {
-    let levelled = first_death(FtlKind::Dftl, WearLevelling::Static);
-    assert!(levelled.endurance_used >= 0.95, "{}", levelled.endurance_used);
+fn static_levelling_reaches_the_open_blocks_of_an_idle_stream() {
+    // The hot entries fit in DFTL's cache, so its four open translation blocks never fill.
+    let levelled = first_death(FtlKind::Dftl, WearLevelling::Static, 4);
+    assert!(levelled.endurance_used >= 0.98, "{}", levelled.endurance_used);
 }
 
 #[test]

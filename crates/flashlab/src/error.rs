@@ -1,5 +1,8 @@
 //! Why a run gave no result.
 
+use std::io;
+use std::path::{Path, PathBuf};
+
 use flashlab_core::StackError;
 use flashlab_trace::TraceError;
 
@@ -43,6 +46,24 @@ pub enum Error {
         /// The logical page.
         page: u64,
     },
+    /// A saved result or a sweep's folder cannot be used.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Saved {
+        /// The file or folder.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A file could not be written.
+    #[error("{} cannot be written: {cause}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file, or the folder of a temporary one.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
     /// A layer of the stack failed.
     #[error(transparent)]
     Stack(#[from] StackError),
@@ -51,12 +72,13 @@ pub enum Error {
 impl Error {
     /// Whether the config or the trace is at fault, rather than the run itself.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(
-            self,
-            Self::Trace(TraceError::Output { .. })
-                | Self::WornOut { .. }
-                | Self::WrongData { .. }
-                | Self::Stack(_)
-        )
+        match self {
+Self::Trace(error) => !matches!(error, TraceError::Output { .. }),
+_ => matches!(self, Self::Config(_) | Self::Address { .. } | Self::Saved { .. }),
+}
+    }
+
+    pub(crate) fn saved(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self::Saved { path: path.into(), cause: cause.to_string() }
     }
 }

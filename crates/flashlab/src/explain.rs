@@ -81,7 +81,7 @@ impl Simulation {
     /// # Ok::<(), flashlab::Error>(())
     /// ```
     pub fn explain(&self, requests: Range<u64>, mut see: impl FnMut(Step)) -> Result<(), Error> {
-        let Prepared { blueprint, mut feed } = self.prepare(Length::Finite)?;
+        let Prepared { blueprint, mut feed } = self.prepare(Length::Finite)?.with_future()?;
         let mut player = self.start(&blueprint)?.without_observers();
         let narrator = Narrator::new(&blueprint, feed.addressing.clone());
         let mut stopped = false;

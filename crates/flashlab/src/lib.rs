@@ -33,6 +33,7 @@ mod requests;
 pub mod result;
 mod simulation;
 mod stack;
+mod sweep;
 mod timing;
 pub mod units;
 
@@ -41,3 +42,4 @@ pub use error::Error;
 pub use progress::{Progress, Stage};
 pub use result::RunResult;
 pub use simulation::Simulation;
+pub use sweep::Sweep;

@@ -124,7 +124,7 @@ impl Simulation {
         prepared: Prepared,
         read_ahead: bool,
     ) -> Result<RunResult, Error> {
-        let Prepared { blueprint, mut feed } = prepared;
+        let Prepared { blueprint, mut feed } = prepared.with_future()?;
         let mut player = self.start(&blueprint)?;
         let play = if read_ahead { Feed::play_reading_ahead } else { Feed::play };
         play(&mut feed, &mut |batch, done| {

@@ -60,8 +60,12 @@ const RATES: Units = &[
     ("GiB/s", 1 << 30),
 ];
 
-/// Bytes. `K`, `KB` and `KiB` all mean 1024, as in NAND datasheets.
-pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
+/// Reads a size in bytes. `K`, `KB` and `KiB` all mean 1024, as in NAND datasheets.
+///
+/// ```
+/// assert_eq!(flashlab::units::parse_size("1.5 KiB"), Ok(1536));
+/// ```
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let quantity = Quantity::parse(text).ok_or("it is no size, such as 4096 or \"2MiB\"")?;
     let unit = match quantity.unit.to_lowercase().as_bytes() {
         b"" | b"byte" | b"bytes" => "B".into(),

@@ -42,6 +42,10 @@ impl ChartArgs {
 }
 
 impl ChartFiles {
+ pub fn are_wanted(&self) -> bool {
+ self.html.is_some() || self.svg.is_some()
+ }
+
     pub fn write(
         &self,
         html: impl FnOnce() -> String,

@@ -1,5 +1,6 @@
 //! `-c`, `--set` and the shorthands for single keys.
 
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
@@ -45,6 +46,13 @@ pub struct ConfigArgs {
 impl ConfigArgs {
     pub fn load(&self) -> Result<Config, Failure> {
         self.load_over(Config::default())
+    }
+
+    /// Arguments that give the same config again.
+    pub fn to_words(&self) -> Vec<OsString> {
+        let files = self.files.iter().map(|file| OsString::from_iter([OsStr::new("--config="), file.as_os_str()]));
+        let overrides = self.overrides.iter().map(|Override { key, value }| format!("--set={key}={value}").into());
+        files.chain(overrides).collect()
     }
 
     pub fn load_over(&self, mut config: Config) -> Result<Config, Failure> {

@@ -4,8 +4,10 @@ mod charts;
 mod config;
 mod output;
 mod simulation;
+mod study;
 
 pub use charts::{ChartArgs, ChartFiles};
 pub use config::ConfigArgs;
-pub use output::ResultArgs;
+pub use output::{Printer, ResultArgs};
 pub use simulation::SimulationArgs;
+pub use study::StudyArgs;

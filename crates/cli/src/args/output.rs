@@ -40,18 +40,23 @@ impl ResultArgs {
                 "--wear-csv needs blocks, and `ftl.kind = \"none\"` has none: choose an FTL",
             ));
         }
-        let text = match (self.json, self.csv) {
-            (true, _) => RunResult::to_json,
-            (_, true) => flashlab_report::run_csv,
-            _ => flashlab_report::run_text,
-        };
+        
         let wear_csv =
             self.wear_csv.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose()?;
-        Ok(Printer { text, charts: self.charts.claim(inputs)?, wear_csv })
+        Ok(Printer { wear_csv, ..Printer::new(self.json, self.csv, self.charts.claim(inputs)?) })
     }
 }
 
 impl Printer {
+    pub fn new(json: bool, csv: bool, charts: ChartFiles) -> Self {
+        let text = match (json, csv) {
+            (true, _) => RunResult::to_json,
+            (_, true) => flashlab_report::run_csv,
+            _ => flashlab_report::run_text,
+        };
+        Self { text, charts, wear_csv: None }
+    }
+
     pub fn wants_block_wear(&self) -> bool {
         self.wear_csv.is_some()
     }

@@ -5,7 +5,9 @@ mod explain;
 mod init;
 mod lifetime;
 mod policies;
+mod report;
 mod run;
+mod sweep;
 mod schema;
 mod trace;
 
@@ -17,10 +19,14 @@ use crate::failure::Failure;
 pub enum Command {
     /// Replay a trace through the buffer, the FTL and the chip
     Run(run::Run),
+    /// Run every combination of some keys' values, on each trace
+    Sweep(sweep::Sweep),
     /// Repeat a trace until the device wears out
     Lifetime(lifetime::Lifetime),
     /// Show step by step what each reference does: lists, victims, merges
     Explain(explain::Explain),
+    /// Make tables, CSV or HTML from saved results, or show an image's wear
+    Report(report::Report),
     /// Describe, generate or convert a trace
     Trace(trace::Trace),
     /// List the replacement policies, or explain one
@@ -37,7 +43,9 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Run(command) => command.run(),
-            Self::Lifetime(command) => command.run(),
+            Self::Sweep(command) => command.run(),
+ Self::Report(command) => command.run(),
+ Self::Lifetime(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Policies(command) => command.run(),

@@ -50,6 +50,12 @@ impl ConfigError {
         self
     }
 
+    /// Says where in a larger job the error arose.
+    pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
+        self.0.cause = format!("{context}: {}", self.0.cause);
+        self
+    }
+
     pub(crate) fn at(mut self, places: impl IntoIterator<Item = Place>) -> Self {
         self.0.places.extend(places);
         self

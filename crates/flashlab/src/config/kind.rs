@@ -60,6 +60,18 @@ impl Kind {
         }
     }
 
+    /// What a range of this kind steps by: the same units, without the bounds.
+    pub(crate) fn step(&self) -> Self {
+        match self {
+            Self::Count(..) => Self::Count(0, MAX_COUNT),
+            Self::Size(..) => Self::Size(0, u64::MAX),
+            Self::Time(..) => Self::Time(0, u64::MAX),
+            Self::Parameter(parameter) if matches!(parameter.default, ParamValue::Count(_)) => Self::Count(0, MAX_COUNT),
+            Self::Real(..) | Self::Parameter(_) => Self::Real(0.0, f64::MAX),
+            other => other.clone(),
+        }
+    }
+
     fn within(&self, whole: u64, min: u64, max: u64) -> Result<Value, String> {
         let shown = |bound| self.text(&Value::Whole(bound));
         match whole {

@@ -228,3 +228,12 @@ fn json_entries(config: &Json) -> Vec<Entry> {
     collect(String::new(), config, &mut entries);
     entries
 }
+
+/// The dotted keys of a result's `config`, with their values as text.
+pub(crate) fn flatten(config: &Json) -> Vec<(String, String)> {
+    let plain = |entry: Entry| match entry.value {
+        Written::One(text) => Some((entry.key, text)),
+        _ => None,
+    };
+    json_entries(config).into_iter().filter_map(plain).collect()
+}

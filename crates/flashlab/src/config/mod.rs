@@ -24,7 +24,8 @@ use keys::Catalog;
 pub(crate) use kind::{Kind, MAX_COUNT, Value};
 pub(crate) use names::same_name;
 pub use presets::Preset;
-pub(crate) use sweep_table::SweepTable;
+pub(crate) use sweep_table::{SweepTable, Varied};
+pub(crate) use load::flatten;
 
 /// A device, a buffer and a way to replay: all that a run depends on but its trace.
 ///
@@ -60,12 +61,15 @@ impl std::fmt::Debug for Config {
 }
 
 impl Config {
-    /// Sets one key, as `--set KEY=VALUE` does.
+    /// Sets one key, as `--set KEY=VALUE` does. If `[sweep]` varies the key, it no longer does.
     pub fn set(&mut self, key: &str, value: impl Display) -> Result<(), ConfigError> {
         let text = value.to_string();
         let unquoted =
             ['"', '\''].iter().find_map(|&q| text.trim().strip_prefix(q)?.strip_suffix(q));
-        self.set_at(key, unquoted.unwrap_or(&text), None)
+        self.set_at(key, unquoted.unwrap_or(&text), None)?;
+        let rival = keys::buffer::rival(&self.key(key)?.name).unwrap_or_default();
+        self.sweep.vary.retain(|varied| !same_name(&varied.key, key) && !same_name(&varied.key, &rival));
+        Ok(())
     }
 
     /// A key's value as a config writes it, or `None` if the key is unknown or unset.

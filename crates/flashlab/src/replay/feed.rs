@@ -31,6 +31,17 @@ pub(crate) struct Feed {
 }
 
 impl Feed {
+    /// About how many page references the run has, as far as that is known before it.
+    pub(crate) fn expected_references(&self) -> u64 {
+        let in_a_pass = match (&self.description, &self.input) {
+            (Some(description), _) => description.trace.page_refs,
+            (None, Input::Recorded(trace)) => trace.requests(),
+            (None, Input::Generated { workload, .. }) => workload.requests,
+            (None, Input::Files(..)) => 0,
+        };
+        in_a_pass.saturating_mul(self.passes)
+    }
+
     /// Hands every batch to `consume`, until it breaks off.
     pub(crate) fn play(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
         let passes = self.passes;

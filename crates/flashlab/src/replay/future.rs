@@ -14,7 +14,7 @@ use crate::config::{Config, ConfigError};
 use crate::stack::{Blueprint, memory};
 
 /// What a future costs for each reference while it is built.
-const BYTES_PER_REFERENCE: u64 = 24;
+pub(super) const BYTES_PER_REFERENCE: u64 = 24;
 
 pub(super) fn is_needed(config: &Config) -> bool {
     let layers = [BufferLayer::Host, BufferLayer::Device];

@@ -19,14 +19,15 @@ pub(crate) enum Input {
 /// A trace that has been parsed already.
 pub(crate) trait Recorded: Send + Sync {
     fn names(&self) -> Vec<String>;
-    fn open(self: Arc<Self>) -> Result<Box<dyn Source>, TraceError>;
+    fn requests(&self) -> u64;
+    fn open(self: Arc<Self>) -> Box<dyn Source>;
 }
 
 impl Input {
     pub(crate) fn open(&self) -> Result<Box<dyn Source>, TraceError> {
         match self {
             Self::Files(files, options) => files.open(options),
-            Self::Recorded(trace) => Arc::clone(trace).open(),
+            Self::Recorded(trace) => Ok(Arc::clone(trace).open()),
             Self::Generated { workload, pages, page_bytes, seed } => {
                 workload.open(*pages, *page_bytes, *seed)
             }

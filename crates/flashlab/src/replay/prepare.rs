@@ -73,8 +73,7 @@ impl Prepared {
         if let Some(bytes) = device_bytes.filter(|_| config.read(ftl::KIND) != FtlKind::None) {
             config.resolve(ftl::CAPACITY.name, Value::Whole(bytes));
         }
-        let mut blueprint = Blueprint::new(&config, device_bytes, payload)?;
-        future::provide(&mut blueprint, &mut feed)?;
+        let blueprint = Blueprint::new(&config, device_bytes, payload)?;
         tracing::info!(
             addressing = mode.name(),
             capacity_bytes = device_bytes,
@@ -82,6 +81,18 @@ impl Prepared {
             "prepared"
         );
         Ok(Self { blueprint, feed })
+    }
+
+    /// Gives a policy that needs it the future, which takes a pass and memory for each reference.
+    pub(crate) fn with_future(mut self) -> Result<Self, Error> {
+        future::provide(&mut self.blueprint, &mut self.feed)?;
+        Ok(self)
+    }
+
+    /// Roughly the most memory that the run will take.
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        let references = if future::is_needed(&self.blueprint.config) { self.feed.expected_references() } else { 0 };
+        self.blueprint.memory_bytes().saturating_add(references.saturating_mul(future::BYTES_PER_REFERENCE))
     }
 
     /// Refuses all that is impossible whatever the trace holds, without reading it.
@@ -104,6 +115,9 @@ impl Prepared {
             return Err(config.refuse(
                 "`replay.addressing = \"wrap\"` needs an `ftl.capacity` to wrap at, not `auto`",
             ));
+        }
+        if !has_trace {
+            generated(&mut config.clone(), &mut { capacity_bytes }, address_mode(config, false, length), length)?;
         }
         future::check(&blueprint, length)
     }

@@ -4,13 +4,30 @@ use std::io;
 
 use serde::Serialize;
 use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter};
+use serde_json::{Map, json};
 
-use super::{RunResult, TraceStats};
+use super::{Point, RunResult, Study, TraceStats};
 
 impl RunResult {
     /// The result as `flashlab run --json` prints it, without the final newline.
     pub fn to_json(&self) -> String {
         to_json(self)
+    }
+}
+
+impl Study {
+    /// The array that `flashlab sweep --json` prints: each point's result or, for one that failed,
+    /// an object with its `error`, `traces` and `varied` keys.
+    pub fn to_json(&self) -> String {
+        let object = |point: &Point| match &point.result {
+            Ok(result) => result.to_json(),
+            Err(error) => {
+                let traces: Vec<_> = [&point.trace].into_iter().filter(|name| !name.is_empty()).collect();
+                let varied: Map<_, _> = self.varied.iter().cloned().zip(point.values.iter().map(|value| json!(value))).collect();
+                to_json(&json!({ "error": error, "traces": traces, "varied": varied }))
+            }
+        };
+        format!("[\n{}\n]", self.points.iter().map(object).collect::<Vec<_>>().join(",\n"))
     }
 }
 
@@ -21,7 +38,7 @@ impl TraceStats {
     }
 }
 
-fn to_json(value: &impl Serialize) -> String {
+pub(crate) fn to_json(value: &impl Serialize) -> String {
     let mut bytes = Vec::new();
     let mut serializer =
         serde_json::Serializer::with_formatter(&mut bytes, ArraysOnOneLine::default());

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use counts::{Buffer, Cache, Device, Ftl, Nand, Trace};
 pub use history::History;
+pub(crate) use json::to_json;
 pub use lifetime::{Lifetime, Milestone};
 pub use study::{Bounds, Point, Study};
 pub use timing::{Energy, Latencies, Latency, LatencyHistory, Time};

@@ -1,0 +1,36 @@
+//! `flashlab report`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use flashlab::result::{Point, Study};
+
+use crate::args::{Printer, StudyArgs};
+use crate::failure::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  flashlab report results --best nand.erases --html report.html
+  flashlab report lru.json cflru.json --csv
+  flashlab report card.img";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Report {
+    /// The --out folders of sweeps, results saved from --json, or one device image
+    #[arg(value_name = "DIR|FILE", required = true)]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    output: StudyArgs,
+}
+
+impl Report {
+    pub fn run(self) -> Result<(), Failure> {
+        let charts = self.output.claim(&self.inputs)?;
+        let study = Study::load(&self.inputs)?;
+        match &study.points[..] {
+            [Point { result: Ok(result), .. }] if !self.inputs[0].is_dir() => Printer::new(self.output.json, self.output.csv, charts).print(result),
+            _ => self.output.print(study, &charts),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! Every combination of some keys' values, on each of some traces.
+
+mod bounds;
+mod budget;
+mod folder;
+mod grid;
+mod job;
+mod recording;
+mod saved;
+mod values;
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use crate::config::Varied;
+use crate::result::{Bounds, Point, Study};
+use crate::stack::memory;
+use crate::{Config, ConfigError, Error, Progress, Stage};
+use budget::{Budget, map_in_parallel};
+use folder::Folder;
+use grid::Grid;
+use job::Job;
+
+/// Where the system does not tell how much memory it has.
+const ASSUMED_MEMORY_BYTES: u64 = 8 << 30;
+
+/// Many runs, on all cores. Each point equals the [`Simulation`](crate::Simulation) of its config.
+///
+/// It starts from the config's `[sweep]` table, if there is one.
+///
+/// ```
+/// let config = flashlab::Config::from_toml("workload = { requests = 5000, pages = 500 }")?;
+/// let sweep = flashlab::Sweep::new(config).vary("buffer.policy", "lru,cflru").vary("buffer.pages", "16..64*2");
+/// let study = sweep.run()?;
+/// assert_eq!(study.points.len(), 6);
+/// assert_eq!(study.points[1].values, ["lru", "32"]);
+/// # Ok::<(), flashlab::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a sweep does nothing until it is run"]
+pub struct Sweep {
+    config: Config,
+    verify: bool,
+    bounds: bool,
+    threads: Option<NonZero<usize>>,
+    memory_bytes: Option<u64>,
+    shard: (usize, usize),
+    folder: Option<PathBuf>,
+    on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Sweep {
+    /// A sweep whose points differ from `config` only in the varied keys.
+    pub fn new(config: Config) -> Self {
+        Self { config, verify: false, bounds: true, threads: None, memory_bytes: None, shard: (1, 1), folder: None, on_progress: None }
+    }
+
+    /// Runs every combination on each of these traces, in place of those that the config lists.
+    pub fn traces(mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        self.config.sweep.traces = paths.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Varies a key over a list such as `lru,cflru`, `256..8192*2`, `0.1..0.9+0.1` or `all`.
+    pub fn vary(mut self, key: &str, values: &str) -> Self {
+        self.config.sweep.vary.push(Varied::new(key, values));
+        self
+    }
+
+    /// Wears the device out at each point.
+    pub fn lifetime(mut self) -> Self {
+        self.config.sweep.lifetime = true;
+        self
+    }
+
+    /// See [`Simulation::verify`](crate::Simulation::verify).
+    pub fn verify(mut self, verify: bool) -> Self {
+        self.verify = verify;
+        self
+    }
+
+    /// Whether to work out [`Point::bounds`], as is the default. A sweep that is saved always does.
+    pub fn bounds(mut self, bounds: bool) -> Self {
+        self.bounds = bounds;
+        self
+    }
+
+    /// The most points to run at once; by default one for each core.
+    pub fn threads(mut self, threads: NonZero<usize>) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// The memory that the points under way may take together; by default half of the machine's.
+    pub fn memory_bytes(mut self, bytes: u64) -> Self {
+        self.memory_bytes = Some(bytes);
+        self
+    }
+
+    /// Runs only every `count`th point, starting with number `number`, which counts from 1.
+    pub fn shard(mut self, number: usize, count: usize) -> Self {
+        self.shard = (number, count);
+        self
+    }
+
+    /// Saves each point in `folder` as it ends, and reuses those that this program has finished there.
+    pub fn save_in(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.folder = Some(folder.into());
+        self
+    }
+
+    /// Calls `report` as traces are read and points end.
+    pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.on_progress = Some(Arc::new(report));
+        self
+    }
+
+    /// The traces that will be read.
+    pub fn trace_paths(&self) -> &[PathBuf] {
+        &self.config.sweep.traces
+    }
+
+    /// Checks every combination without reading a trace, and returns the number of points.
+    pub fn check(&self) -> Result<usize, ConfigError> {
+        Ok(self.grid()?.combinations.len() * self.trace_paths().len().max(1))
+    }
+
+    /// Checks every combination and reads every trace, and then runs the points.
+    ///
+    /// A point that fails has an `Err` for its result, and the others go on.
+    pub fn run(&self) -> Result<Study, Error> {
+        let grid = self.grid()?;
+        let jobs = Job::all(self, &grid)?;
+        let folder = self.folder.as_deref().map(Folder);
+        if let Some(folder) = &folder {
+            folder.begin(grid.varied.clone(), jobs.iter().map(|job| job.listed.clone()).collect())?;
+        }
+        let share = jobs.iter().skip(self.shard.0 - 1).step_by(self.shard.1);
+        let share: Vec<(&Job, Option<Point>)> = share.map(|job| (job, folder.as_ref().and_then(|folder| folder.reuse(&job.listed)))).collect();
+        let pending: Vec<&Job> = share.iter().filter(|(_, saved)| saved.is_none()).map(|(job, _)| *job).collect();
+        tracing::info!(points = share.len(), reused = share.len() - pending.len(), "sweeping");
+
+        let mut fresh = self.run_jobs(&pending, folder.as_ref())?.into_iter();
+        let points = share.into_iter().filter_map(|(_, saved)| saved.or_else(|| fresh.next())).collect();
+        Ok(Study { varied: grid.varied, points })
+    }
+
+    fn grid(&self) -> Result<Grid, ConfigError> {
+        let (number, count) = self.shard;
+        if !(1..=count).contains(&number) {
+            return Err(ConfigError::new(format!("there is no shard {number}/{count}: I/N needs an I from 1 to N")));
+        }
+        Grid::new(&self.config)
+    }
+
+    fn run_jobs(&self, jobs: &[&Job], folder: Option<&Folder<'_>>) -> Result<Vec<Point>, Error> {
+        let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let installed = memory::installed_bytes().unwrap_or(ASSUMED_MEMORY_BYTES);
+        let budget = Budget::new(self.memory_bytes.unwrap_or(installed / 2));
+        self.report(Stage::Sweeping, Some(0.0), 0);
+
+        let wants_bounds = self.bounds || folder.is_some();
+        let mut questions: Vec<_> = jobs.iter().filter(|_| wants_bounds).filter_map(|job| Some((job.bounds_key()?, *job))).collect();
+        questions.sort_by(|a, b| a.0.cmp(&b.0));
+        questions.dedup_by(|a, b| a.0 == b.0);
+        let answer = |(key, job): &(String, &Job)| Ok::<_, Error>((key.clone(), job.bounds(&budget, installed / 2)));
+        let bounds: FxHashMap<String, Option<Bounds>> = map_in_parallel(&questions, threads, answer)?.into_iter().collect();
+
+        let ended = AtomicU64::new(0);
+        map_in_parallel(jobs, threads, |job| {
+            let result = job.run(&budget).map_err(|error| error.to_string());
+            let bounds = job.bounds_key().filter(|_| result.is_ok()).and_then(|key| *bounds.get(&key)?);
+            let point = job.listed.with(result, bounds);
+            folder.iter().try_for_each(|folder| folder.save(&job.listed.id, &point))?;
+            let ended = ended.fetch_add(1, Ordering::Relaxed) + 1;
+            self.report(Stage::Sweeping, Some(ended as f64 / jobs.len() as f64), ended);
+            Ok(point)
+        })
+    }
+
+    fn report(&self, stage: Stage, done: Option<f64>, count: u64) {
+        if let Some(report) = &self.on_progress {
+            report(Progress { stage, done, count });
+        }
+    }
+}

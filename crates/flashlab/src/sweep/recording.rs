@@ -1,0 +1,121 @@
+//! Traces parsed once into a temporary file, from which any number of points replay them.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use flashlab_trace::{Op, ReadOptions, Request, Source, Summary, TraceError, TraceFiles};
+use sha2::{Digest, Sha256};
+
+use crate::Error;
+use crate::replay::Recorded;
+
+const OPS: [Op; 4] = [Op::Read, Op::Write, Op::Trim, Op::Flush];
+const RECORD_BYTES: usize = 40;
+const BATCH_REQUESTS: u64 = 4096;
+
+/// One file holds all recordings, so that many traces need few descriptors.
+#[derive(Clone)]
+pub(super) struct Tape(Arc<Mutex<File>>);
+
+/// One trace, as one set of options reads it.
+pub(super) struct Recording {
+    tape: Tape,
+    start: u64,
+    pub(super) name: String,
+    requests: u64,
+    summary: Summary,
+    /// Of all that a run can learn from the trace.
+    pub(super) digest: [u8; 32],
+}
+
+impl Tape {
+    pub(super) fn new() -> Result<Self, Error> {
+        Ok(Self(Arc::new(Mutex::new(tempfile::tempfile().map_err(temporary_file_failed)?))))
+    }
+
+    pub(super) fn record(&self, files: &TraceFiles, options: &ReadOptions, mut report: impl FnMut(Option<f64>, u64)) -> Result<Recording, Error> {
+        let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = file.seek(SeekFrom::End(0)).map_err(temporary_file_failed)?;
+        let mut source = files.open(options)?;
+        let (mut batch, mut bytes, mut hasher, mut requests) = (Vec::new(), Vec::new(), Sha256::new(), 0);
+        while source.next_batch(&mut batch)? {
+            bytes.clear();
+            batch.iter().for_each(|request| bytes.extend_from_slice(encode(request).as_flattened()));
+            file.write_all(&bytes).map_err(temporary_file_failed)?;
+            hasher.update(&bytes);
+            requests += batch.len() as u64;
+            report(source.progress(), requests);
+        }
+        let summary = source.summary();
+        hasher.update(format!("{summary:?}"));
+        let name = files.names().concat();
+        Ok(Recording { tape: self.clone(), start, name, requests, summary, digest: hasher.finalize().into() })
+    }
+}
+
+fn temporary_file_failed(cause: io::Error) -> Error {
+    Error::Write { path: std::env::temp_dir(), cause }
+}
+
+fn encode(request: &Request) -> [[u8; 8]; 5] {
+    let op = OPS.iter().position(|&op| op == request.op).unwrap_or(0) as u64;
+    [op << 32 | u64::from(request.volume), request.offset, request.len, request.time_ns, request.line].map(u64::to_le_bytes)
+}
+
+fn decode(words: &[[u8; 8]; 5]) -> Request {
+    let [tag, offset, len, time_ns, line] = words.map(u64::from_le_bytes);
+    Request { op: OPS[(tag >> 32) as usize % OPS.len()], volume: tag as u32, offset, len, time_ns, line }
+}
+
+impl Recorded for Recording {
+    fn names(&self) -> Vec<String> {
+        vec![self.name.clone()]
+    }
+
+    fn requests(&self) -> u64 {
+ self.requests
+ }
+
+ fn open(self: Arc<Self>) -> Box<dyn Source> {
+        Box::new(Playback { recording: self, played: 0, bytes: Vec::new() })
+    }
+}
+
+struct Playback {
+    recording: Arc<Recording>,
+    played: u64,
+    bytes: Vec<u8>,
+}
+
+impl Playback {
+    fn read(&mut self, requests: u64) -> io::Result<()> {
+        self.bytes.resize(requests as usize * RECORD_BYTES, 0);
+        let mut file = self.recording.tape.0.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.recording.start + self.played * RECORD_BYTES as u64))?;
+        file.read_exact(&mut self.bytes)
+    }
+}
+
+impl Source for Playback {
+    fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
+        let requests = BATCH_REQUESTS.min(self.recording.requests - self.played);
+        self.read(requests).map_err(|cause| TraceError::Io { file: self.recording.name.clone(), cause })?;
+        self.played += requests;
+        batch.clear();
+        batch.extend(self.bytes.as_chunks().0.as_chunks().0.iter().map(decode));
+        Ok(requests > 0)
+    }
+
+    fn summary(&self) -> Summary {
+        self.recording.summary.clone()
+    }
+
+    fn file_name(&self) -> &str {
+        &self.recording.name
+    }
+
+    fn progress(&self) -> Option<f64> {
+        Some(self.played as f64 / self.recording.requests.max(1) as f64)
+    }
+}

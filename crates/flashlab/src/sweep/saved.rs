@@ -1,0 +1,139 @@
+//! Gathering saved results into one study.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde_json::Value as Json;
+
+use super::folder::Folder;
+use crate::config::{AUTO, flatten};
+use crate::result::{Point, SCHEMA, Study};
+use crate::{Error, RunResult};
+
+const MAX_FILE_BYTES: u64 = 4 << 30;
+
+/// Keys that are often left for a run to work out, and so differ without having been varied.
+const DERIVED: [&str; 5] = ["ftl.capacity", "replay.addressing", "workload.pages", "buffer.page_size", "buffer.write_back"];
+
+impl Study {
+    /// Reads sweep folders, results saved from `--json`, and folders of such results.
+    ///
+    /// Shards that were saved apart are merged, and a point that no shard has finished is an `Err`.
+    ///
+    /// ```no_run
+    /// let study = flashlab::result::Study::load(&["results"])?;
+    /// println!("{} points", study.points.len());
+    /// # Ok::<(), flashlab::Error>(())
+    /// ```
+    pub fn load(paths: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        let mut gathered = Gathered::default();
+        for path in paths.iter().map(AsRef::as_ref) {
+            if Folder(path).is_sweep() {
+                gathered.add_sweep(&Folder(path))?;
+            } else if path.is_dir() {
+                json_files(path)?.iter().try_for_each(|file| gathered.add_file(file))?;
+            } else {
+                gathered.add_file(path)?;
+            }
+        }
+        let Gathered { mut points, mut keys, .. } = gathered;
+        keys.dedup();
+        let varied = match <[_; 1]>::try_from(keys) {
+            Ok([Some(varied)]) => varied,
+            _ => find_varied(&mut points),
+        };
+        Ok(Self { varied, points })
+    }
+}
+
+#[derive(Default)]
+struct Gathered {
+    points: Vec<Point>,
+    /// The varied keys of each input, where it tells them.
+    keys: Vec<Option<Vec<String>>>,
+    position: FxHashMap<String, usize>,
+}
+
+impl Gathered {
+    fn add_sweep(&mut self, folder: &Folder<'_>) -> Result<(), Error> {
+        let manifest = folder.manifest()?;
+        for listed in &manifest.points {
+            let position = *self.position.entry(listed.id.clone()).or_insert(self.points.len());
+            match self.points.get_mut(position) {
+                None => self.points.push(folder.load(listed)),
+                Some(known) if known.result.as_ref().is_err_and(|error| error.starts_with("missing")) => *known = folder.load(listed),
+                Some(_) => {}
+            }
+        }
+        self.keys.push(Some(manifest.varied));
+        Ok(())
+    }
+
+    fn add_file(&mut self, path: &Path) -> Result<(), Error> {
+        let text = flashlab_trace::read_text(path, MAX_FILE_BYTES).map_err(|error| Error::saved(path, error))?;
+        let refuse = |error| Error::saved(path, format_args!("this is no whole result, as `--json` prints one: {error}"));
+        let objects = match serde_json::from_str(&text).map_err(refuse)? {
+            Json::Array(objects) if !objects.is_empty() => objects,
+            object => vec![object],
+        };
+        for object in objects {
+            if object["schema"].as_u64().is_some_and(|schema| schema > SCHEMA.into()) {
+                return Err(Error::saved(path, "a newer flashlab wrote this result: upgrade to open it"));
+            }
+            let names = object["traces"].as_array().into_iter().flatten().filter_map(Json::as_str);
+            let trace = names.collect::<Vec<_>>().join(" + ");
+            let result = match object["error"].as_str() {
+                Some(error) => Err(error.to_owned()),
+                None => Ok(RunResult::deserialize(&object).map_err(refuse)?),
+            };
+            let bounds = Deserialize::deserialize(&object["sweep"]["bounds"]).map_err(refuse)?;
+            self.points.push(Point { trace, values: Vec::new(), result, bounds });
+        }
+        self.keys.push(None);
+        Ok(())
+    }
+}
+
+fn json_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut files: Vec<PathBuf> = entries.map_err(|error| Error::saved(folder, error))?;
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "json"));
+    files.sort();
+    if files.is_empty() { Err(Error::saved(folder, "this folder holds no sweep and no .json results")) } else { Ok(files) }
+}
+
+/// The keys in which the results' configs differ. Each point's `values` are set to match.
+fn find_varied(points: &mut [Point]) -> Vec<String> {
+    let settings = |point: &Point| point.result.as_ref().map(|result| flatten(&result.config)).unwrap_or_default();
+    let mut keys: Vec<String> = Vec::new();
+    for (key, _) in points.iter().flat_map(settings) {
+        if !keys.contains(&key) {
+            keys.push(key);
+        }
+    }
+    let done = points.iter().filter(|point| point.result.is_ok());
+    let rows: Vec<(&str, BTreeMap<_, _>)> = done.map(|point| (point.trace.as_str(), settings(point).into_iter().collect())).collect();
+    keys.retain(|key| rows.iter().any(|(_, row)| row.get(key) != rows[0].1.get(key)));
+
+    // A key that follows from the trace and the other keys was not varied: a policy brings its parameters.
+    for key in keys.clone().iter().rev() {
+        let may_follow = DERIVED.contains(&key.trim_start_matches("device_")) || rows.iter().any(|(_, row)| !row.contains_key(key));
+        let mut seen = BTreeMap::new();
+        let follows = rows.iter().all(|(trace, row)| {
+            let others: Vec<_> = keys.iter().filter(|other| *other != key).map(|other| row.get(other)).collect();
+            *seen.entry((trace, others)).or_insert(row.get(key)) == row.get(key)
+        });
+        if may_follow && follows {
+            keys.retain(|other| other != key);
+        }
+    }
+    for point in points {
+        let row: BTreeMap<_, _> = settings(point).into_iter().collect();
+        let unset = if point.result.is_ok() { AUTO } else { "?" };
+        point.values = keys.iter().map(|key| row.get(key).map_or(unset, String::as_str).to_owned()).collect();
+    }
+    keys
+}

@@ -1,0 +1,55 @@
+//! `direct`, `pack` and `wrap`.
+
+use crate::support::{assert_says, fio_log, refusal, run, simulation};
+
+const TWO_VOLUMES: &str = "7,0,2048,w,0.0\n2,0,2048,w,0.1\n";
+
+#[test]
+fn direct_names_the_line_and_the_ways_out() {
+    let past_the_end = refusal(simulation("ftl.capacity=1MiB", "1,5\n1,512\n").run());
+    assert_says(&past_the_end, &["line 2", "2MiB", "pack", "wrap"]);
+    let second_volume = refusal(simulation("ftl.capacity=1MiB", TWO_VOLUMES).run());
+    assert_says(&second_volume, &["line 2", "pack", "trace.volume"]);
+}
+
+#[test]
+fn without_an_ftl_there_is_no_capacity_to_exceed() {
+    let result = run("ftl.kind=none ftl.capacity=1MiB", "W 4000000000000 R 4000000000000");
+    assert_eq!((result.nand.programs, result.device), (1, None));
+}
+
+#[test]
+fn an_auto_capacity_fits_the_trace() {
+    let pages = |settings| run(settings, "W 3 R 1000 W 1001").device.unwrap().logical_pages;
+    assert_eq!((pages(""), pages("replay.addressing=direct")), (128, 1024));
+    assert_says(&refusal(simulation("replay.addressing=wrap", "W 3").run()), &["ftl.capacity"]);
+    assert_says(&refusal(simulation("replay.addressing=pack ftl.capacity=128KiB", "W 3 W 999").run()), &["256KiB"]);
+}
+
+#[test]
+fn pack_keeps_volumes_apart_and_wrap_does_not() {
+    assert_eq!(run("", TWO_VOLUMES).nand.programs, 2);
+    assert_eq!(run("replay.addressing=wrap ftl.capacity=1MiB", TWO_VOLUMES).nand.programs, 1);
+}
+
+#[test]
+fn pack_keeps_offsets_and_the_order_of_blocks() {
+    let trace = |spread: u64| (0..3000).map(|n| n * n % 1021).map(|page| format!("1,{}\n", page / 64 * spread * 64 + page % 64)).collect::<String>();
+    let settings = "ftl.kind=sast buffer.policy=spatial-clock buffer.pages=40 ftl.log_blocks=4";
+    let (sparse, dense) = (run(settings, &trace(1_000_003)), run(&format!("{settings} replay.addressing=direct"), &trace(1)));
+    assert_eq!((sparse.ftl, sparse.wear), (dense.ftl, dense.wear));
+}
+
+#[test]
+fn pack_clips_a_trim_to_the_blocks_that_it_kept() {
+    let far = 1_u64 << 40;
+    let requests = [format!("write {far} 4096"), "write 0 4096".into(), format!("trim 2048 {far}")];
+    assert_eq!(run("", &fio_log(requests)).buffer.unwrap().write_backs, 2);
+}
+
+#[test]
+fn wrap_carries_a_request_round_the_end() {
+    let trace = fio_log(["write 129024 4096", "read 262144 2048", "trim 4096 1099511627776"]);
+    let buffer = run("replay.addressing=wrap ftl.capacity=128KiB", &trace).buffer.unwrap();
+    assert_eq!((buffer.hits, buffer.misses, buffer.write_backs), (1, 2, 0));
+}

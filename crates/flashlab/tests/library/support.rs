@@ -1,0 +1,50 @@
+//! Short ways to say what the tests need.
+
+use flashlab::{Config, Error, RunResult, Simulation};
+
+/// A config from `key=value` words.
+pub fn config(settings: &str) -> Config {
+    let mut config = Config::default();
+    for setting in settings.split_whitespace() {
+        let (key, value) = setting.split_once('=').unwrap();
+        config.set(key, value).unwrap();
+    }
+    config
+}
+
+/// Verified. An empty `trace` plays the workload.
+pub fn simulation(settings: &str, trace: &str) -> Simulation {
+    let simulation = Simulation::new(config(settings)).verify(true);
+    if trace.is_empty() { simulation } else { simulation.trace_text(trace) }
+}
+
+pub fn run(settings: &str, trace: &str) -> RunResult {
+    simulation(settings, trace).run().unwrap_or_else(|error| panic!("{settings}: {error}"))
+}
+
+/// The message of a run that must be refused as bad input.
+pub fn refusal(outcome: Result<RunResult, Error>) -> String {
+    let error = outcome.map(drop).unwrap_err();
+    assert!(error.is_bad_input(), "{error}");
+    error.to_string()
+}
+
+/// A fio log from lines of `op offset bytes`.
+pub fn fio_log(requests: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let lines = requests.into_iter().map(|request| format!("disk {}\n", request.as_ref()));
+    format!("fio version 2 iolog\ndisk add\ndisk open\n{}", lines.collect::<String>())
+}
+
+/// Fails unless `text` holds each of the `parts`.
+#[track_caller]
+pub fn assert_says(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "`{part}` is missing from: {text}");
+    }
+}
+
+/// The seed of the property tests.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

@@ -1,0 +1,12 @@
+//! The library as its users see it.
+
+mod addressing;
+mod config;
+mod config_docs;
+mod explain;
+mod lifetime;
+mod replay;
+mod support;
+mod sweep;
+mod verify;
+mod whole_stack;

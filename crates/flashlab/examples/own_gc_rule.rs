@@ -33,9 +33,13 @@ impl GcRule for RoundRobin {
 
 /// The copies of greedy, and of the rule above.
 fn copies() -> Result<(u64, u64), flashlab::Error> {
-    let config = Config::from_toml("workload = { pages = 16384, requests = 200_000, pattern = 'hot-cold' }")?;
+    let config = Config::from_toml(
+        "workload = { pages = 16384, requests = 200_000, pattern = 'hot-cold' }",
+    )?;
     let greedy = Simulation::new(config).verify(true);
-    let own = greedy.clone().custom_ftl(|spec, chip| Ok(build_with_rule(spec, chip, Box::<RoundRobin>::default())?));
+    let own = greedy
+        .clone()
+        .custom_ftl(|spec, chip| Ok(build_with_rule(spec, chip, Box::<RoundRobin>::default())?));
     Ok((greedy.run()?.ftl.copies, own.run()?.ftl.copies))
 }
 

@@ -1,15 +1,18 @@
 //! Plugs in a replacement policy from outside: `cargo run --example own_policy`.
 
 use flashlab::extend::buffer::collections::List;
-use flashlab::extend::buffer::{Access, Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Victims, View};
+use flashlab::extend::buffer::{
+    Access, Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Victims, View,
+};
 use flashlab::{Config, Simulation};
 
 /// The name and the parameters become config keys.
-static READS_FIRST: PolicyInfo = PolicyInfo::new("reads-first", Family::FlashAware, Label::Interpreted, |setup| {
-    Box::new(ReadsFirst { spare: setup.count("spare") as usize, ..ReadsFirst::default() })
-})
-.with_summary("Evicts pages that were only read before any that were written.")
-.with_params(&[ParamInfo::count("spare", 0, 0, u64::MAX, "the read pages that may stay")]);
+static READS_FIRST: PolicyInfo =
+    PolicyInfo::new("reads-first", Family::FlashAware, Label::Interpreted, |setup| {
+        Box::new(ReadsFirst { spare: setup.count("spare") as usize, ..ReadsFirst::default() })
+    })
+    .with_summary("Evicts pages that were only read before any that were written.")
+    .with_params(&[ParamInfo::count("spare", 0, 0, u64::MAX, "the read pages that may stay")]);
 
 #[derive(Default)]
 struct ReadsFirst {

@@ -73,9 +73,9 @@ impl Error {
     /// Whether the config or the trace is at fault, rather than the run itself.
     pub fn is_bad_input(&self) -> bool {
         match self {
-Self::Trace(error) => !matches!(error, TraceError::Output { .. }),
-_ => matches!(self, Self::Config(_) | Self::Address { .. } | Self::Saved { .. }),
-}
+            Self::Trace(error) => !matches!(error, TraceError::Output { .. }),
+            _ => matches!(self, Self::Config(_) | Self::Address { .. } | Self::Saved { .. }),
+        }
     }
 
     pub(crate) fn saved(path: &Path, cause: impl std::fmt::Display) -> Self {

@@ -42,9 +42,9 @@ impl ChartArgs {
 }
 
 impl ChartFiles {
- pub fn are_wanted(&self) -> bool {
- self.html.is_some() || self.svg.is_some()
- }
+    pub fn are_wanted(&self) -> bool {
+        self.html.is_some() || self.svg.is_some()
+    }
 
     pub fn write(
         &self,

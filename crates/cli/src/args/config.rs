@@ -50,8 +50,14 @@ impl ConfigArgs {
 
     /// Arguments that give the same config again.
     pub fn to_words(&self) -> Vec<OsString> {
-        let files = self.files.iter().map(|file| OsString::from_iter([OsStr::new("--config="), file.as_os_str()]));
-        let overrides = self.overrides.iter().map(|Override { key, value }| format!("--set={key}={value}").into());
+        let files = self
+            .files
+            .iter()
+            .map(|file| OsString::from_iter([OsStr::new("--config="), file.as_os_str()]));
+        let overrides = self
+            .overrides
+            .iter()
+            .map(|Override { key, value }| format!("--set={key}={value}").into());
         files.chain(overrides).collect()
     }
 

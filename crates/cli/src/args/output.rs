@@ -40,7 +40,7 @@ impl ResultArgs {
                 "--wear-csv needs blocks, and `ftl.kind = \"none\"` has none: choose an FTL",
             ));
         }
-        
+
         let wear_csv =
             self.wear_csv.as_ref().map(|path| OutputFile::claim(path, inputs)).transpose()?;
         Ok(Printer { wear_csv, ..Printer::new(self.json, self.csv, self.charts.claim(inputs)?) })

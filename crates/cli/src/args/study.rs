@@ -37,8 +37,12 @@ impl StudyArgs {
 
     /// Prints all that there is, and then fails if a point is without a result.
     pub fn print(&self, mut study: Study, charts: &ChartFiles) -> Result<(), Failure> {
-        charts.write(|| flashlab_report::study_html(&study), || flashlab_report::study_charts(&study))?;
-        let best = self.best.as_deref().filter(|_| study.points.iter().any(|point| point.result.is_ok()));
+        charts.write(
+            || flashlab_report::study_html(&study),
+            || flashlab_report::study_charts(&study),
+        )?;
+        let best =
+            self.best.as_deref().filter(|_| study.points.iter().any(|point| point.result.is_ok()));
         if let Some(field) = best.filter(|_| self.json || self.csv) {
             flashlab_report::rank(&mut study, field)?;
         }
@@ -49,16 +53,27 @@ impl StudyArgs {
         })?;
         output::warn(warnings(&study));
 
-        let failed: Vec<_> = study.points.iter().filter_map(|point| Some(format!("\n  {}: {}", label(&study, point), point.result.as_ref().err()?))).collect();
+        let failed: Vec<_> = study
+            .points
+            .iter()
+            .filter_map(|point| {
+                Some(format!("\n  {}: {}", label(&study, point), point.result.as_ref().err()?))
+            })
+            .collect();
         match failed.len() {
             0 => Ok(()),
-            count => Err(Failure::Run(format!("{count} of {} points have no result:{}", study.points.len(), failed.concat()))),
+            count => Err(Failure::Run(format!(
+                "{count} of {} points have no result:{}",
+                study.points.len(),
+                failed.concat()
+            ))),
         }
     }
 }
 
 fn label(study: &Study, point: &Point) -> String {
-    let settings = study.varied.iter().zip(&point.values).map(|(key, value)| format!("{key}={value}"));
+    let settings =
+        study.varied.iter().zip(&point.values).map(|(key, value)| format!("{key}={value}"));
     let trace = (!point.trace.is_empty()).then(|| point.trace.escape_debug().to_string());
     trace.into_iter().chain(settings).collect::<Vec<_>>().join(" ")
 }
@@ -67,15 +82,23 @@ fn label(study: &Study, point: &Point) -> String {
 fn warnings(study: &Study) -> Vec<String> {
     let mut points_of: BTreeMap<&str, Vec<&Point>> = BTreeMap::new();
     let mut versions = Vec::new();
-    for (point, result) in study.points.iter().filter_map(|point| Some((point, point.result.as_ref().ok()?))) {
-        result.warnings.iter().for_each(|warning| points_of.entry(warning).or_default().push(point));
+    for (point, result) in
+        study.points.iter().filter_map(|point| Some((point, point.result.as_ref().ok()?)))
+    {
+        result
+            .warnings
+            .iter()
+            .for_each(|warning| points_of.entry(warning).or_default().push(point));
         versions.push(result.version.as_str());
     }
-    let mut warnings: Vec<_> = points_of.iter().map(|(warning, points)| match points.len() {
-        count if count == study.points.len() => (*warning).to_owned(),
-        1 => format!("at {}: {warning}", label(study, points[0])),
-        count => format!("at {} and {} more: {warning}", label(study, points[0]), count - 1),
-    }).collect();
+    let mut warnings: Vec<_> = points_of
+        .iter()
+        .map(|(warning, points)| match points.len() {
+            count if count == study.points.len() => (*warning).to_owned(),
+            1 => format!("at {}: {warning}", label(study, points[0])),
+            count => format!("at {} and {} more: {warning}", label(study, points[0]), count - 1),
+        })
+        .collect();
     if warnings.len() > MOST_WARNINGS {
         let others = warnings.drain(MOST_WARNINGS..).count();
         warnings.push(format!("{others} more warnings stand in the results: see --json"));
@@ -83,7 +106,10 @@ fn warnings(study: &Study) -> Vec<String> {
     versions.sort_unstable();
     versions.dedup();
     if versions.len() > 1 {
-        warnings.push(format!("these results are from flashlab {}: run the sweep again to compare like with like", versions.join(" and ")));
+        warnings.push(format!(
+            "these results are from flashlab {}: run the sweep again to compare like with like",
+            versions.join(" and ")
+        ));
     }
     warnings
 }

@@ -7,8 +7,8 @@ mod lifetime;
 mod policies;
 mod report;
 mod run;
-mod sweep;
 mod schema;
+mod sweep;
 mod trace;
 
 use clap::Subcommand;
@@ -44,8 +44,8 @@ impl Command {
         match self {
             Self::Run(command) => command.run(),
             Self::Sweep(command) => command.run(),
- Self::Report(command) => command.run(),
- Self::Lifetime(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Lifetime(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Policies(command) => command.run(),

@@ -29,7 +29,9 @@ impl Report {
         let charts = self.output.claim(&self.inputs)?;
         let study = Study::load(&self.inputs)?;
         match &study.points[..] {
-            [Point { result: Ok(result), .. }] if !self.inputs[0].is_dir() => Printer::new(self.output.json, self.output.csv, charts).print(result),
+            [Point { result: Ok(result), .. }] if !self.inputs[0].is_dir() => {
+                Printer::new(self.output.json, self.output.csv, charts).print(result)
+            }
             _ => self.output.print(study, &charts),
         }
     }

@@ -7,9 +7,16 @@ use crate::support::Desk;
 #[test]
 fn the_report_reads_down_the_stack_and_fits_a_screen() {
     let text = Desk::new().run("run trace.txt --ftl fast --buffer 64").ok();
-    let headings: Vec<_> = text.lines().filter_map(|line| line.split(' ').next()).filter(|word| !word.is_empty()).collect();
+    let headings: Vec<_> = text
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .filter(|word| !word.is_empty())
+        .collect();
     assert_eq!(headings[..5], ["Trace", "Buffer", "FTL", "NAND", "Wear"]);
-    assert!(text.lines().count() <= 24 && text.lines().all(|line| line.chars().count() <= 80), "{text}");
+    assert!(
+        text.lines().count() <= 24 && text.lines().all(|line| line.chars().count() <= 80),
+        "{text}"
+    );
 }
 
 #[test]
@@ -21,8 +28,14 @@ fn the_last_override_wins_whichever_way_it_is_written() {
         format!("{} {}", config["policy"].as_str().unwrap(), config["pages"])
     };
     assert_eq!(buffer("-c device.toml"), "arc 512");
-    assert_eq!(buffer("--policy fifo --set buffer.policy=CF-LRU --buffer 8 -c device.toml"), "cflru 8");
-    assert_eq!(buffer("--set buffer.policy='\"mru\"' --policy fifo --set buffer.pages=8 --buffer 4MiB"), "fifo 2048");
+    assert_eq!(
+        buffer("--policy fifo --set buffer.policy=CF-LRU --buffer 8 -c device.toml"),
+        "cflru 8"
+    );
+    assert_eq!(
+        buffer("--set buffer.policy='\"mru\"' --policy fifo --set buffer.pages=8 --buffer 4MiB"),
+        "fifo 2048"
+    );
     desk.run("run --buffer 4K").refused(&["ambiguous", "4KiB"]);
 }
 
@@ -38,7 +51,11 @@ fn standard_input_gives_the_counts_of_the_file_even_in_several_passes() {
 #[test]
 fn warnings_stand_both_in_the_result_and_on_standard_error() {
     let outcome = Desk::new().pipe("5\n6\n", "run - --json");
-    let shown: Vec<_> = outcome.err.lines().map(|line| line.strip_prefix("warning: ").unwrap().to_owned()).collect();
+    let shown: Vec<_> = outcome
+        .err
+        .lines()
+        .map(|line| line.strip_prefix("warning: ").unwrap().to_owned())
+        .collect();
     assert!(shown.len() > 1);
     assert_eq!(outcome.json()["warnings"], serde_json::json!(shown));
 }
@@ -46,11 +63,21 @@ fn warnings_stand_both_in_the_result_and_on_standard_error() {
 #[test]
 fn the_wear_table_adds_up_to_the_erases() {
     let desk = Desk::new();
-    let result = desk.run("run trace.txt --ftl bast --json --wear-csv wear.csv --html run.html --svg charts").json();
-    let erases: Vec<u64> = desk.read("wear.csv").lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap()).collect();
+    let result = desk
+        .run("run trace.txt --ftl bast --json --wear-csv wear.csv --html run.html --svg charts")
+        .json();
+    let erases: Vec<u64> = desk
+        .read("wear.csv")
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').nth(1).unwrap().parse().unwrap())
+        .collect();
     assert_eq!(result["device"]["physical_blocks"], erases.len());
     assert_eq!(result["nand"]["erases"], erases.iter().sum::<u64>());
-    assert!(desk.read("run.html").contains("<svg") && desk.path("charts").read_dir().unwrap().count() > 1);
+    assert!(
+        desk.read("run.html").contains("<svg")
+            && desk.path("charts").read_dir().unwrap().count() > 1
+    );
 }
 
 #[test]
@@ -58,17 +85,25 @@ fn bad_input_leaves_no_result_and_harms_no_file() {
     let desk = Desk::new();
     desk.write("bad.txt", desk.read("trace.txt") + "1,oops\n");
     desk.write("old.html", "old");
-    desk.run("run bad.txt --json --html old.html --set ftl.capacity=16MiB").refused(&["bad.txt", "line 4001", "1,oops"]);
+    desk.run("run bad.txt --json --html old.html --set ftl.capacity=16MiB").refused(&[
+        "bad.txt",
+        "line 4001",
+        "1,oops",
+    ]);
     desk.run("run trace.txt --wear-csv ./trace.txt").refused(&["input"]);
     desk.run("run trace.txt --html nowhere/run.html").refused(&["nowhere"]);
     desk.run("run trace.txt -c sdcart").refused(&["not found", "sd-card"]);
-    assert_eq!((desk.read("old.html"), desk.read("trace.txt").lines().count()), ("old".into(), 4000));
+    assert_eq!(
+        (desk.read("old.html"), desk.read("trace.txt").lines().count()),
+        ("old".into(), 4000)
+    );
     assert_eq!(desk.path("").read_dir().unwrap().count(), 3);
 }
 
 #[test]
 fn wearing_out_ends_a_run_with_status_1_and_a_lifetime_with_0() {
-    let (desk, options) = (Desk::new(), "trace.txt --ftl block --buffer 4 --set nand.endurance=5 --json");
+    let (desk, options) =
+        (Desk::new(), "trace.txt --ftl block --buffer 4 --set nand.endurance=5 --json");
     let outcome = desk.run(&format!("run {options}"));
     assert_eq!((outcome.status, &outcome.out[..]), (Some(1), ""));
     let life = &desk.run(&format!("lifetime {options} --daily-writes 1MiB")).json()["lifetime"];
@@ -80,7 +115,12 @@ fn a_closed_pipe_ends_quietly() {
     let desk = Desk::new();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = desk.command("run trace.txt --json").stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    let output = desk
+        .command("run trace.txt --json")
+        .stdout(writer)
+        .stderr(Stdio::piped())
+        .output()
+        .unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
 }
 

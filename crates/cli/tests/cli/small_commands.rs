@@ -6,11 +6,20 @@ use crate::support::Desk;
 fn explain_gives_one_step_for_each_reference() {
     let desk = Desk::new();
     let steps = desk.run("explain --refs '1,3 0,4 0,3 0,5' --buffer 2 --json").json();
-    let brief = |step: &serde_json::Value| format!("{} {} {}", step["page"], step["hit"], step["evicted"]);
-    assert_eq!(steps.as_array().unwrap().iter().map(brief).collect::<Vec<_>>(), ["3 false []", "4 false []", "3 true []", "5 false [4]"]);
+    let brief =
+        |step: &serde_json::Value| format!("{} {} {}", step["page"], step["hit"], step["evicted"]);
+    assert_eq!(
+        steps.as_array().unwrap().iter().map(brief).collect::<Vec<_>>(),
+        ["3 false []", "4 false []", "3 true []", "5 false [4]"]
+    );
 
     let table = desk.run("explain trace.txt --from 3000 --count 40 --ftl bast --buffer 32").ok();
-    assert!(table.contains(" 3039 ") && !table.contains(" 3040 ") && table.contains("full merge of block"), "{table}");
+    assert!(
+        table.contains(" 3039 ")
+            && !table.contains(" 3040 ")
+            && table.contains("full merge of block"),
+        "{table}"
+    );
     desk.run("explain trace.txt --from 4001").refused(&["--from"]);
 }
 
@@ -19,7 +28,12 @@ fn policies_lists_all_and_explains_one() {
     let desk = Desk::new();
     let (all, listing) = (desk.run("policies --json").json(), desk.run("policies").ok());
     assert!(all.as_array().unwrap().len() >= 45);
-    assert!(all.as_array().unwrap().iter().all(|policy| listing.contains(policy["name"].as_str().unwrap())));
+    assert!(
+        all.as_array()
+            .unwrap()
+            .iter()
+            .all(|policy| listing.contains(policy["name"].as_str().unwrap()))
+    );
     assert!(desk.run("policies CF-LRU").ok().contains("buffer.cflru.window = 0.5"));
     desk.run("policies cflur").refused(&["Did you mean `cflru`"]);
 }
@@ -36,21 +50,39 @@ fn init_prints_a_config_that_runs_as_its_preset_does() {
 fn the_schema_knows_every_key_of_a_result() {
     fn check(config: &serde_json::Value, schema: &serde_json::Value) {
         assert!(schema.is_object(), "{config}");
-        config.as_object().into_iter().flatten().for_each(|(name, inner)| check(inner, &schema["properties"][name]));
+        config
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(name, inner)| check(inner, &schema["properties"][name]));
     }
     let desk = Desk::new();
-    check(&desk.run("run trace.txt --json --set device_buffer.policy=2q").json()["config"], &desk.run("schema").json());
+    check(
+        &desk.run("run trace.txt --json --set device_buffer.policy=2q").json()["config"],
+        &desk.run("schema").json(),
+    );
 }
 
 #[test]
 fn every_command_has_examples_and_completions() {
     let desk = Desk::new();
     let (help, completions) = (desk.run("--help").ok(), desk.run("completions bash").ok());
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let names: Vec<_> = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).filter(|name| !["", "help"].contains(name)).collect();
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let names: Vec<_> = listed
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .collect();
     assert!(names.len() >= 9, "{help}");
     for name in names {
-        assert!(desk.run(&format!("{name} --help")).ok().contains("Examples:") && completions.contains(name), "{name}");
+        assert!(
+            desk.run(&format!("{name} --help")).ok().contains("Examples:")
+                && completions.contains(name),
+            "{name}"
+        );
     }
     assert_eq!(desk.run("--version").ok(), format!("flashlab {}\n", env!("CARGO_PKG_VERSION")));
 }
@@ -59,7 +91,12 @@ fn every_command_has_examples_and_completions() {
 fn no_color_turns_colour_off() {
     let desk = Desk::new();
     let is_coloured = |variables: &[(&str, &str)]| {
-        let output = desk.command("--help").env_remove("NO_COLOR").envs(variables.iter().copied()).output().unwrap();
+        let output = desk
+            .command("--help")
+            .env_remove("NO_COLOR")
+            .envs(variables.iter().copied())
+            .output()
+            .unwrap();
         output.stdout.contains(&0x1b)
     };
     assert!(is_coloured(&[("CLICOLOR_FORCE", "1")]));

@@ -23,7 +23,10 @@ pub struct Outcome {
 impl Desk {
     pub fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        desk.write("trace.txt", (0..4000).map(|n| format!("{},{}\n", n % 3 % 2, n * n % 4999)).collect::<String>());
+        desk.write(
+            "trace.txt",
+            (0..4000).map(|n| format!("{},{}\n", n % 3 % 2, n * n % 4999)).collect::<String>(),
+        );
         desk
     }
 
@@ -42,7 +45,10 @@ impl Desk {
     /// `flashlab` with `words`, which are split as a shell splits them.
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.current_dir(self.0.path()).env_remove("RUST_LOG").args(shlex::split(words).unwrap());
+        command
+            .current_dir(self.0.path())
+            .env_remove("RUST_LOG")
+            .args(shlex::split(words).unwrap());
         command
     }
 
@@ -51,7 +57,8 @@ impl Desk {
     }
 
     pub fn pipe(&self, input: impl Into<Vec<u8>>, words: &str) -> Outcome {
-        let output = assert_cmd::Command::from_std(self.command(words)).write_stdin(input).output().unwrap();
+        let output =
+            assert_cmd::Command::from_std(self.command(words)).write_stdin(input).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Outcome { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
     }
@@ -74,6 +81,10 @@ impl Outcome {
     #[track_caller]
     pub fn refused(self, parts: &[&str]) {
         assert_eq!((self.status, &self.out[..]), (Some(2), ""), "{}", self.err);
-        assert!(parts.iter().all(|part| self.err.contains(part)), "{parts:?} are not all in: {}", self.err);
+        assert!(
+            parts.iter().all(|part| self.err.contains(part)),
+            "{parts:?} are not all in: {}",
+            self.err
+        );
     }
 }

@@ -10,7 +10,9 @@ const GRID: &str = "--ftl fast --vary buffer.policy=lru,cflru,fab --vary buffer.
 fn a_sweep_holds_the_very_bytes_of_each_run() {
     let desk = Desk::new();
     let swept = desk.run(&format!("sweep trace.txt {GRID} --json")).ok();
-    assert!(swept.contains(desk.run("run trace.txt --ftl fast --policy cflru --buffer 64 --json").ok().trim_end()));
+    assert!(swept.contains(
+        desk.run("run trace.txt --ftl fast --policy cflru --buffer 64 --json").ok().trim_end()
+    ));
     assert_eq!(desk.run(&format!("sweep trace.txt {GRID} --csv")).ok().lines().count(), 13);
 }
 
@@ -18,7 +20,14 @@ fn a_sweep_holds_the_very_bytes_of_each_run() {
 fn best_ranks_and_is_checked_first() {
     let desk = Desk::new();
     let ranked = desk.run(&format!("sweep trace.txt {GRID} --json --best nand.erases")).json();
-    assert!(ranked.as_array().unwrap().iter().map(|result| result["nand"]["erases"].as_u64()).is_sorted());
+    assert!(
+        ranked
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|result| result["nand"]["erases"].as_u64())
+            .is_sorted()
+    );
     desk.run(&format!("sweep nowhere.txt {GRID} --best nand.erase")).refused(&["nand.erases"]);
 }
 
@@ -26,7 +35,12 @@ fn best_ranks_and_is_checked_first() {
 fn a_killed_sweep_resumes_to_the_same_bytes() {
     let desk = Desk::new();
     let sweep = format!("sweep trace.txt {GRID} --vary seed=1..8 --set replay.repeat=4 --csv");
-    let mut child = desk.command(&format!("{sweep} --out results")).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = desk
+        .command(&format!("{sweep} --out results"))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let saved = || desk.path("results/points").read_dir().map_or(0, Iterator::count);
     while saved() < 3 && child.try_wait().unwrap().is_none() {
         std::thread::yield_now();
@@ -45,9 +59,17 @@ fn report_names_what_no_shard_has_run() {
     desk.run(&format!("sweep trace.txt {GRID} --out results --shard 2/2")).ok();
     let partial = desk.run("report results");
     assert_eq!(partial.status, Some(1));
-    assert!(partial.err.contains("6 of 12") && partial.err.contains("buffer.policy=fab buffer.pages=64: missing"), "{}", partial.err);
+    assert!(
+        partial.err.contains("6 of 12")
+            && partial.err.contains("buffer.policy=fab buffer.pages=64: missing"),
+        "{}",
+        partial.err
+    );
     desk.run(&format!("sweep trace.txt {GRID} --out results --shard 1/2")).ok();
-    assert_eq!(desk.run("report results --json").ok(), desk.run(&format!("sweep trace.txt {GRID} --json")).ok());
+    assert_eq!(
+        desk.run("report results --json").ok(),
+        desk.run(&format!("sweep trace.txt {GRID} --json")).ok()
+    );
 }
 
 #[test]
@@ -72,7 +94,10 @@ fn the_slurm_script_keeps_a_hostile_name_as_text() {
     let script = desk.run(&format!("{sweep} --out results --slurm --tasks 2")).ok();
     assert!(script.contains("#SBATCH --array=1-2\n"));
     for task in ["1", "2"] {
-        let shell = std::process::Command::new("sh").args(["-c", &script]).env("SLURM_ARRAY_TASK_ID", task).output();
+        let shell = std::process::Command::new("sh")
+            .args(["-c", &script])
+            .env("SLURM_ARRAY_TASK_ID", task)
+            .output();
         assert!(shell.unwrap().status.success());
     }
     assert!(!desk.path("hacked").exists());

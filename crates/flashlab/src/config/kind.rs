@@ -66,7 +66,9 @@ impl Kind {
             Self::Count(..) => Self::Count(0, MAX_COUNT),
             Self::Size(..) => Self::Size(0, u64::MAX),
             Self::Time(..) => Self::Time(0, u64::MAX),
-            Self::Parameter(parameter) if matches!(parameter.default, ParamValue::Count(_)) => Self::Count(0, MAX_COUNT),
+            Self::Parameter(parameter) if matches!(parameter.default, ParamValue::Count(_)) => {
+                Self::Count(0, MAX_COUNT)
+            }
             Self::Real(..) | Self::Parameter(_) => Self::Real(0.0, f64::MAX),
             other => other.clone(),
         }

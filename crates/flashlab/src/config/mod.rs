@@ -22,10 +22,10 @@ pub(crate) use error::{Place, printable};
 pub(crate) use key::{AUTO, Choice, FromValue, Key, KeyInfo, choice, keys};
 use keys::Catalog;
 pub(crate) use kind::{Kind, MAX_COUNT, Value};
+pub(crate) use load::flatten;
 pub(crate) use names::same_name;
 pub use presets::Preset;
 pub(crate) use sweep_table::{SweepTable, Varied};
-pub(crate) use load::flatten;
 
 /// A device, a buffer and a way to replay: all that a run depends on but its trace.
 ///
@@ -68,7 +68,9 @@ impl Config {
             ['"', '\''].iter().find_map(|&q| text.trim().strip_prefix(q)?.strip_suffix(q));
         self.set_at(key, unquoted.unwrap_or(&text), None)?;
         let rival = keys::buffer::rival(&self.key(key)?.name).unwrap_or_default();
-        self.sweep.vary.retain(|varied| !same_name(&varied.key, key) && !same_name(&varied.key, &rival));
+        self.sweep
+            .vary
+            .retain(|varied| !same_name(&varied.key, key) && !same_name(&varied.key, &rival));
         Ok(())
     }
 

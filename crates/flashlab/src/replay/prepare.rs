@@ -91,8 +91,14 @@ impl Prepared {
 
     /// Roughly the most memory that the run will take.
     pub(crate) fn memory_bytes(&self) -> u64 {
-        let references = if future::is_needed(&self.blueprint.config) { self.feed.expected_references() } else { 0 };
-        self.blueprint.memory_bytes().saturating_add(references.saturating_mul(future::BYTES_PER_REFERENCE))
+        let references = if future::is_needed(&self.blueprint.config) {
+            self.feed.expected_references()
+        } else {
+            0
+        };
+        self.blueprint
+            .memory_bytes()
+            .saturating_add(references.saturating_mul(future::BYTES_PER_REFERENCE))
     }
 
     /// Refuses all that is impossible whatever the trace holds, without reading it.
@@ -117,7 +123,12 @@ impl Prepared {
             ));
         }
         if !has_trace {
-            generated(&mut config.clone(), &mut { capacity_bytes }, address_mode(config, false, length), length)?;
+            generated(
+                &mut config.clone(),
+                &mut { capacity_bytes },
+                address_mode(config, false, length),
+                length,
+            )?;
         }
         future::check(&blueprint, length)
     }

@@ -22,8 +22,14 @@ impl Study {
         let object = |point: &Point| match &point.result {
             Ok(result) => result.to_json(),
             Err(error) => {
-                let traces: Vec<_> = [&point.trace].into_iter().filter(|name| !name.is_empty()).collect();
-                let varied: Map<_, _> = self.varied.iter().cloned().zip(point.values.iter().map(|value| json!(value))).collect();
+                let traces: Vec<_> =
+                    [&point.trace].into_iter().filter(|name| !name.is_empty()).collect();
+                let varied: Map<_, _> = self
+                    .varied
+                    .iter()
+                    .cloned()
+                    .zip(point.values.iter().map(|value| json!(value)))
+                    .collect();
                 to_json(&json!({ "error": error, "traces": traces, "varied": varied }))
             }
         };

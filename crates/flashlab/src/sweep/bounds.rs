@@ -24,7 +24,8 @@ const NEVER: u32 = u32::MAX;
 pub(super) fn of(prepared: Prepared, most_references: u64) -> Result<Option<Bounds>, Error> {
     let Prepared { blueprint, mut feed } = prepared;
     let Some(spec) = &blueprint.host_buffer else { return Ok(None) };
-    let (page_bytes, capacity_bytes) = (feed.page_bytes, blueprint.capacity_bytes().unwrap_or(u64::MAX));
+    let (page_bytes, capacity_bytes) =
+        (feed.page_bytes, blueprint.capacity_bytes().unwrap_or(u64::MAX));
     let most_events = most_references.min(u64::from(NEVER) / 2) as usize;
     let (mut all, mut writes) = (Chain::default(), Chain::default());
     let mut until_counted = blueprint.config.read(WARMUP);
@@ -36,13 +37,16 @@ pub(super) fn of(prepared: Prepared, most_references: u64) -> Result<Option<Boun
                 writes.last.clear();
             }
             for bytes in stretches(request, capacity_bytes) {
-                let part = Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
+                let part =
+                    Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
                 if request.op == Op::Trim {
                     drop(all.forget(part.whole_pages(page_bytes)));
                     writes.spare_the_write_back(part.pages(page_bytes));
                 } else {
                     part.pages(page_bytes).for_each(|page| all.refer(page));
-                    part.pages(page_bytes).filter(|_| request.op == Op::Write).for_each(|page| writes.refer(page));
+                    part.pages(page_bytes)
+                        .filter(|_| request.op == Op::Write)
+                        .for_each(|page| writes.refer(page));
                 }
             }
             if all.events.len() > most_events {
@@ -52,7 +56,8 @@ pub(super) fn of(prepared: Prepared, most_references: u64) -> Result<Option<Boun
         Ok(ControlFlow::Continue(()))
     })?;
     let frames = spec.frames as usize;
-    Ok((all.events.len() <= most_events).then(|| Bounds { misses: all.least_cost(frames), write_backs: writes.least_cost(frames) }))
+    Ok((all.events.len() <= most_events)
+        .then(|| Bounds { misses: all.least_cost(frames), write_backs: writes.least_cost(frames) }))
 }
 
 #[derive(Clone, Copy)]
@@ -91,7 +96,11 @@ impl Chain {
     fn forget(&mut self, pages: Range<u64>) -> Vec<u32> {
         let mut events: Vec<u32> = match pages.end - pages.start < self.last.len() as u64 {
             true => pages.filter_map(|page| self.last.remove(&page)).collect(),
-            false => self.last.extract_if(|page, _| pages.contains(page)).map(|(_, event)| event).collect(),
+            false => self
+                .last
+                .extract_if(|page, _| pages.contains(page))
+                .map(|(_, event)| event)
+                .collect(),
         };
         events.sort_unstable();
         events
@@ -110,7 +119,10 @@ impl Chain {
         for (now, event) in self.events.iter().enumerate() {
             if is_awaited[now] {
                 (kept, saved) = (kept - 1, saved + 1);
-            } else if event.needs_frame && kept == frames && let Some(farthest) = awaited.pop() {
+            } else if event.needs_frame
+                && kept == frames
+                && let Some(farthest) = awaited.pop()
+            {
                 is_awaited[farthest as usize] = false;
                 kept -= 1;
             }

@@ -37,8 +37,13 @@ impl Drop for Loan<'_> {
 }
 
 /// Maps `items` in order on up to `threads` threads. The first error keeps further items from starting.
-pub(super) fn map_in_parallel<T: Sync, U: Send, E: Send>(items: &[T], threads: usize, work: impl Fn(&T) -> Result<U, E> + Sync) -> Result<Vec<U>, E> {
-    let (next, failed, done) = (AtomicUsize::new(0), AtomicBool::new(false), Mutex::new(Vec::new()));
+pub(super) fn map_in_parallel<T: Sync, U: Send, E: Send>(
+    items: &[T],
+    threads: usize,
+    work: impl Fn(&T) -> Result<U, E> + Sync,
+) -> Result<Vec<U>, E> {
+    let (next, failed, done) =
+        (AtomicUsize::new(0), AtomicBool::new(false), Mutex::new(Vec::new()));
     let take_turns = || {
         while !failed.load(Ordering::Relaxed) {
             let index = next.fetch_add(1, Ordering::Relaxed);

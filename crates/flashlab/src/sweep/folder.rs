@@ -40,7 +40,9 @@ enum Saved {
         result: Box<RunResult>,
         sweep: Extras,
     },
-    Failed { error: String },
+    Failed {
+        error: String,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,7 +66,8 @@ impl Folder<'_> {
         if self.0.join(MANIFEST).exists() {
             self.manifest()?;
         }
-        let refuse = |cause| Error::saved(self.0, format_args!("this folder cannot be made: {cause}"));
+        let refuse =
+            |cause| Error::saved(self.0, format_args!("this folder cannot be made: {cause}"));
         fs::create_dir_all(self.0.join(POINTS)).map_err(refuse)?;
         let manifest = Manifest { format: FORMAT, varied, points };
         write_whole(self.0.join(MANIFEST), &to_json(&manifest))
@@ -72,10 +75,17 @@ impl Folder<'_> {
 
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
         let path = self.0.join(MANIFEST);
-        let refuse = |cause: &dyn std::fmt::Display| Error::saved(&path, format_args!("this is no list of a sweep's points: {cause}"));
-        let json: serde_json::Value = serde_json::from_slice(&fs::read(&path).map_err(|error| refuse(&error))?).map_err(|error| refuse(&error))?;
+        let refuse = |cause: &dyn std::fmt::Display| {
+            Error::saved(&path, format_args!("this is no list of a sweep's points: {cause}"))
+        };
+        let json: serde_json::Value =
+            serde_json::from_slice(&fs::read(&path).map_err(|error| refuse(&error))?)
+                .map_err(|error| refuse(&error))?;
         if json["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
-            return Err(Error::saved(&path, "a newer flashlab wrote this sweep: upgrade to open it"));
+            return Err(Error::saved(
+                &path,
+                "a newer flashlab wrote this sweep: upgrade to open it",
+            ));
         }
         let manifest = Manifest::deserialize(json).map_err(|error| refuse(&error))?;
         match manifest.points.iter().all(|point| point.values.len() == manifest.varied.len()) {
@@ -90,7 +100,10 @@ impl Folder<'_> {
 
     pub(super) fn save(&self, id: &str, point: &Point) -> Result<(), Error> {
         let saved = match point.result.clone() {
-            Ok(result) => Saved::Done { sweep: Extras { bounds: point.bounds, seal: seal(id, &result, point.bounds) }, result: Box::new(result) },
+            Ok(result) => Saved::Done {
+                sweep: Extras { bounds: point.bounds, seal: seal(id, &result, point.bounds) },
+                result: Box::new(result),
+            },
             Err(error) => Saved::Failed { error },
         };
         write_whole(self.path_of(id), &to_json(&saved))
@@ -99,7 +112,8 @@ impl Folder<'_> {
     /// The point, if this very program has finished it before.
     pub(super) fn reuse(&self, listed: &Listed) -> Option<Point> {
         let Ok(Saved::Done { result, sweep }) = self.read(&listed.id) else { return None };
-        (sweep.seal == seal(&listed.id, &result, sweep.bounds)).then(|| listed.with(Ok(*result), sweep.bounds))
+        (sweep.seal == seal(&listed.id, &result, sweep.bounds))
+            .then(|| listed.with(Ok(*result), sweep.bounds))
     }
 
     /// The point, whichever version made it, or what became of it.
@@ -107,8 +121,13 @@ impl Folder<'_> {
         match self.read(&listed.id) {
             Ok(Saved::Done { result, sweep }) => listed.with(Ok(*result), sweep.bounds),
             Ok(Saved::Failed { error }) => listed.with(Err(error), None),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => listed.with(Err("missing: it has not been run".into()), None),
-            Err(_) => listed.with(Err(format!("missing: {} is damaged", self.path_of(&listed.id).display())), None),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                listed.with(Err("missing: it has not been run".into()), None)
+            }
+            Err(_) => listed.with(
+                Err(format!("missing: {} is damaged", self.path_of(&listed.id).display())),
+                None,
+            ),
         }
     }
 
@@ -124,7 +143,9 @@ impl Folder<'_> {
 
 /// A short name for `parts`, each of which ends unambiguously.
 pub(super) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
-    let hasher = parts.into_iter().fold(Sha256::new(), |hasher, part| hasher.chain_update((part.len() as u64).to_le_bytes()).chain_update(part));
+    let hasher = parts.into_iter().fold(Sha256::new(), |hasher, part| {
+        hasher.chain_update((part.len() as u64).to_le_bytes()).chain_update(part)
+    });
     hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
@@ -141,7 +162,9 @@ fn seal(id: &str, result: &RunResult, bounds: Option<Bounds>) -> String {
 fn write_whole(path: PathBuf, text: &str) -> Result<(), Error> {
     let write = || {
         let folder = path.parent().unwrap_or(Path::new("."));
-        let mut draft = tempfile::Builder::new().prefix(".draft-").make_in(folder, |path| File::create_new(path))?;
+        let mut draft = tempfile::Builder::new()
+            .prefix(".draft-")
+            .make_in(folder, |path| File::create_new(path))?;
         writeln!(draft, "{text}")?;
         draft.persist(&path).map(drop).map_err(|error| error.error)
     };

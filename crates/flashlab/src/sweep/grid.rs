@@ -32,9 +32,12 @@ impl Grid {
                 None => axes.push(axis),
             }
         }
-        let count = axes.iter().fold(1, |count: usize, axis| count.saturating_mul(axis.values.len()));
+        let count =
+            axes.iter().fold(1, |count: usize, axis| count.saturating_mul(axis.values.len()));
         if count.saturating_mul(table.traces.len().max(1)) > MOST_POINTS {
-            return Err(ConfigError::new(format!("this sweep has over {MOST_POINTS} points: vary less, or split it")));
+            return Err(ConfigError::new(format!(
+                "this sweep has over {MOST_POINTS} points: vary less, or split it"
+            )));
         }
 
         let length = if table.lifetime { Length::Endless } else { Length::Finite };
@@ -44,21 +47,38 @@ impl Grid {
             let values = values_at(&axes, index);
             let settings = || axes.iter().map(|axis| &axis.key).zip(&values);
             let mut config = base.clone();
-            let checked = settings().try_for_each(|(key, value)| config.set(key, value)).and_then(|()| check(&config, !table.traces.is_empty(), length));
-            let place = || settings().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" ");
-            checked.map_err(|error| if axes.is_empty() { error } else { error.within(format_args!("at {}", place())) })?;
+            let checked = settings()
+                .try_for_each(|(key, value)| config.set(key, value))
+                .and_then(|()| check(&config, !table.traces.is_empty(), length));
+            let place = || {
+                settings()
+                    .map(|(key, value)| format!("{key}={value}"))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            };
+            checked.map_err(|error| {
+                if axes.is_empty() { error } else { error.within(format_args!("at {}", place())) }
+            })?;
             Ok(Combination { values, config })
         });
-        Ok(Self { combinations: combinations.collect::<Result<_, _>>()?, varied: axes.into_iter().map(|axis| axis.key).collect(), length })
+        Ok(Self {
+            combinations: combinations.collect::<Result<_, _>>()?,
+            varied: axes.into_iter().map(|axis| axis.key).collect(),
+            length,
+        })
     }
 }
 
 fn values_at(axes: &[Axis], mut index: usize) -> Vec<String> {
-    let mut values: Vec<_> = axes.iter().rev().map(|axis| {
-        let value = axis.values[index % axis.values.len()].clone();
-        index /= axis.values.len();
-        value
-    }).collect();
+    let mut values: Vec<_> = axes
+        .iter()
+        .rev()
+        .map(|axis| {
+            let value = axis.values[index % axis.values.len()].clone();
+            index /= axis.values.len();
+            value
+        })
+        .collect();
     values.reverse();
     values
 }
@@ -68,7 +88,7 @@ fn check(config: &Config, has_trace: bool, length: Length) -> Result<(), ConfigE
         lifetime::check(config)?;
     }
     if has_trace {
- trace::read_options(config)?;
- }
+        trace::read_options(config)?;
+    }
     Prepared::check(config, has_trace, length)
 }

@@ -18,8 +18,17 @@ use crate::{Error, RunResult, Simulation, Stage};
 
 /// The keys that decide which pages a buffer is asked for, and what it may keep.
 const BOUNDS_KEYS: [&str; 11] = [
-    "workload.", "trace.", "replay.warmup", "replay.repeat", "replay.addressing", "ftl.capacity", "nand.page", "buffer.page",
-    "buffer.size", "buffer.on_flush", "device_buffer.page_size",
+    "workload.",
+    "trace.",
+    "replay.warmup",
+    "replay.repeat",
+    "replay.addressing",
+    "ftl.capacity",
+    "nand.page",
+    "buffer.page",
+    "buffer.size",
+    "buffer.on_flush",
+    "device_buffer.page_size",
 ];
 
 pub(super) struct Job {
@@ -32,11 +41,20 @@ pub(super) struct Job {
 impl Job {
     /// Trace by trace, every combination. A trace is parsed once for each way that combinations read it.
     pub(super) fn all(sweep: &Sweep, grid: &Grid) -> Result<Vec<Self>, Error> {
-        let job = |combination, recording| Self::new(combination, recording, sweep.verify, grid.length);
+        let job =
+            |combination, recording| Self::new(combination, recording, sweep.verify, grid.length);
         if sweep.trace_paths().is_empty() {
-            return Ok(grid.combinations.iter().map(|combination| job(combination, None)).collect());
+            return Ok(grid
+                .combinations
+                .iter()
+                .map(|combination| job(combination, None))
+                .collect());
         }
-        let options: Vec<ReadOptions> = grid.combinations.iter().map(|combination| read_options(&combination.config)).collect::<Result<_, _>>()?;
+        let options: Vec<ReadOptions> = grid
+            .combinations
+            .iter()
+            .map(|combination| read_options(&combination.config))
+            .collect::<Result<_, _>>()?;
         let tape = Tape::new()?;
         let mut jobs = Vec::new();
         for path in sweep.trace_paths() {
@@ -46,9 +64,14 @@ impl Job {
             }
             let mut recordings: Vec<(&ReadOptions, Arc<Recording>)> = Vec::new();
             for (combination, options) in grid.combinations.iter().zip(&options) {
-                let known = recordings.iter().position(|(known, _)| *known == options).unwrap_or(recordings.len());
+                let known = recordings
+                    .iter()
+                    .position(|(known, _)| *known == options)
+                    .unwrap_or(recordings.len());
                 if known == recordings.len() {
-                    let recording = tape.record(&files, options, |done, count| sweep.report(Stage::Surveying, done, count))?;
+                    let recording = tape.record(&files, options, |done, count| {
+                        sweep.report(Stage::Surveying, done, count)
+                    })?;
                     recordings.push((options, Arc::new(recording)));
                 }
                 jobs.push(job(combination, Some(Arc::clone(&recordings[known].1))));
@@ -57,13 +80,32 @@ impl Job {
         Ok(jobs)
     }
 
-    fn new(combination: &Combination, recording: Option<Arc<Recording>>, verify: bool, length: Length) -> Self {
-        let (trace, contents) = recording.as_ref().map_or_else(Default::default, |recording| (recording.name.clone(), recording.digest));
+    fn new(
+        combination: &Combination,
+        recording: Option<Arc<Recording>>,
+        verify: bool,
+        length: Length,
+    ) -> Self {
+        let (trace, contents) = recording
+            .as_ref()
+            .map_or_else(Default::default, |recording| (recording.name.clone(), recording.digest));
         let config = combination.config.to_json().to_string();
-        let id = digest([config.as_bytes(), trace.as_bytes(), &contents, &[verify.into(), (length == Length::Endless).into()]]);
+        let id = digest([
+            config.as_bytes(),
+            trace.as_bytes(),
+            &contents,
+            &[verify.into(), (length == Length::Endless).into()],
+        ]);
         let simulation = Simulation::new(combination.config.clone()).verify(verify);
-        let simulation = recording.iter().fold(simulation, |simulation, recording| simulation.recorded(recording.clone()));
-        Self { listed: Listed { id, trace, values: combination.values.clone() }, simulation, recording, length }
+        let simulation = recording
+            .iter()
+            .fold(simulation, |simulation, recording| simulation.recorded(recording.clone()));
+        Self {
+            listed: Listed { id, trace, values: combination.values.clone() },
+            simulation,
+            recording,
+            length,
+        }
     }
 
     pub(super) fn run(&self, budget: &Budget) -> Result<RunResult, Error> {
@@ -80,8 +122,14 @@ impl Job {
         let config = &self.simulation.config;
         config.policy(BufferLayer::Host).filter(|_| self.length == Length::Finite)?;
         let mut settings = flatten(&config.to_json());
-        settings.retain(|(key, _)| BOUNDS_KEYS.iter().any(|start| key.starts_with(start)) || (key == "seed" && self.recording.is_none()));
-        Some(format!("{:?} {settings:?}", self.recording.as_ref().map(|recording| recording.digest)))
+        settings.retain(|(key, _)| {
+            BOUNDS_KEYS.iter().any(|start| key.starts_with(start))
+                || (key == "seed" && self.recording.is_none())
+        });
+        Some(format!(
+            "{:?} {settings:?}",
+            self.recording.as_ref().map(|recording| recording.digest)
+        ))
     }
 
     /// `None` if they would take more than `most_bytes`, or if the point is going to fail.
@@ -89,7 +137,9 @@ impl Job {
         let mut simulation = self.simulation.clone();
         simulation.config.set("ftl.kind", "none").ok()?;
         let prepared = simulation.prepare(Length::Finite).ok()?;
-        let _loan = budget.borrow(prepared.feed.expected_references().saturating_mul(bounds::BYTES_PER_REFERENCE));
+        let _loan = budget.borrow(
+            prepared.feed.expected_references().saturating_mul(bounds::BYTES_PER_REFERENCE),
+        );
         bounds::of(prepared, most_bytes / bounds::BYTES_PER_REFERENCE).ok()?
     }
 }

@@ -56,7 +56,16 @@ pub struct Sweep {
 impl Sweep {
     /// A sweep whose points differ from `config` only in the varied keys.
     pub fn new(config: Config) -> Self {
-        Self { config, verify: false, bounds: true, threads: None, memory_bytes: None, shard: (1, 1), folder: None, on_progress: None }
+        Self {
+            config,
+            verify: false,
+            bounds: true,
+            threads: None,
+            memory_bytes: None,
+            shard: (1, 1),
+            folder: None,
+            on_progress: None,
+        }
     }
 
     /// Runs every combination on each of these traces, in place of those that the config lists.
@@ -137,43 +146,59 @@ impl Sweep {
         let jobs = Job::all(self, &grid)?;
         let folder = self.folder.as_deref().map(Folder);
         if let Some(folder) = &folder {
-            folder.begin(grid.varied.clone(), jobs.iter().map(|job| job.listed.clone()).collect())?;
+            folder
+                .begin(grid.varied.clone(), jobs.iter().map(|job| job.listed.clone()).collect())?;
         }
         let share = jobs.iter().skip(self.shard.0 - 1).step_by(self.shard.1);
-        let share: Vec<(&Job, Option<Point>)> = share.map(|job| (job, folder.as_ref().and_then(|folder| folder.reuse(&job.listed)))).collect();
-        let pending: Vec<&Job> = share.iter().filter(|(_, saved)| saved.is_none()).map(|(job, _)| *job).collect();
+        let share: Vec<(&Job, Option<Point>)> = share
+            .map(|job| (job, folder.as_ref().and_then(|folder| folder.reuse(&job.listed))))
+            .collect();
+        let pending: Vec<&Job> =
+            share.iter().filter(|(_, saved)| saved.is_none()).map(|(job, _)| *job).collect();
         tracing::info!(points = share.len(), reused = share.len() - pending.len(), "sweeping");
 
         let mut fresh = self.run_jobs(&pending, folder.as_ref())?.into_iter();
-        let points = share.into_iter().filter_map(|(_, saved)| saved.or_else(|| fresh.next())).collect();
+        let points =
+            share.into_iter().filter_map(|(_, saved)| saved.or_else(|| fresh.next())).collect();
         Ok(Study { varied: grid.varied, points })
     }
 
     fn grid(&self) -> Result<Grid, ConfigError> {
         let (number, count) = self.shard;
         if !(1..=count).contains(&number) {
-            return Err(ConfigError::new(format!("there is no shard {number}/{count}: I/N needs an I from 1 to N")));
+            return Err(ConfigError::new(format!(
+                "there is no shard {number}/{count}: I/N needs an I from 1 to N"
+            )));
         }
         Grid::new(&self.config)
     }
 
     fn run_jobs(&self, jobs: &[&Job], folder: Option<&Folder<'_>>) -> Result<Vec<Point>, Error> {
-        let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let threads =
+            self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
         let installed = memory::installed_bytes().unwrap_or(ASSUMED_MEMORY_BYTES);
         let budget = Budget::new(self.memory_bytes.unwrap_or(installed / 2));
         self.report(Stage::Sweeping, Some(0.0), 0);
 
         let wants_bounds = self.bounds || folder.is_some();
-        let mut questions: Vec<_> = jobs.iter().filter(|_| wants_bounds).filter_map(|job| Some((job.bounds_key()?, *job))).collect();
+        let mut questions: Vec<_> = jobs
+            .iter()
+            .filter(|_| wants_bounds)
+            .filter_map(|job| Some((job.bounds_key()?, *job)))
+            .collect();
         questions.sort_by(|a, b| a.0.cmp(&b.0));
         questions.dedup_by(|a, b| a.0 == b.0);
-        let answer = |(key, job): &(String, &Job)| Ok::<_, Error>((key.clone(), job.bounds(&budget, installed / 2)));
-        let bounds: FxHashMap<String, Option<Bounds>> = map_in_parallel(&questions, threads, answer)?.into_iter().collect();
+        let answer = |(key, job): &(String, &Job)| {
+            Ok::<_, Error>((key.clone(), job.bounds(&budget, installed / 2)))
+        };
+        let bounds: FxHashMap<String, Option<Bounds>> =
+            map_in_parallel(&questions, threads, answer)?.into_iter().collect();
 
         let ended = AtomicU64::new(0);
         map_in_parallel(jobs, threads, |job| {
             let result = job.run(&budget).map_err(|error| error.to_string());
-            let bounds = job.bounds_key().filter(|_| result.is_ok()).and_then(|key| *bounds.get(&key)?);
+            let bounds =
+                job.bounds_key().filter(|_| result.is_ok()).and_then(|key| *bounds.get(&key)?);
             let point = job.listed.with(result, bounds);
             folder.iter().try_for_each(|folder| folder.save(&job.listed.id, &point))?;
             let ended = ended.fetch_add(1, Ordering::Relaxed) + 1;

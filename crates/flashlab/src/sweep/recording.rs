@@ -34,14 +34,22 @@ impl Tape {
         Ok(Self(Arc::new(Mutex::new(tempfile::tempfile().map_err(temporary_file_failed)?))))
     }
 
-    pub(super) fn record(&self, files: &TraceFiles, options: &ReadOptions, mut report: impl FnMut(Option<f64>, u64)) -> Result<Recording, Error> {
+    pub(super) fn record(
+        &self,
+        files: &TraceFiles,
+        options: &ReadOptions,
+        mut report: impl FnMut(Option<f64>, u64),
+    ) -> Result<Recording, Error> {
         let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let start = file.seek(SeekFrom::End(0)).map_err(temporary_file_failed)?;
         let mut source = files.open(options)?;
-        let (mut batch, mut bytes, mut hasher, mut requests) = (Vec::new(), Vec::new(), Sha256::new(), 0);
+        let (mut batch, mut bytes, mut hasher, mut requests) =
+            (Vec::new(), Vec::new(), Sha256::new(), 0);
         while source.next_batch(&mut batch)? {
             bytes.clear();
-            batch.iter().for_each(|request| bytes.extend_from_slice(encode(request).as_flattened()));
+            batch
+                .iter()
+                .for_each(|request| bytes.extend_from_slice(encode(request).as_flattened()));
             file.write_all(&bytes).map_err(temporary_file_failed)?;
             hasher.update(&bytes);
             requests += batch.len() as u64;
@@ -50,7 +58,14 @@ impl Tape {
         let summary = source.summary();
         hasher.update(format!("{summary:?}"));
         let name = files.names().concat();
-        Ok(Recording { tape: self.clone(), start, name, requests, summary, digest: hasher.finalize().into() })
+        Ok(Recording {
+            tape: self.clone(),
+            start,
+            name,
+            requests,
+            summary,
+            digest: hasher.finalize().into(),
+        })
     }
 }
 
@@ -60,12 +75,26 @@ fn temporary_file_failed(cause: io::Error) -> Error {
 
 fn encode(request: &Request) -> [[u8; 8]; 5] {
     let op = OPS.iter().position(|&op| op == request.op).unwrap_or(0) as u64;
-    [op << 32 | u64::from(request.volume), request.offset, request.len, request.time_ns, request.line].map(u64::to_le_bytes)
+    [
+        op << 32 | u64::from(request.volume),
+        request.offset,
+        request.len,
+        request.time_ns,
+        request.line,
+    ]
+    .map(u64::to_le_bytes)
 }
 
 fn decode(words: &[[u8; 8]; 5]) -> Request {
     let [tag, offset, len, time_ns, line] = words.map(u64::from_le_bytes);
-    Request { op: OPS[(tag >> 32) as usize % OPS.len()], volume: tag as u32, offset, len, time_ns, line }
+    Request {
+        op: OPS[(tag >> 32) as usize % OPS.len()],
+        volume: tag as u32,
+        offset,
+        len,
+        time_ns,
+        line,
+    }
 }
 
 impl Recorded for Recording {
@@ -74,10 +103,10 @@ impl Recorded for Recording {
     }
 
     fn requests(&self) -> u64 {
- self.requests
- }
+        self.requests
+    }
 
- fn open(self: Arc<Self>) -> Box<dyn Source> {
+    fn open(self: Arc<Self>) -> Box<dyn Source> {
         Box::new(Playback { recording: self, played: 0, bytes: Vec::new() })
     }
 }
@@ -100,7 +129,8 @@ impl Playback {
 impl Source for Playback {
     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
         let requests = BATCH_REQUESTS.min(self.recording.requests - self.played);
-        self.read(requests).map_err(|cause| TraceError::Io { file: self.recording.name.clone(), cause })?;
+        self.read(requests)
+            .map_err(|cause| TraceError::Io { file: self.recording.name.clone(), cause })?;
         self.played += requests;
         batch.clear();
         batch.extend(self.bytes.as_chunks().0.as_chunks().0.iter().map(decode));

@@ -16,7 +16,13 @@ use crate::{Error, RunResult};
 const MAX_FILE_BYTES: u64 = 4 << 30;
 
 /// Keys that are often left for a run to work out, and so differ without having been varied.
-const DERIVED: [&str; 5] = ["ftl.capacity", "replay.addressing", "workload.pages", "buffer.page_size", "buffer.write_back"];
+const DERIVED: [&str; 5] = [
+    "ftl.capacity",
+    "replay.addressing",
+    "workload.pages",
+    "buffer.page_size",
+    "buffer.write_back",
+];
 
 impl Study {
     /// Reads sweep folders, results saved from `--json`, and folders of such results.
@@ -64,7 +70,11 @@ impl Gathered {
             let position = *self.position.entry(listed.id.clone()).or_insert(self.points.len());
             match self.points.get_mut(position) {
                 None => self.points.push(folder.load(listed)),
-                Some(known) if known.result.as_ref().is_err_and(|error| error.starts_with("missing")) => *known = folder.load(listed),
+                Some(known)
+                    if known.result.as_ref().is_err_and(|error| error.starts_with("missing")) =>
+                {
+                    *known = folder.load(listed)
+                }
                 Some(_) => {}
             }
         }
@@ -73,15 +83,24 @@ impl Gathered {
     }
 
     fn add_file(&mut self, path: &Path) -> Result<(), Error> {
-        let text = flashlab_trace::read_text(path, MAX_FILE_BYTES).map_err(|error| Error::saved(path, error))?;
-        let refuse = |error| Error::saved(path, format_args!("this is no whole result, as `--json` prints one: {error}"));
+        let text = flashlab_trace::read_text(path, MAX_FILE_BYTES)
+            .map_err(|error| Error::saved(path, error))?;
+        let refuse = |error| {
+            Error::saved(
+                path,
+                format_args!("this is no whole result, as `--json` prints one: {error}"),
+            )
+        };
         let objects = match serde_json::from_str(&text).map_err(refuse)? {
             Json::Array(objects) if !objects.is_empty() => objects,
             object => vec![object],
         };
         for object in objects {
             if object["schema"].as_u64().is_some_and(|schema| schema > SCHEMA.into()) {
-                return Err(Error::saved(path, "a newer flashlab wrote this result: upgrade to open it"));
+                return Err(Error::saved(
+                    path,
+                    "a newer flashlab wrote this result: upgrade to open it",
+                ));
             }
             let names = object["traces"].as_array().into_iter().flatten().filter_map(Json::as_str);
             let trace = names.collect::<Vec<_>>().join(" + ");
@@ -98,16 +117,23 @@ impl Gathered {
 }
 
 fn json_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut files: Vec<PathBuf> = entries.map_err(|error| Error::saved(folder, error))?;
     files.retain(|file| file.extension().is_some_and(|extension| extension == "json"));
     files.sort();
-    if files.is_empty() { Err(Error::saved(folder, "this folder holds no sweep and no .json results")) } else { Ok(files) }
+    if files.is_empty() {
+        Err(Error::saved(folder, "this folder holds no sweep and no .json results"))
+    } else {
+        Ok(files)
+    }
 }
 
 /// The keys in which the results' configs differ. Each point's `values` are set to match.
 fn find_varied(points: &mut [Point]) -> Vec<String> {
-    let settings = |point: &Point| point.result.as_ref().map(|result| flatten(&result.config)).unwrap_or_default();
+    let settings = |point: &Point| {
+        point.result.as_ref().map(|result| flatten(&result.config)).unwrap_or_default()
+    };
     let mut keys: Vec<String> = Vec::new();
     for (key, _) in points.iter().flat_map(settings) {
         if !keys.contains(&key) {
@@ -115,15 +141,18 @@ fn find_varied(points: &mut [Point]) -> Vec<String> {
         }
     }
     let done = points.iter().filter(|point| point.result.is_ok());
-    let rows: Vec<(&str, BTreeMap<_, _>)> = done.map(|point| (point.trace.as_str(), settings(point).into_iter().collect())).collect();
+    let rows: Vec<(&str, BTreeMap<_, _>)> =
+        done.map(|point| (point.trace.as_str(), settings(point).into_iter().collect())).collect();
     keys.retain(|key| rows.iter().any(|(_, row)| row.get(key) != rows[0].1.get(key)));
 
     // A key that follows from the trace and the other keys was not varied: a policy brings its parameters.
     for key in keys.clone().iter().rev() {
-        let may_follow = DERIVED.contains(&key.trim_start_matches("device_")) || rows.iter().any(|(_, row)| !row.contains_key(key));
+        let may_follow = DERIVED.contains(&key.trim_start_matches("device_"))
+            || rows.iter().any(|(_, row)| !row.contains_key(key));
         let mut seen = BTreeMap::new();
         let follows = rows.iter().all(|(trace, row)| {
-            let others: Vec<_> = keys.iter().filter(|other| *other != key).map(|other| row.get(other)).collect();
+            let others: Vec<_> =
+                keys.iter().filter(|other| *other != key).map(|other| row.get(other)).collect();
             *seen.entry((trace, others)).or_insert(row.get(key)) == row.get(key)
         });
         if may_follow && follows {
@@ -133,7 +162,8 @@ fn find_varied(points: &mut [Point]) -> Vec<String> {
     for point in points {
         let row: BTreeMap<_, _> = settings(point).into_iter().collect();
         let unset = if point.result.is_ok() { AUTO } else { "?" };
-        point.values = keys.iter().map(|key| row.get(key).map_or(unset, String::as_str).to_owned()).collect();
+        point.values =
+            keys.iter().map(|key| row.get(key).map_or(unset, String::as_str).to_owned()).collect();
     }
     keys
 }

@@ -1,6 +1,8 @@
 //! The values of a varied key: lists, ranges and `all`.
 
-use crate::config::{AUTO, Config, ConfigError, KeyInfo, Kind, Value, Varied, printable, same_name};
+use crate::config::{
+    AUTO, Config, ConfigError, KeyInfo, Kind, Value, Varied, printable, same_name,
+};
 
 /// A sweep of more points than this is a slip of the finger.
 pub(super) const MOST_POINTS: usize = 100_000;
@@ -13,21 +15,39 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    pub(super) fn new(config: &Config, varied: &Varied, is_lifetime: bool) -> Result<Self, ConfigError> {
+    pub(super) fn new(
+        config: &Config,
+        varied: &Varied,
+        is_lifetime: bool,
+    ) -> Result<Self, ConfigError> {
         let here = |error: ConfigError| error.at(varied.place.clone());
         let info = config.key(&varied.key).map_err(here)?;
         let mut values = Vec::new();
         for item in &varied.items {
-            let refuse = |why| here(ConfigError::new(format!("`{}` cannot vary over `{}`: {why}", info.name, printable(item))));
+            let refuse = |why| {
+                here(ConfigError::new(format!(
+                    "`{}` cannot vary over `{}`: {why}",
+                    info.name,
+                    printable(item)
+                )))
+            };
             match same_name(item, "all") && info.name.ends_with("buffer.policy") {
-                true => values.extend(config.policies().filter(|policy| !(is_lifetime && policy.needs_future())).map(|policy| policy.name().to_owned())),
+                true => values.extend(
+                    config
+                        .policies()
+                        .filter(|policy| !(is_lifetime && policy.needs_future()))
+                        .map(|policy| policy.name().to_owned()),
+                ),
                 false => values.extend(expand(info, item).map_err(refuse)?),
             }
         }
         let mut seen = rustc_hash::FxHashSet::default();
         values.retain(|value| seen.insert(value.clone()));
         if values.is_empty() {
-            return Err(here(ConfigError::new(format!("`{}` has no values to vary over", info.name))));
+            return Err(here(ConfigError::new(format!(
+                "`{}` has no values to vary over",
+                info.name
+            ))));
         }
         Ok(Self { key: info.name.clone(), values })
     }
@@ -37,7 +57,9 @@ fn expand(info: &KeyInfo, item: &str) -> Result<Vec<String>, String> {
     let kind = &info.kind;
     let values = match (kind, item.split_once("..")) {
         _ if info.is_optional() && same_name(item, AUTO) => return Ok(vec![AUTO.into()]),
-        (Kind::Choice(names), _) if same_name(item, "all") => return Ok(names.iter().map(|&name| name.into()).collect()),
+        (Kind::Choice(names), _) if same_name(item, "all") => {
+            return Ok(names.iter().map(|&name| name.into()).collect());
+        }
         (Kind::Text, _) | (_, None) => vec![kind.parse(item)?],
         (_, Some((first, rest))) => range(kind, first, rest)?,
     };
@@ -47,19 +69,25 @@ fn expand(info: &KeyInfo, item: &str) -> Result<Vec<String>, String> {
 /// `first..last*factor`, `first..last+step`, or `first..last` in steps of 1.
 fn range(kind: &Kind, first: &str, rest: &str) -> Result<Vec<Value>, String> {
     let is_sign = |index: usize| rest[..index].ends_with(['e', 'E']);
-    let operator = rest.match_indices(['*', '+']).map(|(index, _)| index).find(|&index| !is_sign(index));
+    let operator =
+        rest.match_indices(['*', '+']).map(|(index, _)| index).find(|&index| !is_sign(index));
     let (last, step) = rest.split_at(operator.unwrap_or(rest.len()));
     let (first, last) = (kind.parse(first)?, kind.parse(last)?);
     let (start, end) = number(&first).zip(number(&last)).ok_or("only numbers have ranges")?;
-    let is_count = matches!(kind.json(&first), serde_json::Value::Number(number) if number.is_u64());
+    let is_count =
+        matches!(kind.json(&first), serde_json::Value::Number(number) if number.is_u64());
     let nth: Box<dyn Fn(f64) -> f64> = match step.split_at_checked(1) {
         Some(("*", factor)) => {
-            let factor = factor.trim().parse().ok().filter(|&factor: &f64| factor > 1.0 && start > 0.0);
-            let factor = factor.ok_or("a range that multiplies needs a factor above 1 and a start above 0")?;
+            let factor =
+                factor.trim().parse().ok().filter(|&factor: &f64| factor > 1.0 && start > 0.0);
+            let factor = factor
+                .ok_or("a range that multiplies needs a factor above 1 and a start above 0")?;
             Box::new(move |n| start * libm::pow(factor, n))
         }
         Some((_, step)) => {
-            let step = number(&kind.step().parse(step)?).filter(|&step| step > 0.0).ok_or("the step must be above 0")?;
+            let step = number(&kind.step().parse(step)?)
+                .filter(|&step| step > 0.0)
+                .ok_or("the step must be above 0")?;
             Box::new(move |n| start + step * n)
         }
         None if is_count => Box::new(move |n| start + n),
@@ -71,9 +99,18 @@ fn range(kind: &Kind, first: &str, rest: &str) -> Result<Vec<Value>, String> {
     // Twelve digits, so that 0.1 + 2 x 0.1 is 0.3.
     let tidy = |real: f64| format!("{real:.11e}").parse().unwrap_or(real);
     let is_whole = matches!(first, Value::Whole(_));
-    let reals = (0..=MOST_POINTS).map(|n| nth(n as f64)).map(|real| if is_whole { real.round() } else { tidy(real) });
-    let values: Vec<_> = reals.take_while(|&real| real <= end).map(|real| if is_whole { Value::Whole(real as u64) } else { Value::Real(real) }).collect();
-    if values.len() > MOST_POINTS { Err(format!("it has over {MOST_POINTS} values")) } else { Ok(values) }
+    let reals = (0..=MOST_POINTS)
+        .map(|n| nth(n as f64))
+        .map(|real| if is_whole { real.round() } else { tidy(real) });
+    let values: Vec<_> = reals
+        .take_while(|&real| real <= end)
+        .map(|real| if is_whole { Value::Whole(real as u64) } else { Value::Real(real) })
+        .collect();
+    if values.len() > MOST_POINTS {
+        Err(format!("it has over {MOST_POINTS} values"))
+    } else {
+        Ok(values)
+    }
 }
 
 fn number(value: &Value) -> Option<f64> {
@@ -99,7 +136,10 @@ mod tests {
         assert_eq!(values("buffer.cflru.window", "0.1..0.5+0.1").unwrap(), "0.1 0.2 0.3 0.4 0.5");
         assert_eq!(values("buffer.size", "512KiB..2MiB*2").unwrap(), "512KiB 1MiB 2MiB");
         assert_eq!(values("nand.read", "10us..30us+10us").unwrap(), "10us 20us 30us");
-        assert_eq!(values("ftl.over_provisioning", "7%, 10%..30%+10%").unwrap(), "0.07 0.1 0.2 0.3");
+        assert_eq!(
+            values("ftl.over_provisioning", "7%, 10%..30%+10%").unwrap(),
+            "0.07 0.1 0.2 0.3"
+        );
         assert_eq!(values("seed", "1..3,2").unwrap(), "1 2 3");
     }
 

@@ -23,7 +23,10 @@ fn an_auto_capacity_fits_the_trace() {
     let pages = |settings| run(settings, "W 3 R 1000 W 1001").device.unwrap().logical_pages;
     assert_eq!((pages(""), pages("replay.addressing=direct")), (128, 1024));
     assert_says(&refusal(simulation("replay.addressing=wrap", "W 3").run()), &["ftl.capacity"]);
-    assert_says(&refusal(simulation("replay.addressing=pack ftl.capacity=128KiB", "W 3 W 999").run()), &["256KiB"]);
+    assert_says(
+        &refusal(simulation("replay.addressing=pack ftl.capacity=128KiB", "W 3 W 999").run()),
+        &["256KiB"],
+    );
 }
 
 #[test]
@@ -34,9 +37,17 @@ fn pack_keeps_volumes_apart_and_wrap_does_not() {
 
 #[test]
 fn pack_keeps_offsets_and_the_order_of_blocks() {
-    let trace = |spread: u64| (0..3000).map(|n| n * n % 1021).map(|page| format!("1,{}\n", page / 64 * spread * 64 + page % 64)).collect::<String>();
+    let trace = |spread: u64| {
+        (0..3000)
+            .map(|n| n * n % 1021)
+            .map(|page| format!("1,{}\n", page / 64 * spread * 64 + page % 64))
+            .collect::<String>()
+    };
     let settings = "ftl.kind=sast buffer.policy=spatial-clock buffer.pages=40 ftl.log_blocks=4";
-    let (sparse, dense) = (run(settings, &trace(1_000_003)), run(&format!("{settings} replay.addressing=direct"), &trace(1)));
+    let (sparse, dense) = (
+        run(settings, &trace(1_000_003)),
+        run(&format!("{settings} replay.addressing=direct"), &trace(1)),
+    );
     assert_eq!((sparse.ftl, sparse.wear), (dense.ftl, dense.wear));
 }
 

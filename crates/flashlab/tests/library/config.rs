@@ -17,7 +17,10 @@ fn load(bytes: &[u8]) -> Result<Config, String> {
 #[test]
 fn a_mistake_is_shown_on_its_line_with_the_nearest_name() {
     let says = |text: &str, parts: &[&str]| assert_says(&load(text.as_bytes()).unwrap_err(), parts);
-    says("[nand]\n\npages_per_blok = 64", &["device.toml, line 3", "pages_per_blok = 64", "`nand.pages_per_block`"]);
+    says(
+        "[nand]\n\npages_per_blok = 64",
+        &["device.toml, line 3", "pages_per_blok = 64", "`nand.pages_per_block`"],
+    );
     says("[buffer]\npolicy = 'cflur'", &["line 2", "Did you mean `cflru`"]);
     says("[buffer]\nwindow = 0.5", &["line 2", ".window`?"]);
     says("[bufer]", &["line 1", "`buffer`"]);
@@ -63,7 +66,10 @@ fn a_config_reads_the_same_however_it_was_saved() {
         clean.replace('\n', "\r\n"),
         clean.replace('\n', "\r"),
         format!("\u{feff}{clean}"),
-        clean.replace("levelling", "leveling").replace("[nand]", "[NAND]").replace("static", "STATIC"),
+        clean
+            .replace("levelling", "leveling")
+            .replace("[nand]", "[NAND]")
+            .replace("static", "STATIC"),
     ];
     let expected = config("nand.read=25us ftl.wear_levelling=static").to_toml();
     for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, latin1]) {
@@ -93,12 +99,21 @@ fn a_result_fed_back_repeats_the_run() {
 #[test]
 fn every_preset_runs_and_says_where_its_figures_are_from() {
     for preset in Preset::all() {
-        assert!(preset.text().contains("typical") || preset.text().contains(" from "), "{}", preset.name());
+        assert!(
+            preset.text().contains("typical") || preset.text().contains(" from "),
+            "{}",
+            preset.name()
+        );
         let mut config = Config::load(preset.name()).unwrap();
         config.set("workload.requests", 2000).unwrap();
         let result = Simulation::new(config).run().unwrap();
         assert!(result.nand.programs > 0, "{}", preset.name());
-        assert!(!result.warnings.concat().contains("raised"), "{}: {:?}", preset.name(), result.warnings);
+        assert!(
+            !result.warnings.concat().contains("raised"),
+            "{}: {:?}",
+            preset.name(),
+            result.warnings
+        );
     }
 }
 
@@ -108,7 +123,22 @@ fn mutations() -> u32 {
 }
 
 const SPLICES: [&str; 16] = [
-    "\"", "[", "]", "{", "=", ".", "\n", "-", "0", "1e400", "nan", "99999999999999999999", "[[a]]", "\u{0}", "é", "sweep.vary.",
+    "\"",
+    "[",
+    "]",
+    "{",
+    "=",
+    ".",
+    "\n",
+    "-",
+    "0",
+    "1e400",
+    "nan",
+    "99999999999999999999",
+    "[[a]]",
+    "\u{0}",
+    "é",
+    "sweep.vary.",
 ];
 
 proptest! {

@@ -12,7 +12,10 @@ const END: &str = "<!-- end -->";
 /// Documented apart from the table.
 fn is_elsewhere(key: &str) -> bool {
     let is_parameter = key.starts_with("buffer.") && key.matches('.').count() > 1;
-    is_parameter || key.starts_with("device_buffer") || key.starts_with("sweep") || key == "ftl.wear_leveling"
+    is_parameter
+        || key.starts_with("device_buffer")
+        || key.starts_with("sweep")
+        || key == "ftl.wear_leveling"
 }
 
 fn rows(key: &str, schema: &Value, table: &mut String) {
@@ -22,10 +25,19 @@ fn rows(key: &str, schema: &Value, table: &mut String) {
         }
     } else if !is_elsewhere(key) {
         let default = schema.get("default").map_or(String::new(), |value| format!("`{value}`"));
-        let choices = schema["enum"].as_array().or(schema["anyOf"][0]["enum"].as_array()).filter(|names| names.len() < 12);
-        let names = choices.into_iter().flatten().filter_map(Value::as_str).map(|name| format!("`{name}`"));
-        let choices = choices.map_or(String::new(), |_| format!(" One of {}.", names.collect::<Vec<_>>().join(", ")));
-        *table += &format!("| `{key}` | {default} | {}{choices} |\n", schema["description"].as_str().unwrap());
+        let choices = schema["enum"]
+            .as_array()
+            .or(schema["anyOf"][0]["enum"].as_array())
+            .filter(|names| names.len() < 12);
+        let names =
+            choices.into_iter().flatten().filter_map(Value::as_str).map(|name| format!("`{name}`"));
+        let choices = choices.map_or(String::new(), |_| {
+            format!(" One of {}.", names.collect::<Vec<_>>().join(", "))
+        });
+        *table += &format!(
+            "| `{key}` | {default} | {}{choices} |\n",
+            schema["description"].as_str().unwrap()
+        );
     }
 }
 
@@ -39,5 +51,8 @@ fn the_table_of_keys_is_current() {
     if std::env::var_os("UPDATE_DOCS").is_some() {
         return fs::write(PAGE, [before, START, &table, END, after].concat()).unwrap();
     }
-    assert!(current == table, "docs/config.md is stale: run `UPDATE_DOCS=1 cargo test --workspace docs`");
+    assert!(
+        current == table,
+        "docs/config.md is stale: run `UPDATE_DOCS=1 cargo test --workspace docs`"
+    );
 }

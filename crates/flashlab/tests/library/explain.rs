@@ -31,18 +31,35 @@ fn pages_and_blocks_keep_the_numbers_of_the_trace() {
 
 #[test]
 fn steps_add_up_to_the_run_for_every_policy_and_ftl() {
-    let trace: String = (0..150).map(|n| format!("0,{},{},{},0.0\n", n * n % 211, 512 << (n % 5), ["r", "w", "w"][n % 3])).collect();
+    let trace: String = (0..150)
+        .map(|n| format!("0,{},{},{},0.0\n", n * n % 211, 512 << (n % 5), ["r", "w", "w"][n % 3]))
+        .collect();
     let kinds = ["page", "block", "bast", "fast", "sast", "dftl", "flash-cache", "none"];
     let policies: Vec<_> = config("").policies().map(|policy| policy.name()).collect();
-    let pairs = policies.into_iter().zip(kinds.into_iter().cycle()).chain(kinds.map(|kind| ("none", kind)));
+    let pairs =
+        policies.into_iter().zip(kinds.into_iter().cycle()).chain(kinds.map(|kind| ("none", kind)));
     for (policy, kind) in pairs {
-        let settings = format!("buffer.policy={policy} buffer.pages=6 ftl.kind={kind} nand.pages_per_block=4 ftl.flash-cache.size=128KiB timing.enabled=true");
+        let settings = format!(
+            "buffer.policy={policy} buffer.pages=6 ftl.kind={kind} nand.pages_per_block=4 ftl.flash-cache.size=128KiB timing.enabled=true"
+        );
         let (steps, result) = (steps(&settings, &trace, 0..u64::MAX), run(&settings, &trace));
         let sum = |count: fn(&Step) -> u64| steps.iter().map(count).sum::<u64>();
         assert_eq!(sum(|step| step.page.is_some().into()), result.trace.page_refs, "{settings}");
-        assert_eq!(sum(|step| step.hit.into()), result.buffer.map_or(0, |buffer| buffer.hits), "{settings}");
-        let nand = (sum(|step| step.nand_reads), sum(|step| step.nand_programs), sum(|step| step.nand_erases));
-        assert_eq!(nand, (result.nand.reads, result.nand.programs, result.nand.erases), "{settings}");
+        assert_eq!(
+            sum(|step| step.hit.into()),
+            result.buffer.map_or(0, |buffer| buffer.hits),
+            "{settings}"
+        );
+        let nand = (
+            sum(|step| step.nand_reads),
+            sum(|step| step.nand_programs),
+            sum(|step| step.nand_erases),
+        );
+        assert_eq!(
+            nand,
+            (result.nand.reads, result.nand.programs, result.nand.erases),
+            "{settings}"
+        );
         assert_eq!(steps[20].lists.is_empty(), policy == "none", "{settings}");
     }
 }

@@ -26,10 +26,15 @@ fn sequential_writes_use_all_of_the_endurance() {
 fn every_ftl_ends_read_only_with_all_its_data() {
     for kind in ["page", "block", "bast", "fast", "sast", "dftl"] {
         for buffer in ["none", "lru", "bplru"] {
-            let settings = format!("{SMALL} ftl.kind={kind} buffer.policy={buffer} buffer.pages=20 nand.endurance=30 nand.endurance_spread=0.2 workload.write_ratio=0.7");
+            let settings = format!(
+                "{SMALL} ftl.kind={kind} buffer.policy={buffer} buffer.pages=20 nand.endurance=30 nand.endurance_spread=0.2 workload.write_ratio=0.7"
+            );
             let result = simulation(&settings, "").lifetime().unwrap();
             let life = result.lifetime.unwrap();
-            assert!(life.end.unwrap().host_bytes_written > life.first_block.host_bytes_written, "{settings}");
+            assert!(
+                life.end.unwrap().host_bytes_written > life.first_block.host_bytes_written,
+                "{settings}"
+            );
             assert!(result.nand.bad_blocks > 1, "{settings}");
         }
     }
@@ -45,7 +50,9 @@ fn a_timed_trace_gives_the_daily_volume() {
 
 #[test]
 fn a_run_that_can_wear_nothing_out_is_refused() {
-    let says = |settings, trace, parts: &[&str]| assert_says(&refusal(simulation(settings, trace).verify(false).lifetime()), parts);
+    let says = |settings, trace, parts: &[&str]| {
+        assert_says(&refusal(simulation(settings, trace).verify(false).lifetime()), parts)
+    };
     says("", "R 1 R 2", &["no writes"]);
     says("workload.write_ratio=0", "", &["no writes"]);
     says("", "W 1 W 2", &["stay in the buffer", "buffer.pages"]);
@@ -67,7 +74,10 @@ fn an_estimate_is_within_a_tenth_of_the_full_run_and_says_what_it_is() {
         "ftl.kind=fast".into(),
     ] {
         let settings = format!("nand.endurance=1000 {settings}");
-        let estimated = Simulation::new(config(&format!("{SMALL} {settings} lifetime.estimate=true"))).lifetime().unwrap();
+        let estimated =
+            Simulation::new(config(&format!("{SMALL} {settings} lifetime.estimate=true")))
+                .lifetime()
+                .unwrap();
         assert_says(&estimated.warnings.concat(), &["estimate"]);
         let (estimate, truth) = (estimated.lifetime.unwrap(), life(&settings));
         assert!(estimate.estimated && estimate.end.is_none() && !truth.estimated);

@@ -10,7 +10,10 @@ const THRASHING: &str = "W 0 W 4 W 8 W 12 W 1 W 5 W 9 W 13";
 #[test]
 fn bast_thrashes_where_fast_does_not() {
     let bast = run(&format!("{TINY} ftl.kind=bast"), THRASHING);
-    assert_eq!((bast.ftl.partial_merges, bast.ftl.full_merges, bast.ftl.copies, bast.nand.erases), (4, 2, 20, 8));
+    assert_eq!(
+        (bast.ftl.partial_merges, bast.ftl.full_merges, bast.ftl.copies, bast.nand.erases),
+        (4, 2, 20, 8)
+    );
     let fast = format!("{TINY} ftl.kind=fast ftl.sequential_log=false");
     assert_eq!(run(&fast, THRASHING).nand.erases, 0);
     let one_more = run(&fast, &format!("{THRASHING} W 17"));
@@ -29,7 +32,10 @@ fn busy_time_and_amplification_are_arithmetic() {
 
 #[test]
 fn a_request_longer_than_a_piece_still_rewrites_each_block_once() {
-    let result = run("ftl.kind=block buffer.policy=none nand.pages_per_block=48", &fio_log(["write 2048 20480000"]));
+    let result = run(
+        "ftl.kind=block buffer.policy=none nand.pages_per_block=48",
+        &fio_log(["write 2048 20480000"]),
+    );
     assert_eq!((result.ftl.writes, result.nand.erases), (10_000, 10_001_u64.div_ceil(48)));
 }
 
@@ -53,8 +59,12 @@ fn repeating_is_playing_the_trace_again() {
     let trace: String = (0..5000).map(|n| format!("{},{}\n", n % 3 % 2, n * n % 701)).collect();
     for policy in ["lru", "opt"] {
         let settings = format!("buffer.policy={policy} buffer.pages=50 replay.warmup=6000");
-        let (repeated, written_out) = (run(&format!("{settings} replay.repeat=3"), &trace), run(&settings, &trace.repeat(3)));
-        assert_eq!((repeated.buffer, repeated.nand, repeated.history), (written_out.buffer, written_out.nand, written_out.history));
+        let (repeated, written_out) =
+            (run(&format!("{settings} replay.repeat=3"), &trace), run(&settings, &trace.repeat(3)));
+        assert_eq!(
+            (repeated.buffer, repeated.nand, repeated.history),
+            (written_out.buffer, written_out.nand, written_out.history)
+        );
         assert_eq!(repeated.trace.requests, 5000);
     }
 }
@@ -62,7 +72,9 @@ fn repeating_is_playing_the_trace_again() {
 #[test]
 fn opt_in_the_device_buffer_beats_the_others_there() {
     let misses = |policy: &str| {
-        let settings = format!("buffer.pages=16 device_buffer.pages=64 device_buffer.policy={policy} workload.pages=256 workload.requests=5000");
+        let settings = format!(
+            "buffer.pages=16 device_buffer.pages=64 device_buffer.policy={policy} workload.pages=256 workload.requests=5000"
+        );
         run(&settings, "").device_buffer.unwrap().misses
     };
     assert!(["lru", "arc", "lirs"].into_iter().all(|policy| misses("opt") < misses(policy)));
@@ -71,7 +83,14 @@ fn opt_in_the_device_buffer_beats_the_others_there() {
 #[test]
 fn steady_starts_at_the_closed_form_of_greedy() {
     let settings = "buffer.policy=none ftl.capacity=128MiB ftl.over_provisioning=0.25 workload.write_ratio=1 workload.requests=20000";
-    let amplification = |state| Simulation::new(config(&format!("{settings} replay.precondition={state}"))).run().unwrap().ftl.write_amplification.unwrap();
+    let amplification = |state| {
+        Simulation::new(config(&format!("{settings} replay.precondition={state}")))
+            .run()
+            .unwrap()
+            .ftl
+            .write_amplification
+            .unwrap()
+    };
     assert!((amplification("steady") / 2.60 - 1.0).abs() < 0.03, "{}", amplification("steady"));
     assert!(amplification("full") < 1.7);
     assert_eq!(amplification("empty"), 1.0);
@@ -79,23 +98,34 @@ fn steady_starts_at_the_closed_form_of_greedy() {
 
 #[test]
 fn the_history_ends_at_the_result() {
-    let result = run("ftl.capacity=4MiB buffer.pages=8 workload.requests=30000 replay.warmup=1000", "");
+    let result =
+        run("ftl.capacity=4MiB buffer.pages=8 workload.requests=30000 replay.warmup=1000", "");
     let (history, wear) = (&result.history, result.wear.as_ref().unwrap());
     assert!(history.erases.is_sorted() && (64..=129).contains(&history.erases.len()));
-    assert_eq!((history.requests.last(), history.erases.last()), (Some(&29_000), Some(&result.nand.erases)));
+    assert_eq!(
+        (history.requests.last(), history.erases.last()),
+        (Some(&29_000), Some(&result.nand.erases))
+    );
     assert_eq!(history.wear_max.last(), Some(&wear.counted.max));
     assert!(wear.total.mean > wear.counted.mean);
 }
 
 #[test]
 fn a_result_that_would_mislead_says_what_to_change() {
-    assert_says(&run("", "R 1 R 2").warnings.concat(), &["no writes", "never filled", "buffer.pages", "raised"]);
-    assert_says(&run("ftl.capacity=64MiB", "W 1").warnings.concat(), &["ever erased", "replay.repeat"]);
+    assert_says(
+        &run("", "R 1 R 2").warnings.concat(),
+        &["no writes", "never filled", "buffer.pages", "raised"],
+    );
+    assert_says(
+        &run("ftl.capacity=64MiB", "W 1").warnings.concat(),
+        &["ever erased", "replay.repeat"],
+    );
     assert_eq!(run("ftl.capacity=32MiB workload.requests=20000", "").warnings, [""; 0]);
 }
 
 #[test]
 fn wearing_out_fails_the_run_and_is_no_bad_input() {
-    let error = simulation("ftl.capacity=1MiB buffer.pages=4 nand.endurance=3", "").run().unwrap_err();
+    let error =
+        simulation("ftl.capacity=1MiB buffer.pages=4 nand.endurance=3", "").run().unwrap_err();
     assert!(matches!(error, Error::WornOut { .. }) && !error.is_bad_input(), "{error}");
 }

@@ -17,18 +17,24 @@ fn write_trace(folder: &Path, name: &str, modulus: u64) -> PathBuf {
 }
 
 fn four_points(trace: &Path) -> Sweep {
-    Sweep::new(config("ftl.kind=fast")).traces([trace]).vary("buffer.policy", "lru,opt").vary("buffer.pages", "16,64")
+    Sweep::new(config("ftl.kind=fast"))
+        .traces([trace])
+        .vary("buffer.policy", "lru,opt")
+        .vary("buffer.pages", "16,64")
 }
 
 /// The study, and how many of its points had to be run.
 fn run_counting(sweep: Sweep) -> (Study, u64) {
     let count = Arc::new(AtomicU64::new(0));
     let counter = Arc::clone(&count);
-    let study = sweep.on_progress(move |progress| {
-        if progress.stage == Stage::Sweeping {
-            counter.fetch_max(progress.count, Ordering::Relaxed);
-        }
-    }).run().unwrap();
+    let study = sweep
+        .on_progress(move |progress| {
+            if progress.stage == Stage::Sweeping {
+                counter.fetch_max(progress.count, Ordering::Relaxed);
+            }
+        })
+        .run()
+        .unwrap();
     (study, count.load(Ordering::Relaxed))
 }
 
@@ -39,10 +45,20 @@ fn each_point_equals_its_own_run_in_a_fixed_order() {
     let sweep = four_points(&traces[0]).traces(&traces).vary("buffer.page_size", "2KiB,4KiB");
     let study = sweep.clone().threads(5.try_into().unwrap()).run().unwrap();
     assert_eq!(study, sweep.threads(1.try_into().unwrap()).memory_bytes(1).run().unwrap());
-    assert_eq!((study.points.len(), &study.points[11].values[..]), (16, &["lru", "64", "4KiB"].map(String::from)[..]));
+    assert_eq!(
+        (study.points.len(), &study.points[11].values[..]),
+        (16, &["lru", "64", "4KiB"].map(String::from)[..])
+    );
     for point in &study.points {
-        let settings: Vec<_> = study.varied.iter().zip(&point.values).map(|(key, value)| format!("{key}={value}")).collect();
-        let alone = Simulation::new(config(&format!("ftl.kind=fast {}", settings.join(" ")))).trace(&point.trace).run();
+        let settings: Vec<_> = study
+            .varied
+            .iter()
+            .zip(&point.values)
+            .map(|(key, value)| format!("{key}={value}"))
+            .collect();
+        let alone = Simulation::new(config(&format!("ftl.kind=fast {}", settings.join(" "))))
+            .trace(&point.trace)
+            .run();
         assert_eq!(point.result.as_ref().unwrap().to_json(), alone.unwrap().to_json());
     }
 }
@@ -50,7 +66,8 @@ fn each_point_equals_its_own_run_in_a_fixed_order() {
 #[test]
 fn an_impossible_combination_stops_the_sweep_before_it_starts() {
     let folder = tempfile::tempdir().unwrap();
-    let sweep = Sweep::new(Config::default()).vary("ftl.kind", "bast,fast").vary("ftl.log_blocks", "4,1");
+    let sweep =
+        Sweep::new(Config::default()).vary("ftl.kind", "bast,fast").vary("ftl.log_blocks", "4,1");
     let error = sweep.save_in(folder.path().join("out")).run().unwrap_err();
     assert_says(&error.to_string(), &["ftl.kind=fast ftl.log_blocks=1"]);
     assert!(!folder.path().join("out").exists());
@@ -69,21 +86,35 @@ fn the_bounds_are_those_of_opt_on_all_references_and_on_the_writes() {
     let folder = tempfile::tempdir().unwrap();
     let trace = write_trace(folder.path(), "a", 701);
     let study = four_points(&trace).run().unwrap();
-    let writes: String = fs::read_to_string(trace).unwrap().split_inclusive('\n').filter(|line| line.starts_with('1')).collect();
+    let writes: String = fs::read_to_string(trace)
+        .unwrap()
+        .split_inclusive('\n')
+        .filter(|line| line.starts_with('1'))
+        .collect();
     for (point, pages) in study.points[2..].iter().zip([16, 64]) {
         let bounds = point.bounds.unwrap();
         assert_eq!(bounds.misses, point.result.as_ref().unwrap().buffer.as_ref().unwrap().misses);
-        assert_eq!(bounds.write_backs, run(&format!("buffer.policy=opt buffer.pages={pages}"), &writes).buffer.unwrap().misses);
+        assert_eq!(
+            bounds.write_backs,
+            run(&format!("buffer.policy=opt buffer.pages={pages}"), &writes).buffer.unwrap().misses
+        );
     }
 }
 
 #[test]
 fn no_policy_writes_back_less_than_the_bound_with_trims_flushes_and_a_warm_up() {
     let folder = tempfile::tempdir().unwrap();
-    let ops = |n: u64| if n % 97 == 0 { "sync" } else { ["write", "read", "write", "trim", "write"][n as usize % 5] };
+    let ops = |n: u64| {
+        if n % 97 == 0 {
+            "sync"
+        } else {
+            ["write", "read", "write", "trim", "write"][n as usize % 5]
+        }
+    };
     let log = fio_log((0..3000).map(|n| format!("{} {} 2048", ops(n), n * n % 53 * 2048)));
     fs::write(folder.path().join("log"), log).unwrap();
-    let sweep = Sweep::new(config("buffer.pages=6 replay.warmup=500 ftl.kind=none")).traces([folder.path().join("log")]);
+    let sweep = Sweep::new(config("buffer.pages=6 replay.warmup=500 ftl.kind=none"))
+        .traces([folder.path().join("log")]);
     for point in sweep.vary("buffer.policy", "all").run().unwrap().points {
         let (bounds, buffer) = (point.bounds.unwrap(), point.result.unwrap().buffer.unwrap());
         assert!((1..=buffer.write_backs).contains(&bounds.write_backs), "{:?}", point.values);
@@ -102,7 +133,11 @@ fn a_folder_is_reused_only_for_the_same_config_and_trace() {
     let mut files = fs::read_dir(out.join("points")).unwrap().map(|entry| entry.unwrap().path());
     let (cut, edited) = (files.next().unwrap(), files.next().unwrap());
     fs::write(&cut, "{\"schema\": 1,").unwrap();
-    fs::write(&edited, fs::read_to_string(&edited).unwrap().replace(env!("CARGO_PKG_VERSION"), "0.0.1")).unwrap();
+    fs::write(
+        &edited,
+        fs::read_to_string(&edited).unwrap().replace(env!("CARGO_PKG_VERSION"), "0.0.1"),
+    )
+    .unwrap();
     assert_eq!(run_counting(saved()), (first, 2));
 
     assert_eq!(run_counting(saved().vary("seed", "1,2")).1, 4);
@@ -120,7 +155,12 @@ fn shards_merge_to_the_unbroken_sweep_and_gaps_are_named() {
         out
     });
     assert_eq!(Study::load(&outs).unwrap(), sweep.run().unwrap());
-    let missing: Vec<_> = Study::load(&outs[..2]).unwrap().points.into_iter().filter(|point| point.result.is_err()).collect();
+    let missing: Vec<_> = Study::load(&outs[..2])
+        .unwrap()
+        .points
+        .into_iter()
+        .filter(|point| point.result.is_err())
+        .collect();
     assert_eq!(missing.iter().map(|point| point.values.join(" ")).collect::<Vec<_>>(), ["opt 16"]);
     assert!(sweep.shard(0, 3).run().unwrap_err().is_bad_input());
 }
@@ -128,7 +168,9 @@ fn shards_merge_to_the_unbroken_sweep_and_gaps_are_named() {
 #[test]
 fn the_varied_keys_of_loose_results_are_found_again() {
     let folder = tempfile::tempdir().unwrap();
-    let sweep = four_points(&write_trace(folder.path(), "a", 701)).vary("buffer.policy", "cflru,fapra").vary("ftl.kind", "page,fast");
+    let sweep = four_points(&write_trace(folder.path(), "a", 701))
+        .vary("buffer.policy", "cflru,fapra")
+        .vary("ftl.kind", "page,fast");
     let study = sweep.run().unwrap();
     fs::write(folder.path().join("all.json"), study.to_json()).unwrap();
     let loaded = Study::load(&[folder.path().join("all.json")]).unwrap();

@@ -1,6 +1,8 @@
 //! `--verify` does catch an FTL that loses a page.
 
-use flashlab::extend::core::{Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError};
+use flashlab::extend::core::{
+    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError,
+};
 use flashlab::extend::ftl::{Ftl, FtlCounters, build};
 use flashlab::extend::nand::Nand;
 use flashlab::{Error, Simulation};
@@ -56,14 +58,18 @@ impl Ftl for Forgetful {
 }
 
 fn forgetful(trace: &str) -> Simulation {
-    simulation("buffer.policy=none", trace).custom_ftl(|spec, chip| Ok(Box::new(Forgetful(build(spec, chip)?))))
+    simulation("buffer.policy=none", trace)
+        .custom_ftl(|spec, chip| Ok(Box::new(Forgetful(build(spec, chip)?))))
 }
 
 #[test]
 fn a_lost_page_shows_when_it_is_read_or_else_at_the_end() {
     for trace in ["W 5 R 5 W 6", "W 5 W 6"] {
         let error = forgetful(trace).run().unwrap_err();
-        assert!(matches!(error, Error::WrongData { page: 5, .. }) && !error.is_bad_input(), "{error}");
+        assert!(
+            matches!(error, Error::WrongData { page: 5, .. }) && !error.is_bad_input(),
+            "{error}"
+        );
     }
 }
 

@@ -26,8 +26,14 @@ impl Step {
 }
 
 fn steps() -> impl Strategy<Value = Vec<Step>> {
-    let ops = prop::sample::select(&["write", "write", "write", "write", "write", "read", "read", "read", "trim", "sync"][..]);
-    let step = (ops, 0..PAGES * 2, 1..10_u64).prop_map(|(op, half_page, halves)| Step { op, start: half_page * 256, end: (half_page + halves).min(PAGES * 2) * 256 });
+    let ops = prop::sample::select(
+        &["write", "write", "write", "write", "write", "read", "read", "read", "trim", "sync"][..],
+    );
+    let step = (ops, 0..PAGES * 2, 1..10_u64).prop_map(|(op, half_page, halves)| Step {
+        op,
+        start: half_page * 256,
+        end: (half_page + halves).min(PAGES * 2) * 256,
+    });
     prop::collection::vec(step, 100..200)
 }
 
@@ -36,24 +42,44 @@ fn tiny_ftl(kind: FtlKind) -> Box<dyn Ftl> {
         return ftl::unmanaged(Shape::new(PAGE_BYTES, 4, Some(PAGES), Payload::Bytes));
     }
     let spec = FtlSpec { kind, logical_pages: PAGES, over_provisioning: 0.5, ..FtlSpec::default() };
-    let mut chip = NandSpec { page_bytes: PAGE_BYTES, pages_per_block: 4, payload: Payload::Bytes, ..NandSpec::default() };
+    let mut chip = NandSpec {
+        page_bytes: PAGE_BYTES,
+        pages_per_block: 4,
+        payload: Payload::Bytes,
+        ..NandSpec::default()
+    };
     chip.blocks = ftl::plan(&spec, &chip).unwrap().physical_blocks;
     ftl::build(&spec, Nand::new(&chip).unwrap()).unwrap()
 }
 
-fn agrees_with_a_plain_array(policy: &'static PolicyInfo, frames: u32, kind: FtlKind, steps: &[Step]) {
+fn agrees_with_a_plain_array(
+    policy: &'static PolicyInfo,
+    frames: u32,
+    kind: FtlKind,
+    steps: &[Step],
+) {
     let mut spec = BufferSpec::new(policy, frames.max(policy.min_frames()));
-    let references = steps.iter().filter(|step| matches!(step.op, "read" | "write")).flat_map(Step::pages);
+    let references =
+        steps.iter().filter(|step| matches!(step.op, "read" | "write")).flat_map(Step::pages);
     spec.future = Some(Future::from_pages(references.map(BufferPage)));
     let mut stack = Buffer::new(spec, tiny_ftl(kind)).unwrap();
-    let (mut plain, width) = (vec![0_u8; PAGES as usize * PAGE_BYTES as usize], u64::from(PAGE_BYTES));
+    let (mut plain, width) =
+        (vec![0_u8; PAGES as usize * PAGE_BYTES as usize], u64::from(PAGE_BYTES));
     for (number, step) in steps.iter().enumerate() {
         let pages = step.pages();
-        let (first, count, bytes) = (LogicalPage(pages.start), pages.end - pages.start, (pages.start * width) as usize..(pages.end * width) as usize);
+        let (first, count, bytes) = (
+            LogicalPage(pages.start),
+            pages.end - pages.start,
+            (pages.start * width) as usize..(pages.end * width) as usize,
+        );
         let mut data = vec![number as u8 + 1; bytes.len()];
         match step.op {
             "write" => {
-                let covered = |page| PageWrite { page: LogicalPage(page), start: step.start.saturating_sub(page * width) as u32, end: (step.end - page * width).min(width) as u32 };
+                let covered = |page| PageWrite {
+                    page: LogicalPage(page),
+                    start: step.start.saturating_sub(page * width) as u32,
+                    end: (step.end - page * width).min(width) as u32,
+                };
                 stack.write(&pages.map(covered).collect::<Vec<_>>(), &data).unwrap();
                 plain[step.start as usize..step.end as usize].fill(number as u8 + 1);
             }
@@ -67,12 +93,16 @@ fn agrees_with_a_plain_array(policy: &'static PolicyInfo, frames: u32, kind: Ftl
             }
             _ => stack.flush().unwrap(),
         }
-        stack.check_invariants().unwrap_or_else(|broken| panic!("{} on {kind:?}, step {number}: {broken}", policy.name()));
+        stack.check_invariants().unwrap_or_else(|broken| {
+            panic!("{} on {kind:?}, step {number}: {broken}", policy.name())
+        });
     }
 }
 
 fn as_trace(steps: &[Step]) -> String {
-    fio_log(steps.iter().map(|step| format!("{} {} {}", step.op, step.start, step.end - step.start)))
+    fio_log(
+        steps.iter().map(|step| format!("{} {} {}", step.op, step.start, step.end - step.start)),
+    )
 }
 
 proptest! {

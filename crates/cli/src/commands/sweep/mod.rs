@@ -66,7 +66,10 @@ impl Sweep {
         }
         let charts = self.output.claim(&[sweep.trace_paths(), &self.config.files].concat())?;
         let bar = Bar::start();
-        let study = sweep.bounds(!self.output.json || charts.are_wanted()).on_progress(bar.reporter()).run();
+        let study = sweep
+            .bounds(!self.output.json || charts.are_wanted())
+            .on_progress(bar.reporter())
+            .run();
         drop(bar);
         self.output.print(study?, &charts)
     }
@@ -80,7 +83,8 @@ impl Sweep {
             sweep = sweep.lifetime();
         }
         sweep = self.vary.iter().fold(sweep, |sweep, (key, values)| sweep.vary(key, values));
-        sweep = self.shard.into_iter().fold(sweep, |sweep, (number, count)| sweep.shard(number, count));
+        sweep =
+            self.shard.into_iter().fold(sweep, |sweep, (number, count)| sweep.shard(number, count));
         sweep = self.out.iter().fold(sweep, flashlab::Sweep::save_in);
         sweep = self.jobs.into_iter().fold(sweep, flashlab::Sweep::threads);
         Ok(self.memory.into_iter().fold(sweep, flashlab::Sweep::memory_bytes))
@@ -88,11 +92,14 @@ impl Sweep {
 }
 
 fn key_and_values(text: &str) -> Result<(String, String), &'static str> {
-    let (key, values) = text.split_once('=').ok_or("write it as KEY=VALUES, such as buffer.pages=256,1024")?;
+    let (key, values) =
+        text.split_once('=').ok_or("write it as KEY=VALUES, such as buffer.pages=256,1024")?;
     Ok((key.into(), values.into()))
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    let numbers = text
+        .split_once('/')
+        .and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
     numbers.ok_or("write it as I/N, such as 1/4")
 }

@@ -14,14 +14,26 @@ const DEFAULT_FOLDER: &str = "sweep-results";
 /// The user's words appear only quoted, and never in a comment, where a newline would end the quoting.
 pub(super) fn script(command: &Sweep, sweep: &flashlab::Sweep) -> Result<String, Failure> {
     let tasks = command.tasks.map_or(DEFAULT_TASKS, NonZero::get).min(sweep.check()?);
-    let mut files = sweep.trace_paths().iter().chain(command.config.files.iter().filter(|file| file.exists() || *file == Path::new("-")));
+    let mut files = sweep
+        .trace_paths()
+        .iter()
+        .chain(command.config.files.iter().filter(|file| file.exists() || *file == Path::new("-")));
     if let Some(path) = files.find(|path| !path.is_file()) {
-        return Err(Failure::bad_input(format_args!("{} was not found as an ordinary file, and every task must read it", path.display())));
+        return Err(Failure::bad_input(format_args!(
+            "{} was not found as an ordinary file, and every task must read it",
+            path.display()
+        )));
     }
-    let here = |error| Failure::Run(format!("the working folder or this program cannot be found: {error}"));
-    let (folder, program) = (quoted(env::current_dir().map_err(here)?)?, quoted(env::current_exe().map_err(here)?)?);
+    let here = |error| {
+        Failure::Run(format!("the working folder or this program cannot be found: {error}"))
+    };
+    let (folder, program) =
+        (quoted(env::current_dir().map_err(here)?)?, quoted(env::current_exe().map_err(here)?)?);
     let jobs = command.jobs.map_or(1, NonZero::get);
-    let arguments: String = arguments(command).iter().map(|word| Ok(format!(" \\\n  {}", quoted(word)?))).collect::<Result<_, Failure>>()?;
+    let arguments: String = arguments(command)
+        .iter()
+        .map(|word| Ok(format!(" \\\n  {}", quoted(word)?)))
+        .collect::<Result<_, Failure>>()?;
     Ok(format!(
         "#!/bin/sh
 #SBATCH --job-name=flashlab
@@ -54,5 +66,10 @@ fn arguments(command: &Sweep) -> Vec<OsString> {
 fn quoted(word: impl AsRef<OsStr>) -> Result<String, Failure> {
     let word = word.as_ref();
     let quoted = word.to_str().and_then(|text| shlex::try_quote(text).ok());
-    quoted.map(String::from).ok_or_else(|| Failure::bad_input(format_args!("{} is not UTF-8, and cannot stand in a script: rename it", word.display())))
+    quoted.map(String::from).ok_or_else(|| {
+        Failure::bad_input(format_args!(
+            "{} is not UTF-8, and cannot stand in a script: rename it",
+            word.display()
+        ))
+    })
 }

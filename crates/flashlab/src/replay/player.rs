@@ -53,7 +53,7 @@ impl Player {
             stopwatch: None,
             capacity_bytes,
             warmup: 0,
-            next_mark: 0,
+            next_mark: u64::MAX,
         }
     }
 

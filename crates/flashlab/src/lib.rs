@@ -22,6 +22,7 @@
 //! GC rule or an FTL of your own.
 
 mod config;
+mod device;
 mod energy;
 mod error;
 pub mod explain;
@@ -38,6 +39,7 @@ mod timing;
 pub mod units;
 
 pub use config::{Config, ConfigError, Preset};
+pub use device::{Device, DeviceError, DeviceStatus};
 pub use error::Error;
 pub use progress::{Progress, Stage};
 pub use result::RunResult;

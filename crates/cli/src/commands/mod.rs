@@ -10,6 +10,7 @@ mod run;
 mod schema;
 mod sweep;
 mod trace;
+mod serve;
 
 use clap::Subcommand;
 
@@ -29,6 +30,8 @@ pub enum Command {
     Report(report::Report),
     /// Describe, generate or convert a trace
     Trace(trace::Trace),
+    /// Serve the device over NBD, as a disk that holds real bytes
+    Serve(serve::Serve),
     /// List the replacement policies, or explain one
     Policies(policies::Policies),
     /// Print a commented config
@@ -48,6 +51,7 @@ impl Command {
             Self::Lifetime(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Trace(command) => command.run(),
+            Self::Serve(command) => command.run(),
             Self::Policies(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Schema(command) => command.run(),

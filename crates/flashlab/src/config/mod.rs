@@ -4,6 +4,7 @@ mod error;
 mod key;
 pub(crate) mod keys;
 mod kind;
+mod layering;
 mod load;
 mod names;
 mod presets;

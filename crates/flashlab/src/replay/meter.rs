@@ -1,5 +1,7 @@
 //! Reading the layers' counters into a result. They never reset, so a meter subtracts its start.
 
+mod idle;
+
 use flashlab_buffer::BufferCounters;
 use flashlab_core::BlockId;
 use flashlab_ftl::{FtlCounters, FtlKind};

@@ -79,6 +79,24 @@ impl Player {
         Ok(())
     }
 
+    /// Like [`play`](Self::play), for a caller that moves the request's real bytes itself.
+    pub(crate) fn play_by(
+        &mut self,
+        request: &Request,
+        serve: impl FnOnce(&mut Stack) -> Result<(), StackError>,
+    ) -> Result<(), Error> {
+        if self.demand.requests == self.next_mark {
+            self.pass_mark();
+        }
+        let outcome = serve(&mut self.stack);
+        // A request that failed took its time too, and its events must not pile up.
+        self.time(|stopwatch, events| stopwatch.time(request, events));
+        outcome.map_err(|error| failure(error, self.demand.requests))?;
+        self.demand.bytes_written += if request.op == Op::Write { request.len } else { 0 };
+        self.demand.requests += 1;
+        Ok(())
+    }
+
     /// With timing on and the warm-up over, hands the stack's new events to `record`.
     #[inline]
     fn time(&mut self, record: impl FnOnce(&mut Stopwatch, &[Event])) {
@@ -150,7 +168,12 @@ impl Player {
         if let Some(verifier) = &self.verifier {
             verifier.check_all(&self.stack)?;
         }
-        Ok(self.meter.result(blueprint, &self.stack, self.demand, input, self.stopwatch.as_deref()))
+        Ok(self.result(blueprint, input))
+    }
+
+    /// All that has been counted so far.
+    pub(crate) fn result(&self, blueprint: &Blueprint, input: &Description) -> RunResult {
+        self.meter.result(blueprint, &self.stack, self.demand, input, self.stopwatch.as_deref())
     }
 }
 

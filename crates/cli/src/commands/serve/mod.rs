@@ -1,0 +1,153 @@
+//! `flashlab serve`
+
+mod disk;
+mod status;
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::thread;
+use std::time::Duration;
+
+use clap::Args;
+use flashlab::Device;
+use flashlab_nbd::{Listener, Server};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::args::{ConfigArgs, ResultArgs};
+use crate::failure::Failure;
+use crate::output::{self, OutputFile};
+use disk::FlashDisk;
+use status::StatusLine;
+
+const EXAMPLES: &str = "\
+Examples:
+  flashlab serve chip.img --ftl fast --set ftl.capacity=1GiB --socket flash.sock
+  qemu-io -f raw -c 'write 0 4k' 'nbd+unix:///?socket=flash.sock'
+  flashlab serve chip.img --record requests.fio     reopen it, on 127.0.0.1:10809
+
+Ctrl-C or SIGTERM flushes the device and prints the report. A second one cuts the power.";
+
+const DEFAULT_ADDRESS: &str = "127.0.0.1:10809";
+const TICK: Duration = Duration::from_millis(100);
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Serve {
+    /// The file that holds the chip, created if need be; without it the chip lives in memory
+    image: Option<PathBuf>,
+    /// Listen on a Unix socket
+    #[arg(long, value_name = "PATH", conflicts_with = "listen")]
+    socket: Option<PathBuf>,
+    /// Listen on TCP; port 0 takes any free port
+    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS)]
+    listen: String,
+    /// Save the requests as a trace (a fio log)
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    #[command(flatten)]
+    config: ConfigArgs,
+    #[command(flatten)]
+    output: ResultArgs,
+}
+
+impl Serve {
+    pub fn run(self) -> Result<(), Failure> {
+        let config = self.config.load()?;
+        let stop = stop_on_signals().map_err(cannot_start)?;
+        let listener = self.listen()?;
+        let mut device = match &self.image {
+            Some(image) => Device::open(image, &config)?,
+            None => Device::in_memory(&config)?,
+        };
+        // Only now is a new image there to be protected from the outputs.
+        let inputs: Vec<_> = self.config.files.iter().chain(&self.image).cloned().collect();
+        let printer = self.output.printer(&config, &inputs)?;
+        if let Some(path) = &self.record {
+            device.record(create_recording(path, &inputs)?)?;
+        }
+        output::warn(device.warnings());
+
+        let disk = Arc::new(Mutex::new(FlashDisk(device)));
+        self.serve_until(&stop, listener, &disk)?;
+
+        let FlashDisk(device) = &mut *lock(&disk)?;
+        let finished = device.finish();
+        let printed = printer.print(&device.result());
+        finished.map_err(Failure::from).and(printed)
+    }
+
+    fn listen(&self) -> Result<Listener, Failure> {
+        let listener = match &self.socket {
+            Some(path) => Listener::unix(path),
+            None => Listener::tcp(&self.listen),
+        };
+        let listener = listener.map_err(Failure::bad_input)?;
+        if !listener.is_local() {
+            output::warn([format_args!(
+                "NBD has no authentication, so anyone who can reach {} can read and overwrite the \
+                 device: use --socket, or listen on 127.0.0.1",
+                self.listen
+            )]);
+        }
+        Ok(listener)
+    }
+
+    fn serve_until(
+        &self,
+        stop: &AtomicBool,
+        listener: Listener,
+        disk: &Arc<Mutex<FlashDisk>>,
+    ) -> Result<(), Failure> {
+        let uri = listener.uri().to_owned();
+        let server = Server::start(listener, disk.clone()).map_err(cannot_start)?;
+        if self.output.json || self.output.csv {
+            // Standard output is kept for the result. If nobody reads this, clients are still served.
+            let _ = writeln!(io::stderr(), "{uri}");
+        } else {
+            output::print(uri)?;
+        }
+        let mut line = StatusLine::new();
+        while !stop.load(SeqCst) {
+            let (status, refusal) = lock(disk).map(|disk| (disk.0.status(), disk.0.refusal()))?;
+            line.show(server.clients(), status, refusal);
+            thread::sleep(TICK);
+        }
+        Ok(())
+    }
+}
+
+/// A flag that the first SIGINT or SIGTERM sets. The second ends the process at once.
+fn stop_on_signals() -> io::Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        flag::register_conditional_default(signal, stop.clone())?;
+        flag::register(signal, stop.clone())?;
+    }
+    // With a handler, a write beyond the file size limit fails as on a full disk, and kills nobody.
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    Ok(stop)
+}
+
+fn create_recording(path: &Path, inputs: &[PathBuf]) -> Result<File, Failure> {
+    let refuse = |why: &dyn std::fmt::Display| {
+        Failure::bad_input(format_args!("{} cannot be written: {why}", path.display()))
+    };
+    OutputFile::claim(path, inputs)?;
+    if Device::is_image(path) {
+        return Err(refuse(&"it is an image; name another file after --record"));
+    }
+    File::create(path).map_err(|error| refuse(&error))
+}
+
+fn lock(disk: &Mutex<FlashDisk>) -> Result<MutexGuard<'_, FlashDisk>, Failure> {
+    disk.lock().map_err(|_| Failure::Run("the device crashed; what was flushed is safe".into()))
+}
+
+fn cannot_start(error: io::Error) -> Failure {
+    Failure::Run(format!("the server cannot start: {error}"))
+}

@@ -1,0 +1,68 @@
+//! Why a device did not open, or refused a request.
+
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::ConfigError;
+
+/// Why a [`Device`](crate::Device) did not open, or refused a request.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DeviceError {
+    /// The config is wrong, does not suit a device with real bytes, or contradicts the image.
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    /// The image cannot be created or opened.
+    #[error("cannot use the image {path}: {cause}")]
+    #[non_exhaustive]
+    Image {
+        /// The image.
+        path: PathBuf,
+        /// What is wrong, and what would mend it.
+        cause: String,
+    },
+    /// The request reaches past the end of the device.
+    #[error("{bytes} bytes at {offset} reach past the end of the device")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The request's first byte.
+        offset: u64,
+        /// Its length.
+        bytes: u64,
+    },
+    /// Too few good blocks remain. Every page still reads.
+    #[error("the device is worn out and has turned read-only")]
+    WornOut,
+    /// The image or a layer has failed. Reads go on, and writes are refused until the device is
+    /// opened again. What was flushed is safe.
+    #[error("the device has stopped writing: {cause}")]
+    #[non_exhaustive]
+    Halted {
+        /// The kind of the first failure, such as `StorageFull`.
+        kind: io::ErrorKind,
+        /// Its message.
+        cause: String,
+    },
+    /// A page could not be read from the chip's storage.
+    #[error("a page cannot be read: {0}")]
+    Unreadable(String),
+    /// The recording could not be written, and is incomplete.
+    #[error("the recording is incomplete: {0}")]
+    Recording(String),
+}
+
+impl DeviceError {
+    /// Whether the config, the image or the request is at fault, rather than the device.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self, Self::Config(_) | Self::Image { .. } | Self::OutOfRange { .. })
+    }
+
+    pub(super) fn image(path: &Path, cause: impl Display) -> Self {
+        Self::Image { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    pub(super) fn recording(cause: impl Display) -> Self {
+        Self::Recording(cause.to_string())
+    }
+}

@@ -1,0 +1,118 @@
+//! Building a device: in memory, on a new image, or by recovery from an old one.
+
+use std::path::Path;
+
+use flashlab_core::BufferLayer;
+use flashlab_nand::{Image, Nand};
+use flashlab_trace::Tally;
+
+use super::settings::{Settings, describes_chip};
+use super::{Device, DeviceError, Recording};
+use crate::config::keys::buffer;
+use crate::config::keys::replay::PRECONDITION;
+use crate::replay::{Meter, Player};
+use crate::stack::Stack;
+use crate::{Config, RunResult};
+
+impl Device {
+    /// A new device whose chip lives in memory. An `auto` capacity is 512 MiB.
+    pub fn in_memory(config: &Config) -> Result<Self, DeviceError> {
+        let settings = Settings::new(config)?;
+        let stack = settings.blueprint.build(None)?;
+        Self::start(settings, stack, true)
+    }
+
+    /// The device in the image at `path`, which is created if there is no such file, and locked.
+    ///
+    /// An image that exists supplies every key that `config` leaves unset. It is refused if `config`
+    /// sets a key that its pages depend on to another value.
+    pub fn open(path: impl AsRef<Path>, config: &Config) -> Result<Self, DeviceError> {
+        let path = path.as_ref();
+        match path.try_exists() {
+            Ok(false) => Self::create(path, config),
+            _ => Self::reopen(path, config),
+        }
+    }
+
+    /// Whether `path` is a file that starts like an image.
+    pub fn is_image(path: impl AsRef<Path>) -> bool {
+        Image::is_image(path.as_ref())
+    }
+
+    /// The wear of the chip in an image, as `wear.total` of a result that counts nothing. The image is
+    /// only read, and may be in use.
+    pub fn stored_wear(path: impl AsRef<Path>) -> Result<RunResult, DeviceError> {
+        let path = path.as_ref();
+        let image = Image::open_read_only(path).map_err(|error| DeviceError::image(path, error))?;
+        let mut config = stored_config(path, &image, &Config::default(), describes_chip)?;
+        config.set("buffer.policy", "none")?;
+        let settings = Settings::new(&config)?;
+        let chip = chip_in(path, image, &settings)?;
+        let traces = vec![path.display().to_string()];
+        Ok(RunResult { traces, ..Meter::idle(&settings.blueprint, &chip) })
+    }
+
+    fn create(path: &Path, config: &Config) -> Result<Self, DeviceError> {
+        let settings = Settings::new(config)?;
+        let blueprint = &settings.blueprint;
+        let created = Image::create(path, &blueprint.nand, &settings.toml);
+        let (image, draft) = created.map_err(|error| DeviceError::image(path, error))?;
+        let ftl = flashlab_ftl::build(&blueprint.ftl, chip_in(path, image, &settings)?);
+        let stack = blueprint.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        let device = Self::start(settings, stack, true)?;
+        draft.publish().map_err(|error| DeviceError::image(path, error))?;
+        Ok(device)
+    }
+
+    fn reopen(path: &Path, config: &Config) -> Result<Self, DeviceError> {
+        let image = Image::open(path).map_err(|error| DeviceError::image(path, error))?;
+        let settings = Settings::reopening(stored_config(path, &image, config, |_| true)?, config)?;
+        let blueprint = &settings.blueprint;
+        let ftl = flashlab_ftl::recover(&blueprint.ftl, chip_in(path, image, &settings)?);
+        let stack = blueprint.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        Self::start(settings, stack, false)
+    }
+
+    fn start(settings: Settings, mut stack: Stack, is_new: bool) -> Result<Self, DeviceError> {
+        let Settings { blueprint, warnings, .. } = settings;
+        let refused = |error: &dyn std::fmt::Display| {
+            blueprint.config.refuse(format_args!("`replay.precondition` cannot be met: {error}"))
+        };
+        stack.precondition(&blueprint.config, |_, page| page.fill(0)).map_err(|e| refused(&e))?;
+        let mut as_it_is = blueprint.clone();
+        as_it_is.config.set(PRECONDITION.name, "empty")?;
+        Ok(Self {
+            chip_at_start: stack.ftl().nand_counters(),
+            player: Player::start(&as_it_is, stack).map_err(|error| refused(&error))?,
+            tally: Tally::new(buffer::page_bytes(&blueprint.config, BufferLayer::Host)?),
+            epoch: None,
+            recording: Recording::Off,
+            halt: None,
+            blueprint,
+            warnings,
+            is_new,
+        })
+    }
+}
+
+fn stored_config(
+    path: &Path,
+    image: &Image,
+    policies_of: &Config,
+    wanted: fn(&str) -> bool,
+) -> Result<Config, DeviceError> {
+    policies_of.stored(image.config(), wanted).map_err(|error| {
+        DeviceError::image(path, format_args!("this flashlab cannot follow its config: {error}"))
+    })
+}
+
+fn chip_in(path: &Path, image: Image, settings: &Settings) -> Result<Nand, DeviceError> {
+    settings.check_memory_beside_image()?;
+    if !image.fits(&settings.blueprint.nand) {
+        let cause =
+            "the config needs another number of blocks than it has; open it without a config";
+        return Err(DeviceError::image(path, cause));
+    }
+    Nand::with_storage(&settings.blueprint.nand, Box::new(image))
+        .map_err(|error| DeviceError::image(path, error))
+}

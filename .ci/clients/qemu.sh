@@ -11,18 +11,18 @@ io() {
     qemu-io -f raw "${commands[@]}" "$uri" >qemu.log || { cat qemu.log; return 1; }
 }
 
-head -c 12M /dev/urandom >source.raw
-truncate -s 16M source.raw
+head -c 3M /dev/urandom >source.raw
+truncate -s 4M source.raw
 
 for ftl in page block bast fast sast dftl; do
-    start_server "$ftl.img" --ftl "$ftl" --set ftl.capacity=16MiB
-    io 'read -P 0 0 16M' 'write -P 1 0 16M' 'write -f -P 2 1001 70001' 'write -z -u 3000 9000' \
-        'discard 8M 1M' 'read -P 0 8M 1M' 'flush'
+    start_server "$ftl.img" --ftl "$ftl" --set ftl.capacity=4MiB
+    io 'read -P 0 0 4M' 'write -P 1 0 4M' 'write -f -P 2 1001 70001' 'write -z -u 3000 9000' \
+        'discard 2M 1M' 'read -P 0 2M 1M' 'flush'
     kill_server
 
     start_server "$ftl.img"
     io 'read -P 1 0 1001' 'read -P 2 1001 1999' 'read -P 0 3000 9000' 'read -P 2 12000 59002' \
-        'read -P 1 71002 7M' 'read -P 1 9M 7M'
+        'read -P 1 71002 1M' 'read -P 1 3M 1M'
     qemu-img convert -n -f raw -O raw source.raw "$uri"
     stop_server
 

@@ -8,9 +8,9 @@ mod policies;
 mod report;
 mod run;
 mod schema;
+mod serve;
 mod sweep;
 mod trace;
-mod serve;
 
 use clap::Subcommand;
 

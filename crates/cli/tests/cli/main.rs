@@ -1,6 +1,8 @@
 //! The `flashlab` binary as its users see it.
 
 mod run;
+#[cfg(unix)]
+mod serve;
 mod small_commands;
 mod support;
 mod sweep;

@@ -127,6 +127,7 @@ impl Device {
         summary.format = "live".into();
         summary.volumes = vec![String::new()];
         summary.warnings = self.warnings.clone();
+        summary.warnings.extend(self.refusal().map(|refusal| refusal.to_string()));
         let input = Description::new(&self.tally, summary, None);
         let block_wear = self.player.meter.block_wear(&self.player.stack);
         RunResult { block_wear, ..self.player.result(&self.blueprint, &input) }

@@ -3,6 +3,7 @@
 mod addressing;
 mod config;
 mod config_docs;
+mod device;
 mod explain;
 mod lifetime;
 mod replay;

@@ -69,6 +69,7 @@ impl Serve {
         if let Some(path) = &self.record {
             device.record(create_recording(path, &inputs)?)?;
         }
+        // The report repeats them, but by then a long session may have been spent on a wrong belief.
         output::warn(device.warnings());
 
         let disk = Arc::new(Mutex::new(FlashDisk(device)));

@@ -1,0 +1,107 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use flashlab::{Config, Device};
+use tempfile::TempDir;
+
+use super::{Exercise, FTLS, SIZE_BYTES, config, contents};
+
+fn place() -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let image = folder.path().join("chip.img");
+    (folder, image)
+}
+
+fn reopen(image: &Path) -> Device {
+    Device::open(image, &Config::default()).unwrap()
+}
+
+#[test]
+fn data_and_wear_build_up_across_openings() {
+    for ftl in FTLS {
+        let (_folder, image) = place();
+        drop(Device::open(&image, &config(&[("ftl.kind", ftl)])).unwrap());
+        let (mut exercise, mut erases) = (Exercise { trims: false, ..Exercise::new(1) }, 0);
+        for _ in 0..3 {
+            let mut device = reopen(&image);
+            assert!(contents(&mut device) == exercise.expected, "{ftl}");
+            exercise.run(&mut device, 100);
+            device.finish().unwrap();
+            let (live, stored) = (device.result(), Device::stored_wear(&image).unwrap());
+            assert_eq!(live.setting("ftl.kind").unwrap(), ftl);
+            assert_eq!((stored.nand.erases, &stored.device), (0, &live.device));
+            assert_eq!(stored.wear.unwrap().total, live.wear.unwrap().total);
+            erases += live.nand.erases;
+        }
+        let blocks = Device::stored_wear(&image).unwrap().block_wear.unwrap();
+        assert!(erases > 0 && u64::from(blocks.total.iter().sum::<u32>()) >= erases, "{ftl}");
+    }
+}
+
+#[test]
+fn a_flush_passes_both_buffers_whatever_the_config_says() {
+    let (_folder, image) = place();
+    let ignoring = [("buffer.on_flush", "ignore"), ("device_buffer.on_flush", "ignore")];
+    let mut device = Device::open(&image, &config(&ignoring)).unwrap();
+    assert_eq!(device.warnings().len(), 2);
+    device.write(0, b"kept").unwrap();
+    device.flush().unwrap();
+    device.write(0, b"lost").unwrap();
+    drop(device);
+    assert_eq!(contents(&mut reopen(&image))[..4], *b"kept");
+}
+
+#[test]
+fn flushed_zeroes_stay_zeroes() {
+    for ftl in FTLS {
+        let (_folder, image) = place();
+        let mut device = Device::open(&image, &config(&[("ftl.kind", ftl)])).unwrap();
+        device.write(0, &[7; 16 << 10]).and_then(|()| device.flush()).unwrap();
+        device.write_zeroes(0, 16 << 10).and_then(|()| device.flush()).unwrap();
+        drop(device);
+        assert!(contents(&mut reopen(&image)) == [0; SIZE_BYTES], "{ftl}");
+    }
+}
+
+#[test]
+fn a_config_that_contradicts_the_image_is_refused_and_changes_nothing() {
+    let (_folder, image) = place();
+    drop(Device::open(&image, &config(&[])).unwrap());
+    let before = fs::read(&image).unwrap();
+    let contradictions = [
+        ("seed", "2"),
+        ("nand.page_size", "1KiB"),
+        ("nand.endurance", "5"),
+        ("ftl.kind", "fast"),
+        ("ftl.capacity", "512KiB"),
+    ];
+    for (key, value) in contradictions {
+        let error = Device::open(&image, &config(&[(key, value)])).unwrap_err();
+        assert!(error.is_bad_input() && error.to_string().contains(key), "{error}");
+    }
+    let changes = [("buffer.policy", "fab"), ("ftl.gc.victim", "fifo"), ("nand.read", "1us")];
+    let changed = Device::open(&image, &config(&changes)).unwrap().result();
+    assert!(changes.iter().all(|(key, value)| changed.setting(key).unwrap() == value));
+    assert!(fs::read(&image).unwrap() == before);
+}
+
+#[test]
+fn a_device_that_cannot_be_built_leaves_no_file() {
+    let (folder, image) = place();
+    let dies_young = [("nand.endurance", "1"), ("replay.precondition", "steady")];
+    assert!(Device::open(&image, &config(&dies_young)).unwrap_err().is_bad_input());
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+/// The fixtures have 32 pages of 512 bytes. Write n, for n from 1 to 200, filled page 7n mod 32 with n.
+#[test]
+fn images_of_version_1_still_open() {
+    let mut expected = vec![0; 32 * 512];
+    (1..=200).for_each(|write| expected[write * 7 % 32 * 512..][..512].fill(write as u8));
+    for (ftl, most_erases) in [("page", 8), ("fast", 20)] {
+        let (_folder, image) = place();
+        fs::copy(format!("tests/fixtures/v1-{ftl}.img"), &image).unwrap();
+        assert_eq!(Device::stored_wear(&image).unwrap().wear.unwrap().total.max, most_erases);
+        assert!(contents(&mut reopen(&image)) == expected, "{ftl}");
+    }
+}

@@ -91,6 +91,14 @@ impl EventLog {
         }
     }
 
+    /// Keeps `events` if recording is on.
+    #[inline]
+    pub fn record_all(&mut self, events: impl Iterator<Item = Event>) {
+        if self.enabled {
+            self.events.extend(events);
+        }
+    }
+
     /// The events since the last [`clear`](Self::clear), oldest first.
     #[inline]
     pub fn events(&self) -> &[Event] {

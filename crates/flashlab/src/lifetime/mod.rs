@@ -195,11 +195,18 @@ impl<'a> Life<'a> {
         let Some(first_block) = self.first_block.or(self.end) else { return };
         result.lifetime =
             Some(milestone::lifetime(self.blueprint, input, first_block, self.end, self.estimated));
+        if result.flash_cache.is_some() {
+            result.warnings.push(
+                "reads wear a flash cache and writes go to its disk, so a lifetime in bytes written \
+                 holds only for this mix of the two: see `ftl.reads` for the reads that it served"
+                    .into(),
+            );
+        }
         if self.estimated {
             result.warnings.push(format!(
                 "the lifetime is an estimate, extrapolated from the first {:.2}% of it, and the counters cover \
                  only that part: run without `--estimate` to wear the device out",
-                100.0 * self.player.demand.bytes_written as f64 / first_block.bytes_written as f64
+                100.0 * Moment::of(&self.player).endurance_used / first_block.endurance_used
             ));
         } else if self.first_block.is_none() {
             result.warnings.push(

@@ -5,6 +5,7 @@ mod arrivals;
 mod backlog;
 mod distribution;
 mod history;
+mod stamps;
 mod warnings;
 
 use flashlab_core::Event;
@@ -20,6 +21,7 @@ use arrivals::Arrivals;
 use backlog::Backlog;
 use distribution::Distribution;
 use history::History;
+use stamps::Stamps;
 pub(crate) use warnings::ignored_keys;
 
 const CLOCK_STOPPED: &str = "the device worked for over 584 years, where the simulated clock stops, \
@@ -51,6 +53,7 @@ pub(crate) struct Stopwatch {
     latencies: [Distribution; 2],
     history: History,
     backlog: Backlog,
+    stamps: Stamps,
 }
 
 impl Stopwatch {
@@ -74,6 +77,7 @@ impl Stopwatch {
             latencies: [Distribution::new(), Distribution::new()],
             history: History::new(),
             backlog: Backlog::default(),
+            stamps: Stamps::default(),
         })))
     }
 
@@ -81,7 +85,10 @@ impl Stopwatch {
     #[inline(never)]
     pub(crate) fn time(&mut self, request: &Request, events: &[Event]) {
         self.arrive(Some(request.time_ns));
-        self.backlog.note(self.timeline.idle_at() - self.now);
+        if matches!(self.arrivals, Arrivals::Trace { .. }) {
+            self.backlog.note(self.timeline.idle_at() - self.now);
+            self.stamps.note(request.time_ns);
+        }
         let end = match request.op {
             Op::Flush => self.timeline.flush(self.now, events),
             _ => self.timeline.submit(self.now, events),
@@ -124,14 +131,14 @@ impl Stopwatch {
         time.elapsed_us = Some(elapsed_us);
         time.iops = per_us(self.requests as f64 * 1e6);
         time.bytes_per_second = per_us(self.bytes as f64 * 1e6);
-        time.die_utilisation = per_us(time.busy_us / f64::from(chip.dies()));
+        time.die_utilisation =
+            per_us(time.busy_us / f64::from(chip.dies())).filter(|_| chip.blocks > 0);
         time.bus_utilisation =
             speeds.bus_bytes_per_second.and(per_us(bus_us / f64::from(chip.channels)));
         let [read, write] = self.latencies.each_ref().map(Distribution::summary);
         result.latency = Some(Latencies { read, write, history: self.history.summary(elapsed_ns) });
-        if matches!(self.arrivals, Arrivals::Trace { .. }) {
-            result.warnings.extend(self.backlog.warning(self.arrival_ns));
-        }
+        result.warnings.extend(self.backlog.warning(self.arrival_ns));
+        result.warnings.extend(self.stamps.warning());
         if self.timeline.idle_at() == u64::MAX {
             result.warnings.push(CLOCK_STOPPED.into());
         }

@@ -1,9 +1,9 @@
 //! Many pages of one block in one call. Each is the same as a loop of single operations, and takes
-//! a word-wide shortcut when it is legal and nothing watches, stores or fails.
+//! a word-wide shortcut when it is legal and nothing stores or fails.
 
 use std::mem;
 
-use flashlab_core::{PhysicalPage, StackError};
+use flashlab_core::{Event, PhysicalPage, StackError};
 
 use super::{Nand, Outcome};
 use crate::Tag;
@@ -28,6 +28,7 @@ impl Nand {
         mut page: impl FnMut(u32, &mut [u8]) -> Tag,
     ) -> Progress {
         if self.can_take_shortcut(first, count) {
+            self.events.record_all((0..count).map(|index| Event::Program(after(first, index))));
             return self.count_run(first, count, 0);
         }
         let mut data = mem::take(&mut self.register);
@@ -49,6 +50,8 @@ impl Nand {
         mut tag: impl FnMut(u32) -> Tag,
     ) -> Progress {
         if self.can_take_shortcut(to, count) && self.programmed.all(from.0..after(from, count).0) {
+            let copy = |index| Event::Copy { from: after(from, index), to: after(to, index) };
+            self.events.record_all((0..count).map(copy));
             return self.count_run(to, count, count);
         }
         one_by_one(count, |index| self.copy(after(from, index), after(to, index), tag(index)))
@@ -64,6 +67,8 @@ impl Nand {
     ) -> Progress {
         let count = sources.len() as u32;
         if self.can_take_shortcut(to, count) && self.are_programmed(sources) {
+            let copy = |(&from, index)| Event::Copy { from, to: after(to, index) };
+            self.events.record_all(sources.iter().zip(0..count).map(copy));
             return self.count_run(to, count, count);
         }
         one_by_one(count, |index| self.copy(sources[index as usize], after(to, index), tag(index)))
@@ -82,10 +87,7 @@ impl Nand {
     #[inline]
     fn can_take_shortcut(&self, first: PhysicalPage, count: u32) -> bool {
         let room = self.geometry.pages_per_block - self.geometry.locate(first).1;
-        self.plain
-            && !self.events.is_enabled()
-            && (1..=room).contains(&count)
-            && self.can_program(first)
+        self.plain && (1..=room).contains(&count) && self.can_program(first)
     }
 
     #[inline]

@@ -4,43 +4,64 @@
 use flashlab_core::{BlockId, PhysicalPage};
 
 use super::Speeds;
-use super::bus::Bus;
+use super::calendar::Calendar;
 use crate::Geometry;
 
-/// A die serves operations in the order of issue. That alone keeps a read behind the program of
-/// its page, and a program behind the erase of its block.
-#[derive(Debug, Clone)]
-struct Die {
-    free_at: u64,
-    channel: usize,
+/// Operations on one block keep their order. That holds a read behind the program of its page, a
+/// program behind the page before it, and both behind the block's erase.
+#[derive(Debug, Clone, Copy, Default)]
+struct Block {
+    done_at: u64,
+    /// When the pages copied out of it are whole in their new place.
+    emptied_at: u64,
+}
+
+/// Where a block is.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    block: usize,
+    die: usize,
+}
+
+/// The pages of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Pages {
+    first: u32,
+    count: u32,
+}
+
+impl Pages {
+    #[inline]
+    pub(super) fn has(self, page: PhysicalPage) -> bool {
+        page.0.wrapping_sub(self.first) < self.count
+    }
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Hardware {
     geometry: Geometry,
     speeds: Speeds,
-    page_transfer_ns: u64,
+    transfer_ns: u64,
     now: u64,
-    dies: Vec<Die>,
-    buses: Vec<Bus>,
-    disk_free_at: u64,
-    /// When the pages copied out of each block are whole in their new place. Grows on demand.
-    emptied_at: Vec<u64>,
+    blocks: Vec<Block>,
+    dies: Vec<Calendar>,
+    buses: Vec<Calendar>,
+    disk: Calendar,
     written_at: u64,
 }
 
 impl Hardware {
     pub(super) fn new(geometry: Geometry, speeds: &Speeds) -> Self {
-        let die = |die| Die { free_at: 0, channel: geometry.channel_of(die) as usize };
+        let blocks = (geometry.blocks.max(1) as usize).next_multiple_of(geometry.dies as usize);
         Self {
             geometry,
             speeds: *speeds,
-            page_transfer_ns: speeds.bus_ns(geometry.page_bytes.into()),
+            transfer_ns: speeds.bus_ns(geometry.page_bytes.into()),
             now: 0,
-            dies: (0..geometry.dies).map(die).collect(),
-            buses: vec![Bus::default(); geometry.channels as usize],
-            disk_free_at: 0,
-            emptied_at: Vec::new(),
+            blocks: vec![Block::default(); blocks],
+            dies: vec![Calendar::default(); geometry.dies as usize],
+            buses: vec![Calendar::default(); geometry.channels as usize],
+            disk: Calendar::default(),
             written_at: 0,
         }
     }
@@ -60,52 +81,81 @@ impl Hardware {
         self.written_at
     }
 
-    /// The die is held until the page has left its register.
     #[inline]
-    pub(super) fn read(&mut self, page: PhysicalPage, ready: u64) -> u64 {
-        let die = self.die_of(self.geometry.block_of(page));
-        let sensed = self.dies[die].free_at.max(ready).saturating_add(self.speeds.read_ns);
-        let end = self.transfer(die, sensed);
-        self.dies[die].free_at = end;
-        end
+    pub(super) fn block_around(&self, page: PhysicalPage) -> (Place, Pages) {
+        let block = self.geometry.block_of(page);
+        let count = self.geometry.pages_per_block;
+        (self.place_of(block), Pages { first: block.0 * count, count })
     }
 
-    /// The page enters the register only when the die is free.
+    /// The die is held until the page has left its register.
     #[inline]
-    pub(super) fn program(&mut self, page: PhysicalPage, ready: u64) -> u64 {
-        let die = self.die_of(self.geometry.block_of(page));
-        let loaded = self.transfer(die, self.dies[die].free_at.max(ready));
-        let end = loaded.saturating_add(self.speeds.program_ns);
-        self.dies[die].free_at = end;
+    pub(super) fn read(&mut self, place: Place, ready: u64) -> u64 {
+        let sensed = self.work(place, ready, self.speeds.read_ns);
+        if self.transfer_ns == 0 {
+            return sensed;
+        }
+        let sent = self.transfer(place, sensed);
+        self.work(place, sensed, sent - sensed)
+    }
+
+    /// Programs `pages` pages. Each enters the register only when the die is free.
+    #[inline]
+    pub(super) fn program(&mut self, place: Place, pages: u64, ready: u64) -> u64 {
+        let mut end = ready.max(self.blocks[place.block].done_at);
+        if self.transfer_ns == 0 {
+            end = self.work(place, end, self.speeds.program_ns.saturating_mul(pages));
+        } else {
+            for _ in 0..pages {
+                let start = self.dies[place.die].first_idle(end);
+                let loading = self.transfer(place, start) - start;
+                end = self.work(place, start, loading.saturating_add(self.speeds.program_ns));
+            }
+        }
         self.written_at = self.written_at.max(end);
         end
     }
 
     #[inline]
-    pub(super) fn copy(&mut self, from: PhysicalPage, to: PhysicalPage, ready: u64) -> u64 {
-        let read = self.read(from, ready);
-        let end = self.program(to, read);
-        if self.dies.len() > 1 {
-            let source = self.geometry.block_of(from).index();
-            if source >= self.emptied_at.len() {
-                self.emptied_at.resize(source + 1, 0);
+    pub(super) fn copy(&mut self, from: Place, to: Place, pages: u64, ready: u64) -> u64 {
+        let is_steady = self.transfer_ns == 0
+            && self.speeds.read_ns <= self.speeds.program_ns
+            && self.dies[from.die].is_solid_from(ready);
+        let mut end = ready;
+        if is_steady {
+            end = self.copy_at_once(from, to, pages, ready);
+        } else {
+            for _ in 0..pages {
+                let read = self.read(from, ready);
+                end = self.program(to, 1, read);
             }
-            self.emptied_at[source] = self.emptied_at[source].max(end);
         }
+        let emptied_at = &mut self.blocks[from.block].emptied_at;
+        *emptied_at = end.max(*emptied_at);
         end
     }
 
+    /// The same times as page by page, when no program but the first can be kept waiting by a read.
+    #[inline]
+    fn copy_at_once(&mut self, from: Place, to: Place, pages: u64, ready: u64) -> u64 {
+        let Speeds { read_ns, program_ns, .. } = self.speeds;
+        if from.die == to.die {
+            let all_but_last = read_ns.saturating_add(program_ns).saturating_mul(pages - 1);
+            let last_read = self.work(from, ready, all_but_last.saturating_add(read_ns));
+            return self.program(to, 1, last_read);
+        }
+        let later_reads = read_ns.saturating_mul(pages - 1);
+        let last_read = self.work(from, ready, later_reads.saturating_add(read_ns));
+        self.program(to, pages, (last_read - later_reads).max(ready))
+    }
+
     pub(super) fn erase(&mut self, block: BlockId, ready: u64) -> u64 {
-        let emptied = self.emptied_at.get(block.index()).copied().unwrap_or(0);
-        let die = self.die_of(block);
-        let die = &mut self.dies[die];
-        die.free_at = die.free_at.max(ready).max(emptied).saturating_add(self.speeds.erase_ns);
-        die.free_at
+        let place = self.place_of(block);
+        self.work(place, ready.max(self.blocks[place.block].emptied_at), self.speeds.erase_ns)
     }
 
     pub(super) fn read_disk(&mut self, bytes: u64, ready: u64) -> u64 {
-        self.disk_free_at = self.disk_free_at.max(ready).saturating_add(self.speeds.disk_ns(bytes));
-        self.disk_free_at
+        self.disk.book(self.now, ready, self.speeds.disk_ns(bytes))
     }
 
     pub(super) fn write_disk(&mut self, bytes: u64, ready: u64) -> u64 {
@@ -114,19 +164,31 @@ impl Hardware {
         end
     }
 
+    /// Books a block's die, after all earlier work on that block.
     #[inline]
-    fn transfer(&mut self, die: usize, ready: u64) -> u64 {
-        match self.page_transfer_ns {
-            0 => ready,
-            length => self.buses[self.dies[die].channel].transfer(self.now, ready, length),
-        }
+    fn work(&mut self, place: Place, ready: u64, length: u64) -> u64 {
+        let done_at = &mut self.blocks[place.block].done_at;
+        *done_at = self.dies[place.die].book(self.now, ready.max(*done_at), length);
+        *done_at
     }
 
-    /// A division would cost more than the rest of an operation.
     #[inline]
-    fn die_of(&self, block: BlockId) -> usize {
-        let last = self.geometry.dies - 1;
-        let is_power_of_two = self.geometry.dies & last == 0;
-        (if is_power_of_two { block.0 & last } else { self.geometry.die_of(block) }) as usize
+    fn transfer(&mut self, place: Place, ready: u64) -> u64 {
+        let channel = remainder(place.die, self.buses.len());
+        self.buses[channel].book(self.now, ready, self.transfer_ns)
     }
+
+    /// A block past the chip's end, as a stack with no FTL has, shares the record of one on its die.
+    #[inline]
+    fn place_of(&self, block: BlockId) -> Place {
+        let (block, blocks) = (block.index(), self.blocks.len());
+        let block = if block < blocks { block } else { block % blocks };
+        Place { block, die: remainder(block, self.dies.len()) }
+    }
+}
+
+/// A division would cost more than the rest of an operation.
+#[inline]
+fn remainder(number: usize, divisor: usize) -> usize {
+    if divisor & (divisor - 1) == 0 { number & (divisor - 1) } else { number % divisor }
 }

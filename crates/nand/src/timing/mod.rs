@@ -17,7 +17,7 @@
 //! # Ok::<(), flashlab_nand::NandError>(())
 //! ```
 
-mod bus;
+mod calendar;
 mod fetches;
 mod hardware;
 mod request;
@@ -43,7 +43,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// An idle device with the dies and channels of `chip`. Its number of blocks does not matter.
+    /// An idle device with the dies and channels of `chip`. Pages past its end are allowed.
     pub fn new(chip: &NandSpec, speeds: &Speeds) -> Result<Self, NandError> {
         chip.check()?;
         let hardware = Hardware::new(Geometry::new(chip), speeds);

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use flashlab_core::{BufferLayer, BufferPage, Event};
+use flashlab_core::{BufferLayer, BufferPage, Event, PhysicalPage};
 
 use super::fetches::Fetches;
 use super::hardware::Hardware;
@@ -61,13 +61,38 @@ impl<'a> Request<'a> {
     }
 
     #[inline]
-    pub(super) fn run(mut self, events: &[Event]) -> u64 {
-        for event in events {
-            let end = self.place(event);
+    pub(super) fn run(mut self, mut events: &[Event]) -> u64 {
+        while let Some(event) = events.first() {
+            let (placed, end) = match *event {
+                Event::Program(page) => self.programs(page, events),
+                Event::Copy { from, to } => self.copies(from, to, events),
+                _ => (1, self.place(event)),
+            };
+            events = &events[placed..];
             self.end = self.end.max(end);
         }
         self.next_step(BufferLayer::Host);
         self.end
+    }
+
+    /// Places the programs into one block that `events` begin with. Returns their number and end.
+    #[inline]
+    fn programs(&mut self, first: PhysicalPage, events: &[Event]) -> (usize, u64) {
+        let (block, pages) = self.hardware.block_around(first);
+        let is_alike = |event: &&Event| matches!(event, Event::Program(page) if pages.has(*page));
+        let count = 1 + events[1..].iter().take_while(is_alike).count();
+        let ready = self.take_input();
+        (count, self.hardware.program(block, count as u64, ready))
+    }
+
+    /// The same for copies from one block to one block.
+    #[inline]
+    fn copies(&mut self, from: PhysicalPage, to: PhysicalPage, events: &[Event]) -> (usize, u64) {
+        let (source, sources) = self.hardware.block_around(from);
+        let (target, targets) = self.hardware.block_around(to);
+        let is_alike = |event: &&Event| matches!(event, Event::Copy { from, to } if sources.has(*from) && targets.has(*to));
+        let count = 1 + events[1..].iter().take_while(is_alike).count();
+        (count, self.hardware.copy(source, target, count as u64, self.start))
     }
 
     /// Returns when the event ends, or 0 if it takes no time.
@@ -75,18 +100,13 @@ impl<'a> Request<'a> {
     fn place(&mut self, event: &Event) -> u64 {
         match *event {
             Event::Read(page) => {
-                let end = self.hardware.read(page, self.start);
+                let end = self.hardware.read(self.hardware.block_around(page).0, self.start);
                 if mem::take(&mut self.is_reading_map) {
                     self.start = end;
                 }
                 self.old_contents_at = self.old_contents_at.max(end);
                 self.deliver(end)
             }
-            Event::Program(page) => {
-                let ready = self.take_input();
-                self.hardware.program(page, ready)
-            }
-            Event::Copy { from, to } => self.hardware.copy(from, to, self.start),
             Event::Erase(block) => self.hardware.erase(block, self.start),
             Event::DiskRead { bytes } => {
                 self.line_at = self.hardware.read_disk(bytes, self.start);

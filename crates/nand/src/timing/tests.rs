@@ -79,6 +79,36 @@ fn an_erase_waits_for_the_copies_out_of_its_block_and_a_program_for_the_erase() 
 }
 
 #[test]
+fn a_die_serves_other_blocks_while_an_operation_waits_for_its_input() {
+    let mut timeline = dies(2);
+    let copy = Event::Copy { from: page_in(0), to: page_in(1) };
+    let erased = timeline.submit(0, &[copy, Event::Erase(BlockId(0))]);
+    assert_eq!(timeline.submit(0, &[read(2)]), 2 * READ);
+    assert_eq!(timeline.submit(0, &[program(0)]), erased + PROGRAM);
+    assert_eq!(timeline.submit(0, &[read(0)]), erased + PROGRAM + READ);
+}
+
+#[test]
+fn a_run_of_pages_takes_as_long_as_its_pages_one_by_one() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for (channels, bus) in [(1, 0), (3, 0), (3, 20_480_000)] {
+        let speeds = Speeds { bus_bytes_per_second: NonZeroU64::new(bus), ..Speeds::default() };
+        let mut whole =
+            Timeline::new(&NandSpec { channels, ..NandSpec::default() }, &speeds).unwrap();
+        let mut parted = whole.clone();
+        for step in 0..2000 {
+            let (from, to) = (random.random_range(0..6), random.random_range(6..12));
+            let copy = Event::Copy { from: page_in(from), to: page_in(to) };
+            let events = [copy, program(from), Event::Erase(BlockId(from))];
+            let run = vec![events[random.random_range(0..3)]; random.random_range(1..6)];
+            let now = step * 1_000_000;
+            let one_by_one = run.chunks(1).map(|event| parted.submit(now, event)).max();
+            assert_eq!(Some(whole.submit(now, &run)), one_by_one, "step {step}");
+        }
+    }
+}
+
+#[test]
 fn data_waits_for_the_map_that_locates_it() {
     assert_eq!(dies(4).submit(0, &[Event::MapFetch, read(0), read(1), read(2)]), 2 * READ);
 }

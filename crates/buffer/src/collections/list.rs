@@ -78,7 +78,7 @@ impl<I: Id> List<I> {
     }
 
     /// Puts `id` at the new end, whether or not it was a member.
-    #[inline]
+    #[inline(always)]
     pub fn append(&mut self, id: I) {
         self.detach(id);
         self.attach(id.number(), self.links[ENDS as usize].older, ENDS);
@@ -133,7 +133,7 @@ impl<I: Id> List<I> {
     }
 
     /// Readies `id` for `attach`: it has a link, and no neighbour points at it.
-    #[inline]
+    #[inline(always)]
     fn detach(&mut self, id: I) {
         match self.links.get(id.index()) {
             Some(&link) if link.older != UNLINKED.older => self.bridge(link),

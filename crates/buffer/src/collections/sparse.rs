@@ -27,21 +27,27 @@ impl<T: Copy + Default + PartialEq> SparseArray<T> {
         Self { dense: vec![T::default(); dense as usize], scattered: FxHashMap::default() }
     }
 
+    /// The entry of `key`, if it lies in the array.
+    #[inline]
+    pub(crate) fn dense(&self, key: u64) -> Option<T> {
+        self.dense.get(usize::try_from(key).ok()?).copied()
+    }
+
+    #[inline]
+    pub(crate) fn dense_mut(&mut self, key: u64) -> Option<&mut T> {
+        self.dense.get_mut(usize::try_from(key).ok()?)
+    }
+
     #[inline]
     pub(crate) fn get(&self, key: u64) -> T {
-        if key < self.dense.len() as u64 {
-            self.dense[key as usize]
-        } else {
-            self.get_scattered(key)
-        }
+        self.dense(key).unwrap_or_else(|| self.get_scattered(key))
     }
 
     #[inline]
     pub(crate) fn set(&mut self, key: u64, value: T) {
-        if key < self.dense.len() as u64 {
-            self.dense[key as usize] = value;
-        } else {
-            self.set_scattered(key, value);
+        match self.dense_mut(key) {
+            Some(entry) => *entry = value,
+            None => self.set_scattered(key, value),
         }
     }
 

@@ -8,7 +8,6 @@ use super::BufferCounters;
 use super::frames::Frames;
 use super::stranded::Stranded;
 use super::write_back::Batch;
-use crate::collections::SparseArray;
 use crate::{
     Access, Admission, BufferError, BufferSpec, Frame, ListView, Lists, OnFlush, Policy, Setup,
     Victims, View, WriteBack,
@@ -26,9 +25,7 @@ pub(super) struct Cache {
     pub(super) fetch_on_write: bool,
     pub(super) on_flush: OnFlush,
     pub(super) write_back: WriteBack,
-    victims: Victims,
-    /// A bit for each page that was ever referenced, 64 to a word.
-    seen: SparseArray<u64>,
+    pub(super) victims: Victims,
 }
 
 impl Cache {
@@ -53,7 +50,6 @@ impl Cache {
             on_flush: spec.on_flush,
             write_back: setup.write_back(),
             victims: Victims::default(),
-            seen: SparseArray::new(setup.pages().map(|pages| pages.div_ceil(64))),
         })
     }
 
@@ -63,15 +59,19 @@ impl Cache {
         below: &mut impl Backend,
         event: impl FnOnce(BufferLayer) -> Event,
     ) {
+        #[cold]
+        fn keep(below: &mut impl Backend, event: Event) {
+            below.events().record(event);
+        }
         if self.observed {
-            below.events().record(event(self.layer));
+            keep(below, event(self.layer));
         }
     }
 
     /// Makes one reference. `change` applies a write to the frame before the policy hears of it,
     /// and `fetch` says whether a miss must read the page first. Returns `None`, and has not called
     /// `change`, if the page is not to be cached.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reference(
         &mut self,
         below: &mut impl Backend,
@@ -102,23 +102,19 @@ impl Cache {
         fetch: bool,
         change: impl FnOnce(&mut Frames, Frame),
     ) -> Result<Option<Frame>, StackError> {
-        self.count_miss(access.page);
+        self.counters.misses += 1;
+        self.counters.first_references += u64::from(self.frames.lookup.note_miss(access.page));
         if let Err(error) = self.stranded.retry(below, &self.frames.layout, &mut self.counters) {
             return without_room(access, error);
         }
-        let room = match self.policy.miss(access, &View { frames: &self.frames, below }) {
+        let frame = match self.policy.miss(access, &View { frames: &self.frames, below }) {
             Admission::Bypass => return Ok(None),
-            Admission::Admit if !self.frames.is_full() => Ok(()),
-            Admission::Admit | Admission::EvictFirst => {
-                self.choose_victims(below)?;
-                self.evict(below)
-            }
+            Admission::Admit if !self.frames.is_full() => self.frames.occupy(access.page),
+            Admission::Admit | Admission::EvictFirst => match self.evict_for(below, access) {
+                Ok(frame) => frame,
+                Err(error) => return without_room(access, *error),
+            },
         };
-        let frame = self.frames.occupy(access.page);
-        if let Err(error) = room {
-            self.abandon(below, frame, access);
-            return without_room(access, error);
-        }
         if fetch && let Err(error) = self.fetch(below, frame, access.page) {
             self.abandon(below, frame, access);
             return Err(error);
@@ -128,53 +124,7 @@ impl Cache {
         Ok(Some(frame))
     }
 
-    #[inline]
-    fn count_miss(&mut self, page: BufferPage) {
-        self.counters.misses += 1;
-        let (word, bit) = (self.seen.get(page.0 / 64), 1 << (page.0 % 64));
-        self.counters.first_references += u64::from(word & bit == 0);
-        self.seen.set(page.0 / 64, word | bit);
-    }
-
-    #[inline]
-    fn choose_victims(&mut self, below: &impl Backend) -> Result<(), BrokenInvariant> {
-        self.victims.frames.clear();
-        self.victims.padded = false;
-        self.policy.evict(&mut self.victims, &View { frames: &self.frames, below });
-        let victims = self.victims.frames.as_mut_slice();
-        invariant!(!victims.is_empty(), "the policy named no victim");
-        let resident = victims.iter().all(|&frame| self.frames.is_occupied(frame));
-        invariant!(resident, "the policy named a victim that is not resident");
-        if victims.len() > 1 {
-            self.frames.sort_by_page(victims);
-            invariant!(victims.is_sorted_by(|a, b| a != b), "the policy named a victim twice");
-        }
-        Ok(())
-    }
-
-    /// Frees the victims' frames even if they cannot be written, since the policy has let them go.
-    #[inline]
-    fn evict(&mut self, below: &mut impl Backend) -> Result<(), StackError> {
-        let mut any_dirty = false;
-        for &frame in &self.victims.frames {
-            let (page, dirty) = (self.frames.page(frame), self.frames.is_dirty(frame));
-            self.record(below, |layer| Event::Evicted { layer, page, dirty });
-            any_dirty |= dirty;
-        }
-        let mut written = Ok(());
-        if any_dirty {
-            let victims = std::mem::take(&mut self.victims);
-            written = self.write_victims(below, &victims);
-            self.victims = victims;
-        }
-        for &frame in &self.victims.frames {
-            self.frames.vacate(frame);
-        }
-        self.counters.evictions += self.victims.frames.len() as u64;
-        written
-    }
-
-    #[inline]
+    #[inline(always)]
     fn fetch(
         &mut self,
         below: &mut impl Backend,
@@ -182,16 +132,20 @@ impl Cache {
         page: BufferPage,
     ) -> Result<(), StackError> {
         self.record(below, |layer| Event::Fetched { layer, page });
-        let pages = self.frames.layout.nand_pages(page);
-        let count = (pages.end - pages.start) as u32;
-        below.read(LogicalPage(pages.start), count, self.frames.contents_mut(frame, &pages))?;
+        let (first, count, out) = if self.frames.layout.is_plain(LogicalPage(page.0)) {
+            (page.0, 1, &mut [][..])
+        } else {
+            let pages = self.frames.layout.nand_pages(page);
+            (pages.start, pages.end - pages.start, self.frames.contents_mut(frame, &pages))
+        };
+        below.read(LogicalPage(first), count as u32, out)?;
         self.counters.fetches += 1;
         Ok(())
     }
 
     /// Ends a miss that failed. To the policy the page came and went, so it needs no way to undo.
     #[cold]
-    fn abandon(&mut self, below: &impl Backend, frame: Frame, access: Access) {
+    pub(super) fn abandon(&mut self, below: &impl Backend, frame: Frame, access: Access) {
         if access.write {
             self.frames.mark_dirty(frame, self.frames.layout.nand_pages(access.page).start);
         }

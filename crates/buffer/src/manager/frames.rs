@@ -3,19 +3,19 @@
 use std::ops::Range;
 
 use bitvec::vec::BitVec;
-use flashlab_core::{BrokenInvariant, BufferPage, invariant};
+use flashlab_core::{BrokenInvariant, BufferPage, LogicalPage, invariant};
 
 use super::layout::Layout;
-use crate::collections::{Id, Numbered, SparseArray};
+use super::lookup::Lookup;
+use crate::collections::{Id, Numbered};
 use crate::{BufferError, Frame, Setup};
 
 /// No page has this number, since an address space ends at or before it.
 const VACANT: BufferPage = BufferPage(u64::MAX);
 
-#[derive(Debug, Clone, Copy)]
-struct State {
-    page: BufferPage,
-    dirty_pages: u32,
+#[derive(Debug, Clone, Copy, Default)]
+struct Marks {
+    dirty: bool,
     in_dirty_log: bool,
 }
 
@@ -27,8 +27,9 @@ pub(crate) struct Frames {
     pub(crate) now: u64,
     capacity: u32,
     resident: u32,
-    lookup: SparseArray<u32>,
-    states: Vec<State>,
+    pub(super) lookup: Lookup,
+    pages: Vec<BufferPage>,
+    marks: Vec<Marks>,
     free: Vec<Frame>,
     /// Every frame dirtied since the last flush, so that a flush need not scan the buffer.
     dirty_log: Vec<Frame>,
@@ -53,8 +54,9 @@ impl Frames {
             now: 0,
             capacity: setup.frames(),
             resident: 0,
-            lookup: SparseArray::new(setup.pages()),
-            states: Vec::new(),
+            lookup: Lookup::new(setup.pages()),
+            pages: Vec::new(),
+            marks: Vec::new(),
             free: Vec::new(),
             dirty_log: Vec::new(),
             dirty_bits: BitVec::new(),
@@ -73,38 +75,49 @@ impl Frames {
     }
 
     pub(super) fn was_ever_full(&self) -> bool {
-        self.states.len() == self.capacity as usize
+        self.pages.len() == self.capacity as usize
     }
 
     #[inline]
     pub(crate) fn find(&self, page: BufferPage) -> Option<Frame> {
-        Frame::numbered(self.lookup.get(page.0))
+        self.lookup.find(page)
     }
 
     #[inline]
     pub(super) fn is_occupied(&self, frame: Frame) -> bool {
-        self.states.get(place(frame)).is_some_and(|state| state.page != VACANT)
+        self.pages.get(place(frame)).is_some_and(|&page| page != VACANT)
     }
 
     #[inline]
     pub(crate) fn page(&self, frame: Frame) -> BufferPage {
-        self.states[place(frame)].page
+        self.pages[place(frame)]
+    }
+
+    /// The page in `frame`, if there is one and it [is plain](Layout::is_plain).
+    #[inline]
+    pub(super) fn plain_page(&self, frame: Frame) -> Option<LogicalPage> {
+        let page = LogicalPage(self.pages.get(place(frame))?.0);
+        self.layout.is_plain(page).then_some(page)
     }
 
     #[inline]
     pub(crate) fn dirty_pages(&self, frame: Frame) -> u32 {
-        self.states[place(frame)].dirty_pages
+        if !self.has_sub_pages() {
+            return self.is_dirty(frame).into();
+        }
+        let own = self.layout.nand_pages(self.page(frame));
+        self.dirty_bits[self.positions(frame, &own)].count_ones() as u32
     }
 
     #[inline]
     pub(crate) fn is_dirty(&self, frame: Frame) -> bool {
-        self.dirty_pages(frame) > 0
+        self.marks[place(frame)].dirty
     }
 
     /// The frames that hold any of `pages`, in ascending order of page. It takes time in
     /// proportion to the range or to the buffer, whichever is smaller.
     pub(super) fn holding(&self, pages: Range<u64>) -> Vec<Frame> {
-        if pages.end - pages.start <= self.states.len() as u64 {
+        if pages.end - pages.start <= self.pages.len() as u64 {
             return pages.filter_map(|page| self.find(BufferPage(page))).collect();
         }
         let mut frames: Vec<_> =
@@ -114,7 +127,7 @@ impl Frames {
     }
 
     pub(super) fn occupied(&self) -> impl Iterator<Item = Frame> + '_ {
-        let all = (1..=self.states.len() as u32).filter_map(Frame::numbered);
+        let all = (1..=self.pages.len() as u32).filter_map(Frame::numbered);
         all.filter(|&frame| self.is_occupied(frame))
     }
 
@@ -126,31 +139,41 @@ impl Frames {
     #[inline]
     pub(super) fn occupy(&mut self, page: BufferPage) -> Frame {
         let frame = self.free.pop().unwrap_or_else(|| self.add_frame());
-        self.states[place(frame)].page = page;
-        self.lookup.set(page.0, frame.number());
+        self.pages[place(frame)] = page;
+        self.lookup.insert(page, frame);
         self.resident += 1;
         frame
     }
 
     #[cold]
     fn add_frame(&mut self) -> Frame {
-        self.states.push(State { page: VACANT, dirty_pages: 0, in_dirty_log: false });
-        let nand_pages = self.states.len() * self.layout.pages_per_frame as usize;
+        self.pages.push(VACANT);
+        self.marks.push(Marks::default());
+        let nand_pages = self.pages.len() * self.layout.pages_per_frame as usize;
         self.contents.resize(nand_pages * self.layout.width, 0);
         if self.has_sub_pages() {
             self.dirty_bits.resize(nand_pages, false);
         }
-        Frame::numbered(self.states.len() as u32).expect("a frame was just added")
+        Frame::numbered(self.pages.len() as u32).expect("a frame was just added")
     }
 
     /// Drops the page in `frame`, dirty or not.
     #[inline]
     pub(super) fn vacate(&mut self, frame: Frame) {
         self.mark_clean(frame);
-        let page = std::mem::replace(&mut self.states[place(frame)].page, VACANT);
-        self.lookup.set(page.0, 0);
+        let page = std::mem::replace(&mut self.pages[place(frame)], VACANT);
+        self.lookup.remove(page);
         self.resident -= 1;
         self.free.push(frame);
+    }
+
+    /// [`vacate`](Self::vacate) and [`occupy`](Self::occupy) in one, for a plain page.
+    #[inline]
+    pub(super) fn replace_plain(&mut self, frame: Frame, page: BufferPage) {
+        let old = std::mem::replace(&mut self.pages[place(frame)], page);
+        self.marks[place(frame)].dirty = false;
+        self.lookup.remove(old);
+        self.lookup.insert(page, frame);
     }
 
     /// What `frame` holds for `nand_pages`, which must be among its own.
@@ -168,21 +191,19 @@ impl Frames {
     #[inline]
     pub(super) fn mark_dirty(&mut self, frame: Frame, nand_page: u64) {
         if self.has_sub_pages() {
-            self.mark_sub_page_dirty(frame, nand_page);
-        } else {
-            self.states[place(frame)].dirty_pages = 1;
+            let bit = self.position(frame, nand_page);
+            self.dirty_bits.set(bit, true);
         }
-        let state = &mut self.states[place(frame)];
-        if !state.in_dirty_log {
-            state.in_dirty_log = true;
-            self.dirty_log.push(frame);
-        }
+        self.mark_frame_dirty(frame);
     }
 
-    fn mark_sub_page_dirty(&mut self, frame: Frame, nand_page: u64) {
-        let bit = self.position(frame, nand_page);
-        let was_dirty = self.dirty_bits.replace(bit, true);
-        self.states[place(frame)].dirty_pages += u32::from(!was_dirty);
+    /// All that is needed where a frame is one NAND page.
+    #[inline]
+    pub(super) fn mark_frame_dirty(&mut self, frame: Frame) {
+        let marks = Marks { dirty: true, in_dirty_log: true };
+        if !std::mem::replace(&mut self.marks[place(frame)], marks).in_dirty_log {
+            self.dirty_log.push(frame);
+        }
     }
 
     #[inline]
@@ -190,15 +211,16 @@ impl Frames {
         if self.has_sub_pages() {
             self.mark_sub_pages_clean(frame, &self.layout.nand_pages(self.page(frame)));
         }
-        self.states[place(frame)].dirty_pages = 0;
+        self.marks[place(frame)].dirty = false;
     }
 
     /// Only for frames of several NAND pages.
     pub(super) fn mark_sub_pages_clean(&mut self, frame: Frame, nand_pages: &Range<u64>) {
-        let bits = self.positions(frame, nand_pages);
-        let bits = &mut self.dirty_bits[bits];
-        self.states[place(frame)].dirty_pages -= bits.count_ones() as u32;
-        bits.fill(false);
+        if self.is_dirty(frame) {
+            let bits = self.positions(frame, nand_pages);
+            self.dirty_bits[bits].fill(false);
+            self.marks[place(frame)].dirty = self.dirty_pages(frame) > 0;
+        }
     }
 
     #[inline]
@@ -213,9 +235,9 @@ impl Frames {
     /// The dirty frames, in ascending order of page.
     pub(super) fn dirty(&mut self) -> Vec<Frame> {
         self.dirty_log.retain(|&frame| {
-            let state = &mut self.states[place(frame)];
-            state.in_dirty_log = state.dirty_pages > 0;
-            state.in_dirty_log
+            let marks = &mut self.marks[place(frame)];
+            marks.in_dirty_log = marks.dirty;
+            marks.dirty
         });
         let mut frames = self.dirty_log.clone();
         self.sort_by_page(&mut frames);
@@ -249,7 +271,7 @@ impl Frames {
     }
 
     pub(super) fn check(&self) -> Result<(), BrokenInvariant> {
-        let (resident, made) = (self.resident as usize, self.states.len());
+        let (resident, made) = (self.resident as usize, self.pages.len());
         invariant!(
             made <= self.capacity as usize,
             "{made} frames in a buffer of {}",
@@ -257,15 +279,15 @@ impl Frames {
         );
         invariant!(self.occupied().count() == resident, "the count of {resident} pages is wrong");
         invariant!(resident + self.free.len() == made, "a frame is neither used nor free");
-        let logged = self.states.iter().filter(|state| state.in_dirty_log).count();
+        let logged = self.marks.iter().filter(|marks| marks.in_dirty_log).count();
         invariant!(logged == self.dirty_log.len(), "the log of dirty frames is out of step");
         for frame in self.occupied() {
-            let State { page, dirty_pages, in_dirty_log } = self.states[place(frame)];
+            let (page, Marks { dirty, in_dirty_log }) =
+                (self.page(frame), self.marks[place(frame)]);
             invariant!(self.find(page) == Some(frame), "the lookup has lost page {page}");
-            invariant!(in_dirty_log || dirty_pages == 0, "a flush would miss page {page}");
-            let marked = self.layout.nand_pages(page).filter(|&at| self.is_page_dirty(frame, at));
+            invariant!(in_dirty_log || !dirty, "a flush would miss page {page}");
             invariant!(
-                marked.count() == dirty_pages as usize,
+                dirty == (self.dirty_pages(frame) > 0),
                 "page {page} has a wrong dirty mask"
             );
         }

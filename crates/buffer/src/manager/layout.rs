@@ -14,18 +14,29 @@ pub(crate) struct Layout {
     pages_per_block: u64,
     /// One past the last NAND page.
     end: u64,
+    /// `end` if a frame is one NAND page without contents, and otherwise 0.
+    plain_end: u64,
 }
 
 impl Layout {
     pub(super) fn new(shape: &Shape, pages_per_frame: u32) -> Self {
+        let end = shape.logical_pages.unwrap_or(u64::MAX);
         Self {
             page_bytes: shape.page_bytes,
             payload: shape.payload,
             width: shape.width(),
             pages_per_frame: pages_per_frame.into(),
             pages_per_block: shape.pages_per_block.max(1).into(),
-            end: shape.logical_pages.unwrap_or(u64::MAX),
+            end,
+            plain_end: if pages_per_frame == 1 && shape.width() == 0 { end } else { 0 },
         }
+    }
+
+    /// Whether `page` exists, is a buffer page by itself, and has no contents to copy. Replays are
+    /// mostly such pages, so they take a short cut.
+    #[inline]
+    pub(super) fn is_plain(&self, page: LogicalPage) -> bool {
+        page.0 < self.plain_end
     }
 
     /// The `count` NAND pages from `first`, if they all exist.

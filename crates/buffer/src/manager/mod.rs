@@ -1,8 +1,10 @@
 //! The buffer manager: everything about a buffer but the choice of victims.
 
 mod cache;
+mod eviction;
 mod frames;
 mod layout;
+mod lookup;
 mod requests;
 mod stranded;
 mod write_back;
@@ -94,6 +96,15 @@ impl<B: Backend> Buffer<B> {
     /// each erase block, padded if the policy pads. It does not flush the layer below.
     pub fn drain(&mut self) -> Result<(), StackError> {
         self.cache.as_mut().map_or(Ok(()), |cache| cache.write_all(&mut self.below))
+    }
+
+    /// Names the NAND pages of the next few dozen references. It changes nothing, but lets the
+    /// processor load their lookup entries side by side, and not one at each reference.
+    #[inline]
+    pub fn prefetch(&self, pages: impl Iterator<Item = LogicalPage>) {
+        if let Some(Cache { frames, .. }) = &self.cache {
+            pages.for_each(|page| frames.lookup.touch(frames.layout.buffer_page(page.0)));
+        }
     }
 
     /// The counts so far, or `None` if the buffer is absent.

@@ -18,6 +18,24 @@ impl Cache {
         count: u32,
         out: &mut [u8],
     ) -> Result<(), StackError> {
+        if count != 1 || !self.frames.layout.is_plain(first) {
+            return self.read_any(below, first, count, out);
+        }
+        let page = BufferPage(first.0);
+        match self.reference(below, Access { page, write: false }, true, |_, _| {})? {
+            Some(_) => Ok(()),
+            None => self.read_through(below, page, &(first.0..first.0 + 1), out),
+        }
+    }
+
+    #[inline(never)]
+    fn read_any(
+        &mut self,
+        below: &mut impl Backend,
+        first: LogicalPage,
+        count: u32,
+        out: &mut [u8],
+    ) -> Result<(), StackError> {
         let mut rest = self.frames.layout.checked(first, count.into())?;
         while !rest.is_empty() {
             let layout = &self.frames.layout;
@@ -34,6 +52,7 @@ impl Cache {
         Ok(())
     }
 
+    #[inline(never)]
     fn read_through(
         &mut self,
         below: &mut impl Backend,
@@ -50,6 +69,27 @@ impl Cache {
 
     #[inline]
     pub(super) fn write(
+        &mut self,
+        below: &mut impl Backend,
+        writes: &[PageWrite],
+        data: &[u8],
+    ) -> Result<(), StackError> {
+        let layout = &self.frames.layout;
+        let &[write] = writes else { return self.write_any(below, writes, data) };
+        if !layout.is_plain(write.page) {
+            return self.write_any(below, writes, data);
+        }
+        let page = BufferPage(write.page.0);
+        let fetch = self.fetch_on_write || !write.is_whole(layout.page_bytes);
+        let change = |frames: &mut Frames, frame| frames.mark_frame_dirty(frame);
+        match self.reference(below, Access { page, write: true }, fetch, change)? {
+            Some(_) => Ok(()),
+            None => self.write_through(below, page, writes, data),
+        }
+    }
+
+    #[inline(never)]
+    fn write_any(
         &mut self,
         below: &mut impl Backend,
         mut writes: &[PageWrite],
@@ -71,11 +111,23 @@ impl Cache {
             let fetch = self.fetch_on_write || !covered;
             let change = |frames: &mut Frames, frame| apply(frames, frame, part, part_data);
             if self.reference(below, Access { page, write: true }, fetch, change)?.is_none() {
-                self.record(below, |layer| Event::WrittenBack { layer, page });
-                below.write(part, part_data)?;
-                self.counters.write_backs += 1;
+                self.write_through(below, page, part, part_data)?;
             }
         }
+        Ok(())
+    }
+
+    #[cold]
+    fn write_through(
+        &mut self,
+        below: &mut impl Backend,
+        page: BufferPage,
+        writes: &[PageWrite],
+        data: &[u8],
+    ) -> Result<(), StackError> {
+        self.record(below, |layer| Event::WrittenBack { layer, page });
+        below.write(writes, data)?;
+        self.counters.write_backs += 1;
         Ok(())
     }
 

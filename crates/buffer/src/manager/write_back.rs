@@ -6,7 +6,7 @@ use flashlab_core::{Backend, BufferPage, Event, LogicalPage, PageWrite, StackErr
 
 use super::cache::Cache;
 use super::layout::Layout;
-use crate::{Frame, Victims, View, WriteBack};
+use crate::{Frame, View, WriteBack};
 
 /// One write to the layer below, in the making. It is kept to reuse its memory.
 #[derive(Debug, Default)]
@@ -43,12 +43,13 @@ impl Cache {
     pub(super) fn write_victims(
         &mut self,
         below: &mut impl Backend,
-        victims: &Victims,
+        victims: &[Frame],
+        padded: bool,
     ) -> Result<(), StackError> {
-        let mut rest = victims.frames.as_slice();
+        let mut rest = victims;
         while !rest.is_empty() {
             let (block, later) = rest.split_at(self.leading_block(rest));
-            if let Err(error) = self.write_block(below, block, victims.padded) {
+            if let Err(error) = self.write_block(below, block, padded) {
                 self.stranded.keep(&self.frames, rest);
                 return Err(error);
             }

@@ -84,7 +84,9 @@ pub enum Admission {
 /// The pages that leave in one eviction. The dirty ones are written in ascending order.
 #[derive(Debug, Default)]
 pub struct Victims {
-    pub(crate) frames: Vec<Frame>,
+    /// Kept apart, so that the usual eviction of one page allocates nothing.
+    pub(crate) first: Option<Frame>,
+    pub(crate) others: Vec<Frame>,
     pub(crate) padded: bool,
 }
 
@@ -92,9 +94,15 @@ impl Victims {
     /// Adds a victim. It also takes an `Option`, as the collections return, and ignores `None`.
     #[inline]
     pub fn push(&mut self, frame: impl Into<Option<Frame>>) {
-        if let Some(frame) = frame.into() {
-            self.frames.push(frame);
+        match self.first {
+            None => self.first = frame.into(),
+            Some(_) => self.push_other(frame.into()),
         }
+    }
+
+    #[inline(never)]
+    fn push_other(&mut self, frame: Option<Frame>) {
+        self.others.extend(frame);
     }
 
     /// Has each erase block with a dirty victim written whole, its missing pages read first.

@@ -213,6 +213,49 @@ fn a_failure_below_loses_no_page_and_stops_no_read() {
     try_every_policy(100..124, true);
 }
 
+/// Applies `op` with contents of all zeros, and says whether it succeeded.
+fn succeeds(buffer: &mut Buffer<Disk>, op: &Op) -> bool {
+    let width = buffer.shape().width();
+    let zeros = |pages: u64| vec![0; pages as usize * width];
+    match op {
+        Op::Read(pages) => {
+            let count = pages.end - pages.start;
+            buffer.read(LogicalPage(pages.start), count as u32, &mut zeros(count)).is_ok()
+        }
+        Op::Write(writes) => buffer.write(writes, &zeros(writes.len() as u64)).is_ok(),
+        Op::Trim(pages) => buffer.trim(LogicalPage(pages.start), pages.end - pages.start).is_ok(),
+        Op::Flush => buffer.flush().is_ok(),
+        Op::Faults { writes, reads } => {
+            buffer.below_mut().write_fault = *writes;
+            buffer.below_mut().read_fault = *reads;
+            true
+        }
+    }
+}
+
+/// The first buffer takes every short cut. The second, which is hashed and observed, takes none.
+#[test]
+fn no_count_depends_on_contents_observers_hints_or_the_size_of_the_device() {
+    for (policy, seed) in policies().flat_map(|policy| (0..4).map(move |seed| (policy, seed))) {
+        let mut dice = Dice::new(seed);
+        let mut spec = random_spec(&mut dice, policy);
+        spec.pages_per_frame = 1;
+        spec.future = Some(Future::default());
+        let [mut plain, mut full] = [(64, Payload::Empty), (1 << 40, Payload::Bytes)]
+            .map(|(pages, payload)| Disk::new(BLOCK, Some(pages), payload))
+            .map(|disk| Buffer::new(spec.clone(), disk).unwrap());
+        full.observe(true);
+        for _ in 0..400 {
+            let op = random_op(&mut dice, 12, seed > 0);
+            plain.prefetch([0, 7, u64::MAX].into_iter().map(LogicalPage));
+            let [plain, full] =
+                [&mut plain, &mut full].map(|buffer| (succeeds(buffer, &op), buffer.counters()));
+            assert_eq!(plain, full, "{}, seed {seed}: {op:?}", policy.name());
+        }
+        assert_eq!(plain.below().calls, full.below().calls, "{}, seed {seed}", policy.name());
+    }
+}
+
 #[test]
 fn a_run_repeats_exactly() {
     let trace = skewed(1, 3000, 400, 40);

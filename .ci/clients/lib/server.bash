@@ -5,7 +5,7 @@ flashlab=$(realpath "${1:?usage: $0 PATH-TO-FLASHLAB}")
 PATH=$PATH:/usr/sbin:/sbin
 work=$(mktemp -d)
 server=
-uri=
+export uri=
 cd "$work"
 
 clean_up() {

@@ -6,27 +6,12 @@
 use flashlab_buffer::ParamValue::{Real, Share};
 use flashlab_buffer::{BufferCounters, BufferSpec};
 
-use crate::support::{Reference, run, spec};
-
-/// 60,000 references to 4,000 pages, low ones more often, 30% of them writes. The generator is
-/// spelled out so that the trace can be made again in any language.
-fn trace() -> Vec<Reference> {
-    let mut state = 1u64;
-    let mut below = |bound| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) % bound
-    };
-    let reference = |_| {
-        let page = (0..3).fold(3999, |highest, _| below(highest + 1));
-        (below(10) < 3, page)
-    };
-    (0..60_000).map(reference).collect()
-}
+use crate::support::{portable, run, spec};
 
 /// `expected` is the misses and the write-backs.
 fn assert_counts(spec: BufferSpec, expected: [u64; 2], tolerance: f64) {
     let label = format!("{} with {} frames", spec.policy.name(), spec.frames);
-    let BufferCounters { misses, write_backs, .. } = run(spec, &trace()).counters();
+    let BufferCounters { misses, write_backs, .. } = run(spec, &portable()).counters();
     for (ours, theirs) in [misses, write_backs].into_iter().zip(expected) {
         let close = ours.abs_diff(theirs) as f64 <= tolerance * theirs as f64;
         assert!(close, "{label}: {:?} against {expected:?}", [misses, write_backs]);

@@ -11,26 +11,7 @@ pub struct OutOfMemory;
 
 /// A table of zeros, whose memory the system provides only as it is written.
 pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
-    let table = bytemuck::try_zeroed_vec(len).map_err(|()| OutOfMemory)?;
-    #[cfg(target_os = "linux")]
-    prefer_huge_pages(&table);
-    Ok(table)
-}
-
-/// Most of the time to fill a large device goes to page faults, which huge pages save.
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
-fn prefer_huge_pages<T>(table: &[T]) {
-    const HUGE_PAGE_BYTES: usize = 2 << 20;
-    let start = table.as_ptr().cast::<u8>();
-    let skipped = start.align_offset(HUGE_PAGE_BYTES);
-    let bytes = size_of_val(table).saturating_sub(skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
-    if bytes > 0 {
-        let aligned = start.wrapping_add(skipped).cast_mut().cast();
-        // SAFETY: the range lies inside `table`, and this advice changes no contents. If it is
-        // refused, the table is merely slower.
-        unsafe { libc::madvise(aligned, bytes, libc::MADV_HUGEPAGE) };
-    }
+    bytemuck::try_zeroed_vec(len).map_err(|()| OutOfMemory)
 }
 
 const WORD: u32 = usize::BITS;

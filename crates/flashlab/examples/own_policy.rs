@@ -12,7 +12,12 @@ static READS_FIRST: PolicyInfo =
         Box::new(ReadsFirst { spare: setup.count("spare") as usize, ..ReadsFirst::default() })
     })
     .with_summary("Evicts pages that were only read before any that were written.")
-    .with_params(&[ParamInfo::count("spare", 0, 0..=u32::MAX, "the read pages that may stay")]);
+    .with_params(&[ParamInfo::count(
+        "spare",
+        0,
+        0..=u32::MAX,
+        "the read pages that may stay",
+    )]);
 
 #[derive(Default)]
 struct ReadsFirst {

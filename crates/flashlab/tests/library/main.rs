@@ -9,5 +9,6 @@ mod lifetime;
 mod replay;
 mod support;
 mod sweep;
+mod timing;
 mod verify;
 mod whole_stack;

@@ -1,0 +1,43 @@
+//! Timed results that would mislead.
+
+use super::*;
+
+fn warns(result: &RunResult, of: &str) -> bool {
+    result.warnings.iter().any(|warning| warning.contains(of))
+}
+
+#[test]
+fn arrivals_that_outrun_the_device_are_named() {
+    let reads_every = |gap_us: u64| timed_trace("", (0..1000).map(|step| ('R', 0, step * gap_us)));
+    assert!(warns(&reads_every(18), "outrun"));
+    assert!(!warns(&reads_every(20), "outrun"));
+}
+
+#[test]
+fn times_in_whole_seconds_are_named() {
+    let reads_at =
+        |tick_us: u64| timed_trace("", (0..1000).map(|step| ('R', 0, step / 10 * tick_us)));
+    assert!(warns(&reads_at(1_000_000), "whole seconds"));
+    assert!(!warns(&reads_at(1_000_001), "whole seconds"));
+}
+
+#[test]
+fn keys_without_effect_are_named() {
+    let requests = [('R', 0, 0), ('R', 0, 100)];
+    assert!(warns(&timed_trace("timing.queue_depth=4", requests), "`timing.queue_depth` had no"));
+    assert!(warns(
+        &timed_trace("timing.enabled=false timing.bus=1GB/s", requests),
+        "timing is off"
+    ));
+    assert!(!warns(&timed_trace("timing.speed_up=2", requests), "no effect"));
+
+    let without_times = timed("workload.requests=10 timing.speed_up=2");
+    assert!(warns(&without_times, "`timing.speed_up` had no"));
+    assert_eq!(without_times.setting("timing.arrival").unwrap(), "closed");
+}
+
+#[test]
+fn a_clock_that_runs_out_is_named() {
+    let glacial = "buffer.policy=none timing.bus=1B/s nand.page_size=16MiB workload.write_ratio=0";
+    assert!(warns(&timed(&format!("{glacial} workload.requests=2000")), "584 years"));
+}

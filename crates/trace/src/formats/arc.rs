@@ -12,6 +12,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::UNUSED,
         Column::UNUSED,
     ],
+    header: None,
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),
@@ -23,10 +24,11 @@ fn fit(sample: &Sample) -> Fit {
     let counts = steps.filter(|&(before, after)| after.wrapping_sub(before) == 1).count() * 3
         >= (sample.integers(3).count() * 2).saturating_sub(2).max(1);
     let is_blank = sample.integers(2).chain(sample.integers(3)).all(|value| value == 0);
+    let is_large = |column| sample.integers(column).any(|value| value > 1);
     let has_sizes = sample.mostly(|row| !row.is(1, "0"));
     match (has_sizes, counts || is_blank) {
         (true, true) => Fit::Natural,
-        (true, false) if sample.climbs(3) && sample.variety(2) == 1 => Fit::Odd,
+        (true, false) if sample.variety(2) == 1 && is_large(0) && is_large(3) => Fit::Odd,
         _ => Fit::No,
     }
 }

@@ -8,6 +8,7 @@ use crate::{Action, Format, Op, TimeUnit};
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Blkparse,
     columns: &[],
+    header: None,
     separators: &[Separator::Blanks],
     fit: |sample| {
         if sample.rows().any(|row| device(&row).is_some() && row.len() > RWBS) {

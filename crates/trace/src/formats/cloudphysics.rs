@@ -13,6 +13,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::BYTE),
         Column::offset(Unit::SECTOR),
     ],
+    header: Some("version,time,op,size,lbn"),
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),
@@ -30,18 +31,7 @@ fn fit(sample: &Sample) -> Fit {
 
 fn parse(row: &Row, sink: &mut Sink) -> Result<(), Fault> {
     row.require_len(5, "version,time,op,size,lbn")?;
-    let op = match row.hexadecimal(2) {
-        // READ and WRITE with commands of 6, 10, 12 and 16 bytes, and SYNCHRONIZE CACHE with 10 and 16.
-        Some(0x08 | 0x28 | 0xa8 | 0x88) => Op::Read,
-        Some(0x0a | 0x2a | 0xaa | 0x8a) => Op::Write,
-        Some(0x35 | 0x91) => Op::Flush,
-        _ => {
-            return Err(Fault::Operation {
-                cell: 2,
-                known: "a SCSI code such as 28 (read) or 2a (write)",
-            });
-        }
-    };
+    let op = operation(row, 2)?;
     row.integer(0, "version")?;
     sink.push(Record {
         op,
@@ -50,4 +40,14 @@ fn parse(row: &Row, sink: &mut Sink) -> Result<(), Fault> {
         len: row.integer(3, "size")?,
         stamp: row.time(1, TimeUnit::Seconds)?,
     })
+}
+
+/// READ and WRITE with commands of 6, 10, 12 and 16 bytes, and SYNCHRONIZE CACHE with 10 and 16.
+pub(super) fn operation(row: &Row, cell: usize) -> Result<Op, Fault> {
+    match row.hexadecimal(cell) {
+        Some(0x08 | 0x28 | 0xa8 | 0x88) => Ok(Op::Read),
+        Some(0x0a | 0x2a | 0xaa | 0x8a) => Ok(Op::Write),
+        Some(0x35 | 0x91) => Ok(Op::Flush),
+        _ => Err(Fault::Operation { cell, known: "a SCSI code such as 28 (read) or 2a (write)" }),
+    }
 }

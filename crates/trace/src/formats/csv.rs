@@ -4,8 +4,14 @@ use crate::read::{Record, Sink, Volume};
 use crate::text::{Column, Fault, Fit, Header, NewParser, Parser, Role, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, ReadOptions, TimeUnit};
 
-pub(super) const SYNTAX: Syntax =
-    Syntax { format: Format::Csv, columns: &[], separators: &[], fit: |_| Fit::Named, parser };
+pub(super) const SYNTAX: Syntax = Syntax {
+    format: Format::Csv,
+    columns: &[],
+    header: None,
+    separators: &[],
+    fit: |_| Fit::Named,
+    parser,
+};
 
 const EXAMPLE: &str =
     "such as \"time_us,op,offset_bytes,size_bytes\", with _ for a column to pass over";
@@ -47,6 +53,7 @@ struct Table {
     /// Whether a row may have more cells than there are names.
     is_open_ended: bool,
     op: Option<(usize, Role)>,
+    has_scsi_codes: bool,
     offset: (usize, u64),
     size: Option<(usize, u64)>,
     time: Option<(usize, TimeUnit)>,
@@ -122,6 +129,7 @@ impl Table {
             width: header.columns.len(),
             is_open_ended: false,
             op,
+            has_scsi_codes: header.published == Some(Format::Cloudphysics),
             offset,
             size,
             time,
@@ -171,7 +179,11 @@ impl Parser for Table {
         if row.written() < self.width || (row.len() > self.width && !self.is_open_ended) {
             return Err(Fault::Width(self.width));
         }
-        let op = self.op.map_or(Ok(Op::Read), |(cell, role)| operation(row, cell, role))?;
+        let op = match self.op {
+            None => Op::Read,
+            Some((cell, _)) if self.has_scsi_codes => super::cloudphysics::operation(row, cell)?,
+            Some((cell, role)) => operation(row, cell, role)?,
+        };
         let (offset, len) = if op == Op::Flush {
             (0, 0)
         } else {

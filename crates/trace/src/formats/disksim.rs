@@ -15,6 +15,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::SECTOR),
         Column::plain(Role::IsRead),
     ],
+    header: None,
     separators: &[],
     fit,
     parser: |sample, options| {

@@ -7,6 +7,7 @@ use crate::{Format, Op, TimeUnit};
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Fio,
     columns: &[],
+    header: None,
     separators: &[Separator::Blanks],
     fit: |sample| {
         if sample.rows().any(|row| version(&row).is_some()) { Fit::Natural } else { Fit::No }

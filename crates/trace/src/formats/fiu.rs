@@ -17,6 +17,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::VOLUME,
         Column::UNUSED,
     ],
+    header: None,
     separators: &[Separator::Blanks],
     fit: |sample| if sample.mostly(|row| row.len() >= 9) { Fit::Natural } else { Fit::No },
     parser: |_, _| Ok(Box::new(parse)),

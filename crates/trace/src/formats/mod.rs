@@ -20,7 +20,6 @@ mod systor;
 mod tencent;
 
 pub(crate) use csv::check_columns;
-pub(crate) use op_page::next_pair;
 
 use crate::text::Syntax;
 

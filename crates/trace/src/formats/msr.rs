@@ -16,6 +16,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::BYTE),
         Column::UNUSED,
     ],
+    header: Some("Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime"),
     separators: &[],
     fit: |sample| if sample.mostly(|row| row.cell(3).len() > 1) { Fit::Natural } else { Fit::Odd },
     parser: |sample, options| {

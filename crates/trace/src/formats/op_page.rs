@@ -8,6 +8,7 @@ use crate::text::{Column, Fault, Fit, Parser, Row, Separator, Syntax};
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::OpPage,
     columns: &[Column::OP, Column::PAGE],
+    header: None,
     separators: &[Separator::Any],
     // A header of four columns over four numbers names a table, not two pairs.
     fit: |sample| {
@@ -42,8 +43,8 @@ impl Parser for OpPage {
         })
     }
 
-    fn cut(&self, text: &[u8]) -> Option<usize> {
-        next_pair(text)
+    fn reads_pairs(&self) -> bool {
+        true
     }
 }
 
@@ -53,14 +54,4 @@ fn starts_a_pair(row: &Row, cell: usize) -> bool {
     let is_punctuated = between.iter().any(|byte| b",;|".contains(byte));
     let is_tabbed = between.contains(&b'\t') && within.contains(&b'\t');
     !(is_punctuated || is_tabbed) || row.read_or_write(cell).is_ok()
-}
-
-/// The first place in part of a line where a pair starts for certain.
-pub(crate) fn next_pair(text: &[u8]) -> Option<usize> {
-    let is_boundary = |bytes: &[u8]| match bytes {
-        [b'0'..=b'9', b' ' | b'\t', b'0' | b'1', b',' | b';'] => true,
-        [b'0'..=b'9', b' ' | b'\t', letter, _] => b"RWrw".contains(letter),
-        _ => false,
-    };
-    text.windows(4).position(is_boundary).map(|start| start + 2)
 }

@@ -8,8 +8,16 @@ use crate::{Format, Op};
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Page,
     columns: &[Column::PAGE],
+    header: None,
     separators: &[Separator::Any],
-    fit: |_| Fit::Natural,
+    // Only 0s and 1s: operations that have lost their pages.
+    fit: |sample| {
+        if sample.integers(0).count() > 16 && sample.integers(0).all(|page| page < 2) {
+            Fit::Odd
+        } else {
+            Fit::Natural
+        }
+    },
     parser: |_, _| Ok(Box::new(Page)),
 };
 

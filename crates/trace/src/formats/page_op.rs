@@ -8,6 +8,7 @@ use crate::text::{Column, Fault, Fit, Parser, Row, Separator, Syntax};
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::PageOp,
     columns: &[Column::PAGE, Column::OP],
+    header: None,
     separators: &[Separator::Any],
     fit: |_| Fit::Natural,
     parser: |_, _| Ok(Box::new(PageOp)),

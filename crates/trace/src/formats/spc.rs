@@ -15,6 +15,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::OP,
         Column::time(TimeUnit::Seconds),
     ],
+    header: None,
     separators: &[],
     fit,
     parser: |sample, options| {
@@ -26,7 +27,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 fn fit(sample: &Sample) -> Fit {
     // Tables that start with the time have this shape too, and so have those that count sizes in sectors.
-    if sample.climbs(0) || sample.integers(0).any(|volume| volume > u64::from(u32::MAX)) {
+    let starts_with_time =
+        sample.climbs(0) && !sample.climbs(4) && !sample.mostly(|row| row.has_fraction(4));
+    if starts_with_time || sample.integers(0).any(|volume| volume > u64::from(u32::MAX)) {
         Fit::No
     } else if sample.mostly(|row| row.cell(3).len() > 1 && row.len() == 7)
         || sample.integers(2).all(|bytes| bytes < SECTOR_BYTES)

@@ -15,6 +15,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::offset(Unit::BYTE),
         Column::size(Unit::BYTE),
     ],
+    header: Some("Timestamp,Response,IOType,LUN,Offset,Size"),
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),

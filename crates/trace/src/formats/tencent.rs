@@ -13,6 +13,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::OP,
         Column::VOLUME,
     ],
+    header: Some("Timestamp,Offset,Size,IOType,VolumeID"),
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),

@@ -66,6 +66,9 @@ impl Chain {
             return text::open(input, unpacked, &self.options, &mut self.sink).map(Some);
         }
         let Some(first) = set.first() else {
+            if self.options.member.as_ref().is_some_and(|member| member.contains(".blktrace.")) {
+                self.sink.warn("this member holds the events of only one processor; unpack the archive to read the whole set");
+            }
             if input.size()?.is_none() {
                 input.replace_with(unpacked.stream)?;
             }

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 /// No table is this wide, and the bound keeps a long line's cells from taking more room than the line.
-const MOST_CELLS: usize = 1 << 16;
+const MOST_CELLS: usize = 1 << 15;
+const PIECE_BYTES: usize = 8 << 10;
+const FEWEST_CELLS_IN_A_PIECE: usize = 256;
 
 /// What stands between two cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +53,11 @@ impl Cells {
         cells
     }
 
+    /// Whether the line may have cells that were not split off.
+    pub fn is_incomplete(&self) -> bool {
+        self.written == MOST_CELLS
+    }
+
     pub fn split(&mut self, text: &[u8], separator: Separator) {
         self.spans.clear();
         // One copy of the loop for each kind, with the tests of `separator` folded away.
@@ -91,6 +98,20 @@ impl Cells {
             at = end + 1;
         }
     }
+}
+
+/// The first few thousand pairs of cells of a line that has very many, or else the whole line.
+pub(super) fn first_piece(text: &[u8]) -> &[u8] {
+    if text.len() <= 2 * PIECE_BYTES {
+        return text;
+    }
+    let spans = Cells::of(&text[..PIECE_BYTES], Separator::Any).spans;
+    if spans.len() < FEWEST_CELLS_IN_A_PIECE {
+        return text;
+    }
+    // The last cell may go on beyond the part that was split.
+    let piece = &text[..spans[(spans.len() - 2) / 2 * 2].start];
+    piece.strip_suffix(b"\"").unwrap_or(piece)
 }
 
 #[inline(always)]

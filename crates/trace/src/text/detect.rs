@@ -7,7 +7,7 @@ use super::{Fault, Fit, Header, Parser, Row, Sample, Separator, Syntax};
 use crate::error::printable;
 use crate::formats::SYNTAXES;
 use crate::read::Sink;
-use crate::{Format, ReadOptions, TraceError};
+use crate::{Format, OnError, ReadOptions, TraceError};
 
 const ADVICE: &str = "name the format with --format, or the columns with trace.columns";
 
@@ -47,8 +47,10 @@ impl Trial<'_> {
         (self.fit, self.good)
     }
 
-    fn explains_the_file(&self) -> bool {
-        self.fit > Fit::No && self.good > self.bad
+    /// Prose with a number under it is no trace with a title.
+    fn explains_the_file(&self, options: &ReadOptions) -> bool {
+        let leniency = usize::from(options.on_error == OnError::Skip && self.good > 0);
+        self.fit > Fit::No && self.good + leniency > self.bad && self.titles <= 2 * self.good + 2
     }
 }
 
@@ -200,10 +202,14 @@ impl Detector<'_> {
         lines: &[Line],
         table_problem: Option<String>,
     ) -> Result<&'t Trial<'s>, Refusal> {
-        let best = trials.iter().filter(|trial| trial.explains_the_file()).map(Trial::rank).max();
+        let best = trials
+            .iter()
+            .filter(|trial| trial.explains_the_file(self.options))
+            .map(Trial::rank)
+            .max();
         let tied: Vec<_> = trials
             .iter()
-            .filter(|trial| trial.explains_the_file() && Some(trial.rank()) == best)
+            .filter(|trial| trial.explains_the_file(self.options) && Some(trial.rank()) == best)
             .collect();
         match tied[..] {
             [] => Err(self.no_fit(trials, lines, table_problem).into()),

@@ -1,7 +1,9 @@
 //! The line that names a table's columns, and whether it agrees with a format.
 
-use super::{Column, Role, Row, Sample, Unit};
+use super::{Column, Role, Row, Sample, Syntax, Unit};
+use crate::Format;
 use crate::error::printable;
+use crate::formats::SYNTAXES;
 
 const MOST_COLUMNS: usize = 256;
 
@@ -9,6 +11,8 @@ const MOST_COLUMNS: usize = 256;
 pub(crate) struct Header {
     pub names: Vec<String>,
     pub columns: Vec<Column>,
+    /// The format whose published names it has, in any order.
+    pub published: Option<Format>,
 }
 
 impl Header {
@@ -21,7 +25,26 @@ impl Header {
         {
             columns[pages] = Column::size(Unit::Pages);
         }
-        Self { names, columns }
+        let mut header = Self { names, columns, published: None };
+        SYNTAXES.iter().for_each(|syntax| header.adopt_units_of(syntax));
+        header
+    }
+
+    /// A published table keeps its units when a spreadsheet has moved its columns or added some.
+    fn adopt_units_of(&mut self, syntax: &Syntax) {
+        let place = |published: &str| {
+            self.names.iter().position(|name| name.eq_ignore_ascii_case(published))
+        };
+        let Some(places) = syntax
+            .header
+            .and_then(|header| header.split(',').map(place).collect::<Option<Vec<_>>>())
+        else {
+            return;
+        };
+        self.published = Some(syntax.format);
+        for (place, column) in places.into_iter().zip(syntax.columns) {
+            self.columns[place] = *column;
+        }
     }
 
     /// `None` if a cell is a number.
@@ -35,7 +58,9 @@ impl Header {
         self.names
             .iter()
             .zip(&self.columns)
-            .filter(|(name, column)| !name.is_empty() && column.role != Role::Unknown)
+            .filter(|(name, column)| {
+                name.contains(char::is_alphanumeric) && column.role != Role::Unknown
+            })
             .count()
     }
 
@@ -53,7 +78,9 @@ impl Header {
             roles_agree(named.role, expected.role)
                 && units_agree(named, expected.unit, || sample.is_in_bytes(index))
         };
+        let mut beyond = self.columns.iter().skip(format.len()).filter(|_| !format.is_empty());
         self.columns.iter().zip(format).enumerate().all(agrees)
+            && beyond.all(|column| matches!(column.role, Role::Unused | Role::Unknown))
     }
 }
 

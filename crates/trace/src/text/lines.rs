@@ -123,10 +123,12 @@ pub(super) fn unmarked(line: &[u8]) -> &[u8] {
 /// The text after the `#` of a comment, which a spreadsheet may have put in quotes.
 #[inline]
 pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
-    match line.trim_ascii_start() {
-        [b'#', rest @ ..] | [b'"', b'#', rest @ ..] => Some(rest),
-        _ => None,
-    }
+    let ([b'#', rest @ ..] | [b'"', b'#', rest @ ..]) = line.trim_ascii_start() else {
+        return None;
+    };
+    // A record whose first cell a spreadsheet has spoilt is a bad record, not a comment.
+    let errors = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
+    (!errors.iter().any(|error| rest.starts_with(error.as_bytes()))).then_some(rest)
 }
 
 /// Whether the line holds nothing but blanks, separators and empty quotes.

@@ -28,6 +28,8 @@ pub(crate) struct Syntax {
     pub format: Format,
     /// What a header must agree with.
     pub columns: &'static [Column],
+    /// The names that the published traces give those columns, if they tell the format from any other table.
+    pub header: Option<&'static str>,
     /// Separators to try besides the one that the file seems to use.
     pub separators: &'static [Separator],
     /// Judges a sample whose lines have the right shape.
@@ -73,9 +75,9 @@ pub(crate) trait Parser: Send {
         None
     }
 
-    /// Where a very long line can be cut into two that mean the same.
-    fn cut(&self, _text: &[u8]) -> Option<usize> {
-        None
+    /// Whether a line is a list of pairs, which can be read in pieces.
+    fn reads_pairs(&self) -> bool {
+        false
     }
 
     /// What the user should know about how the file was read; asked for at its start and at its end.

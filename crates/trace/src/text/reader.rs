@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Row;
-use super::cells::Cells;
+use super::cells::{Cells, first_piece};
 use super::detect::{Detected, Detector};
 use super::lines::{self, Lines};
 use super::sample::Head;
@@ -11,8 +11,6 @@ use crate::input::{Input, Meter, Unpacked, decode};
 use crate::read::{FileReader, Sink};
 use crate::{Format, ReadOptions, TimeUnit, TraceError};
 
-/// A longer line is read in pieces where its format allows, so that a batch stays small.
-const PIECE_BYTES: usize = 8 << 10;
 /// After the fast path has failed this often in a row, it is tried only once a batch.
 const MOST_PLAIN_MISSES: u32 = 16;
 
@@ -98,11 +96,9 @@ impl FileReader for TextReader {
 impl TextReader {
     fn read_piece(&mut self, sink: &mut Sink) -> Result<(), TraceError> {
         let mut text = self.lines.text(self.rest_of_line.clone());
-        if text.len() > 2 * PIECE_BYTES
-            && let Some(cut) = self.rows.detected.parser.cut(&text[PIECE_BYTES..])
-            && !text[..PIECE_BYTES + cut].contains(&b'#')
-        {
-            text = &text[..PIECE_BYTES + cut];
+        // However long the line, a batch stays small.
+        if self.rows.detected.parser.reads_pairs() {
+            text = first_piece(text);
         }
         self.rest_of_line.start += text.len();
         self.rows.parse(text, sink)
@@ -126,6 +122,11 @@ impl Rows {
             return Ok(());
         }
         self.cells.split(text, self.detected.separator);
+        if self.cells.is_incomplete() {
+            return sink.reject(text, || {
+                "the line has too many cells; put one record on each line".to_owned()
+            });
+        }
         let row = Row { text, cells: &self.cells, time_unit: self.time_unit };
         let before = sink.requests.len();
         match self.detected.parser.parse(&row, sink) {

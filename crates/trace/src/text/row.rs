@@ -116,13 +116,15 @@ impl<'a> Row<'a> {
         op.ok_or(Fault::Operation { cell, known: "1 or W for a write, 0 or R for a read" })
     }
 
-    /// Whether the line could be a title or a header: it starts with a word, and not as `W 17` does.
+    /// Whether the line could be a title or a header: it starts with a word, but not as `W 17` does, nor as a row
+    /// of numbers does whose first is spoilt.
     pub(super) fn is_wordy(&self) -> bool {
         let starts = |cell: usize, test: fn(&u8) -> bool| self.cell(cell).first().is_some_and(test);
         let first = (0..self.len()).find(|&cell| !self.cell(cell).is_empty()).unwrap_or(0);
         let starts_with_word = starts(first, |byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
         let is_operation = self.word_or_flag(0).is_ok()
             && (self.len() == 1 || starts(1, |byte| byte.is_ascii_digit() || *byte == b'-'));
-        starts_with_word && !is_operation
+        let numbers = (0..self.len()).filter(|&cell| starts(cell, u8::is_ascii_digit)).count();
+        starts_with_word && !is_operation && (numbers < 3 || numbers * 2 < self.len())
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cells::Cells;
+use super::cells::{Cells, first_piece};
 use super::lines::{self, LINE_LIMIT_BYTES, Lines};
 use super::{Header, Row, Separator};
 use crate::request::SECTOR_BYTES;
@@ -10,8 +10,8 @@ use crate::{TimeUnit, TraceError};
 
 /// Detection reads this many lines, and more if they leave a tie.
 pub(super) const SAMPLE_LINES: usize = 2000;
-/// Enough of a very long line to know it by.
-const SAMPLED_LINE_BYTES: usize = 32 << 10;
+/// Long lines make a sample this large sooner; each has many records, or much that is not read.
+const SAMPLE_BYTES: usize = 2 << 20;
 /// A file that starts with more lines of words is no trace with a title.
 pub(super) const MOST_TITLE_LINES: usize = 64;
 
@@ -27,6 +27,7 @@ pub(super) struct Head<'a> {
     pub lines: Vec<Line<'a>>,
     /// The last comment before those lines, which may name the columns.
     comment: Option<Line<'a>>,
+    bytes: usize,
 }
 
 impl<'a> Head<'a> {
@@ -35,9 +36,7 @@ impl<'a> Head<'a> {
         let mut bytes = 256 << 10;
         loop {
             lines.look_ahead(bytes)?;
-            if lines.ended()
-                || bytes > LINE_LIMIT_BYTES
-                || Head::of(lines, file)?.lines.len() >= SAMPLE_LINES
+            if lines.ended() || bytes > LINE_LIMIT_BYTES || Head::of(lines, file)?.has(SAMPLE_LINES)
             {
                 return Self::of(lines, file);
             }
@@ -46,9 +45,9 @@ impl<'a> Head<'a> {
     }
 
     fn of(lines: &'a Lines, file: &str) -> Result<Self, TraceError> {
-        let mut head = Self { lines: Vec::new(), comment: None };
+        let mut head = Self { lines: Vec::new(), comment: None, bytes: 0 };
         let (mut rest, mut number) = (lines.unread(), 0);
-        while !rest.is_empty() && head.lines.len() < 50 * SAMPLE_LINES {
+        while !rest.is_empty() && !head.has(50 * SAMPLE_LINES) {
             let (len, end_len) = lines::first_line(rest);
             number += 1;
             if len >= LINE_LIMIT_BYTES {
@@ -62,10 +61,18 @@ impl<'a> Head<'a> {
         Ok(head)
     }
 
+    fn has(&self, lines: usize) -> bool {
+        self.lines.len() >= lines || self.bytes >= SAMPLE_BYTES
+    }
+
     fn add(&mut self, number: u64, text: &'a [u8]) {
         match lines::comment(text) {
             Some(text) if self.lines.is_empty() => self.comment = Some(Line { number, text }),
-            None if !lines::is_blank(text) => self.lines.push(Line { number, text }),
+            None if !lines::is_blank(text) => {
+                let text = first_piece(text);
+                self.bytes += text.len();
+                self.lines.push(Line { number, text });
+            }
             _ => {}
         }
     }
@@ -83,7 +90,7 @@ impl<'a> Head<'a> {
         order.iter().copied().find(is_usual).map_or(Separator::Blanks, Separator::Byte)
     }
 
-    /// The lowest of the leading lines of words that names as many columns as the first record has, and its number.
+    /// Of the leading lines of words, the one that best names the first record's columns, and its number.
     pub fn header(&self, separator: Separator) -> Option<(u64, Header)> {
         let header_of = |line: &Line| {
             Header::of(&Row {
@@ -115,9 +122,10 @@ impl<'a> Head<'a> {
             header.is_all_known()
                 || header.known_names() > usize::from(separator == Separator::Blanks)
         };
-        let written = leading.into_iter().take(records).rev().find_map(|(number, header)| {
+        let candidates = leading.into_iter().take(records).filter_map(|(number, header)| {
             Some((number, header.filter(|header| covers(header) && is_sure(header))?))
         });
+        let written = candidates.max_by_key(|(_, header)| header.known_names());
         written.or_else(|| {
             let line = self.comment?;
             Some((
@@ -158,10 +166,7 @@ impl<'a> Sample<'a> {
         header: Option<&'a Header>,
         time_unit: Option<TimeUnit>,
     ) -> Self {
-        let split = |line: &Line<'a>| {
-            let text = shortened(line.text);
-            (Line { text, ..*line }, Cells::of(text, separator))
-        };
+        let split = |&line: &Line<'a>| (line, Cells::of(line.text, separator));
         Self { separator, header, lines: lines.iter().map(split).collect(), time_unit }
     }
 
@@ -205,13 +210,4 @@ impl<'a> Sample<'a> {
             .count();
         falls * 10 <= self.lines.len() && self.variety(column) * 2 > self.lines.len().max(16)
     }
-}
-
-/// Only `op-page` has very long lines, so one is cut between two pairs.
-fn shortened(text: &[u8]) -> &[u8] {
-    if text.len() <= 2 * SAMPLED_LINE_BYTES {
-        return text;
-    }
-    let cut = crate::formats::next_pair(&text[SAMPLED_LINE_BYTES..2 * SAMPLED_LINE_BYTES]);
-    &text[..SAMPLED_LINE_BYTES + cut.unwrap_or(0)]
 }

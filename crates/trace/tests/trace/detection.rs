@@ -109,3 +109,31 @@ fn a_bad_first_record_is_no_title() {
     assert_refused("W 12x\nR 3\nW 4\nR 5\n", &["line 1", "12x"]);
     assert_refused("op,page\nX,3\nW,4\nR,5\n", &["line 2", "unknown operation"]);
 }
+
+#[test]
+fn a_row_of_numbers_is_no_title_and_prose_is_no_trace() {
+    assert_refused(
+        format!("NaN,web,0,Write,512,512,9\n{}", samples::text(Format::Msr)),
+        &["line 1", "NaN"],
+    );
+    assert_refused("Some words\n".repeat(9) + "2020\n", &["not a trace"]);
+}
+
+#[test]
+fn a_volume_for_each_request_is_no_clock() {
+    assert_eq!(
+        read(table(|entry| format!("{},0,4096,w,0.0", entry.second))).summary.volumes.len(),
+        100
+    );
+    assert_eq!(
+        read(table(|entry| format!("{0},W,0,4096,{0}", entry.second))).summary.format,
+        "alibaba"
+    );
+}
+
+#[test]
+fn a_lost_column_does_not_make_a_page_trace() {
+    assert_refused("pages,is_write\n21,\n85,\n", &["line 2"]);
+    read(table(|entry| format!("{},", u8::from(entry.is_write))))
+        .assert_warns("values are unusual");
+}

@@ -83,7 +83,7 @@ fn page_markers_are_passed_over() {
 
 #[test]
 fn a_very_long_line_of_pairs_comes_in_small_batches() {
-    for pair in ["1,@", "W @"] {
+    for pair in ["1,@", "W @", "1 @", "\"1\";\"@\""] {
         let text: Vec<_> = (0..100_000).map(|page| pair.replace('@', &page.to_string())).collect();
         let trace = read(text.join(" "));
         assert!(trace.extents().into_iter().eq((0..100_000).map(|page| (

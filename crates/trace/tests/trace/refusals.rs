@@ -15,6 +15,7 @@ fn a_bad_line_is_named_and_quoted_or_else_skipped_and_counted() {
         (Format::OpPage, "2,15", "unknown operation `2`"),
         (Format::OpPage, "1,99999999999999999999999", "overflows"),
         (Format::PageOp, "17", "cut off"),
+        (Format::PageOp, "#DIV/0! 1", "malformed"),
         (Format::Spc, "0,8,512,x,1.0", "unknown operation `x`"),
         (Format::Spc, "0,8,4294967296,w,1.0", "4 GiB"),
         (Format::Msr, "1,web,0,Write,2.81358E+08,4096,9", "spreadsheet"),
@@ -101,4 +102,12 @@ fn a_forced_format_that_does_not_fit_is_refused() {
     assert_says(as_format(Format::Msr), &["line 1", "read as msr"]);
     assert_says(as_format(Format::Csv), &["trace.columns"]);
     assert_says(as_format(Format::Blktrace), &["record 1"]);
+}
+
+#[test]
+fn no_cell_of_a_very_wide_line_is_dropped_silently() {
+    assert_refused(
+        format!("1,2\n0,3\n{}{}\n", " ".repeat(9000), "1,7 ".repeat(20_000)),
+        &["line 3", "too many cells"],
+    );
 }

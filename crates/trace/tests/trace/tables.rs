@@ -2,6 +2,7 @@
 
 use flashlab_trace::{Format, Op, TimeUnit};
 
+use crate::samples;
 use crate::support::{PAGE, assert_refused, assert_says, options, read, read_with};
 
 #[test]
@@ -77,4 +78,19 @@ fn doubtful_tables_are_refused() {
         "op,offset,size\nW,1,2\nW,1,2\nW,1,234,2\n",
         &["line 4", "4 cells for 3 columns"],
     );
+}
+
+#[test]
+fn a_published_table_keeps_its_units_when_its_columns_are_moved() {
+    for format in
+        [Format::Msr, Format::Systor, Format::Cloudphysics, Format::Tencent, Format::Alibaba]
+    {
+        let text = samples::header(format).map_or(String::new(), |header| format!("{header}\n"))
+            + &samples::text(format);
+        let moved: String = text
+            .lines()
+            .map(|line| line.rsplit(',').collect::<Vec<_>>().join(",") + ",remark\n")
+            .collect();
+        assert_eq!(read(moved).content(), read(text).content(), "{format}");
+    }
 }

@@ -6,3 +6,4 @@ mod serve;
 mod small_commands;
 mod support;
 mod sweep;
+mod trace;

@@ -125,7 +125,7 @@ fn buffer(result: &RunResult, table: &str, buffer: Option<&Buffer>) -> Lines {
             setting(result, &key("policy")),
             pages.or_else(|| setting(result, &key("size"))),
             named("hit ratio", Unit::Share, buffer.hit_ratio),
-            named("warm", Unit::Share, buffer.warm_hit_ratio),
+            named("warm hit ratio", Unit::Share, buffer.warm_hit_ratio),
         ],
         facts![
             counted(buffer.hits, "hit"),

@@ -174,7 +174,7 @@ impl Panel<'_> {
     fn merges(&self) -> Vec<Markup> {
         let bar = |place, (series, row): (usize, &Row)| {
             let part = |(index, (kind, field)): (usize, &(&str, &str))| {
-                Some((format!("{kind} merges"), Pen::marked([2, 0, 1][index]), row.stat(field)?))
+                Some((format!("{kind} merges"), Pen::marked([5, 6, 4][index]), row.stat(field)?))
             };
             let (group, name) = match self.series_name(series) {
                 Some(name) => (self.x_name(place), name),

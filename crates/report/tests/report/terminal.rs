@@ -8,7 +8,7 @@ fn a_usual_run_reads_top_down_on_one_screen() {
     let expected = "\
 Trace   oltp.spc (spc), 10,000 requests, 3,000 distinct pages
         6,000 reads (11.7 MiB), 4,000 writes (7.81 MiB)
-Buffer  lru, 1,024 pages, hit ratio 40%, warm 57.1%
+Buffer  lru, 1,024 pages, hit ratio 40%, warm hit ratio 57.1%
         4,000 hits, 6,000 misses, 3,500 fetches, 2,500 write-backs
 FTL     fast, 10 MiB, over-provisioning 25%, write amplification 3.20
         3,500 reads, 2,500 writes, 5,500 copies

@@ -22,7 +22,7 @@ pub(in crate::chart) fn matrix(
     let style = Style::fitting(quantity.unit, stats());
     let texts: Vec<_> = stats().map(|stat| style.text(stat.mean.into())).collect();
     let left = MARGIN + widest(all.iter().map(|series| &series.name)).min(WIDEST_TEXT) + 8.0;
-    let cell = widest(texts.iter().chain(columns)).min(WIDEST_TEXT) + 6.0;
+    let cell = widest(texts.iter().chain(columns)).min(WIDEST_TEXT) + 10.0;
     let cell = cell.max((WIDTH - MARGIN - left) / columns.len() as f64);
     let x = |column: usize| left + column as f64 * cell;
 
@@ -33,10 +33,10 @@ pub(in crate::chart) fn matrix(
     };
     rows.sort_by(|a, b| score(b).total_cmp(&score(a)));
     let body = html! {
-        g text-anchor="middle" {
-            text.label.x x=(Px((left + x(columns.len())) / 2.0)) y="14" { (key) }
+        text.label.x x=(Px((left + x(columns.len())) / 2.0)) y="14" text-anchor="middle" { (key) }
+        g text-anchor="end" {
             @for (column, text) in columns.iter().enumerate() {
-                text.tick.x x=(Px(x(column) + cell / 2.0)) y="33" { (shortened(text, cell)) }
+                text.tick.x x=(Px(x(column + 1) - 5.0)) y="33" { (shortened(text, cell)) }
             }
         }
         @for (row, (series, merits)) in rows.iter().enumerate() {

@@ -28,8 +28,6 @@ use crate::study::Stat;
 const WIDTH: f64 = 520.0;
 const MARGIN: f64 = 14.0;
 const LINE_HEIGHT: f64 = 17.0;
-/// Generous for 12-pixel Helvetica and Arial, since an SVG cannot measure its text.
-const CHAR_WIDTH: f64 = 6.6;
 const INK: &str = "#222";
 const FAINT_INK: &str = "#595959";
 
@@ -81,8 +79,15 @@ impl Render for Px {
     }
 }
 
+/// An estimate for 12-pixel Helvetica and Arial, since an SVG cannot measure its text.
 fn text_width(text: &str) -> f64 {
-    text.chars().map(|c| if c.is_ascii() { CHAR_WIDTH } else { 1.6 * CHAR_WIDTH }).sum()
+    let width = |c| match c {
+        'f' | 'i' | 'j' | 'l' | 'r' | 't' | ' ' | ',' | '-' | '.' | '/' | ':' | ';' => 4.0,
+        'm' | 'w' | 'A'..='Z' | '%' => 10.0,
+        _ if c.is_ascii() => 6.8,
+        _ => 12.0,
+    };
+    text.chars().map(width).sum()
 }
 
 fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> f64 {
@@ -109,7 +114,7 @@ impl Caption<'_> {
         let mut lines: Vec<String> = Vec::new();
         for note in self.notes.iter().map(|note| shortened(note, room)) {
             match lines.last_mut() {
-                Some(line) if text_width(line) + text_width(&note) + CHAR_WIDTH < room => {
+                Some(line) if text_width(line) + text_width(&note) + 8.0 < room => {
                     *line += &format!("; {note}");
                 }
                 _ => lines.push(note),
@@ -146,7 +151,7 @@ fn legend<'a>(keys: impl Iterator<Item = (&'a str, Markup)>, top: f64) -> (Marku
     let mut drawn = Vec::new();
     for (name, symbol) in keys {
         let text = shortened(name, WIDTH / 2.0);
-        let width = SYMBOL_WIDTH + text_width(&text) + 8.0;
+        let width = SYMBOL_WIDTH + text_width(&text) + 12.0;
         if x + width > WIDTH && x > MARGIN {
             (x, y) = (MARGIN, y + LINE_HEIGHT);
         }

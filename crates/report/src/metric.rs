@@ -29,7 +29,7 @@ pub(crate) const COMPARED: [Metric<'static>; 20] = [
     Metric::new("nand.erases", "Erases", "erases"),
     Metric::new("ftl.write_amplification", "Write amplification", "write\nampl."),
     Metric::new("wear.max", "Erases of the most worn block", "max\nwear"),
-    Metric::new("time.busy_us", "Busy time", "busy\ntime"),
+    Metric::new("time.busy_us", "Busy time", "NAND\nbusy"),
     Metric::new("time.elapsed_us", "Elapsed time", "elapsed\ntime"),
     Metric::new("time.iops", "Requests a second", "IOPS"),
     Metric::new("latency.read.p99_us", "Read latency, p99", "read\np99"),

@@ -146,10 +146,16 @@ fn mapping(result: &RunResult) -> Vec<String> {
     ]
 }
 
+/// A flash cache programs pages when it is read, so a ratio to its writes would mislead.
+fn amplification(result: &RunResult, kind: &str, ratio: Option<f64>) -> Option<String> {
+    let ratio = ratio.filter(|_| result.flash_cache.is_none());
+    named(&format!("{kind} amplification"), Unit::Number, ratio)
+}
+
 fn ftl(result: &RunResult) -> Lines {
     let ftl = &result.ftl;
     let mut first = mapping(result);
-    first.extend(named("write amplification", Unit::Number, ftl.write_amplification));
+    first.extend(amplification(result, "write", ftl.write_amplification));
     let merged = [ftl.switch_merges, ftl.partial_merges, ftl.full_merges] != [0; 3];
     let merges = |value, kind| merged.then(|| counted(value, kind));
     vec![
@@ -174,12 +180,18 @@ fn flash_cache(result: &RunResult) -> Lines {
     let Some(cache) = &result.flash_cache else { return Vec::new() };
     vec![
         facts![
-            setting(result, "ftl.flash-cache.size"),
+            setting(result, "ftl.flash-cache.size").filter(|_| result.device.is_some()),
+            result.device.is_none().then(|| "no flash".into()),
             named("hit ratio", Unit::Share, cache.hit_ratio),
             counted(cache.hits, "hit"),
             counted(cache.misses, "miss"),
+            nonzero(cache.set_swaps, "set swap"),
         ],
-        facts![counted(cache.disk_reads, "disk read"), counted(cache.disk_writes, "disk write")],
+        facts![
+            counted(cache.disk_reads, "disk read"),
+            counted(cache.disk_writes, "disk write"),
+            named("disk busy", Unit::Micros, cache.disk_busy_us)
+        ],
     ]
 }
 
@@ -191,11 +203,14 @@ fn geometry(result: &RunResult) -> Option<String> {
 
 fn nand(result: &RunResult) -> Lines {
     let nand = &result.nand;
+    if result.flash_cache.is_some() && result.device.is_none() {
+        return Vec::new();
+    }
     vec![
         facts![
             geometry(result),
             nonzero(nand.bad_blocks, "bad block"),
-            named("end-to-end amplification", Unit::Number, nand.end_to_end_amplification),
+            amplification(result, "end-to-end", nand.end_to_end_amplification),
         ],
         facts![
             counted(nand.reads, "read"),
@@ -225,11 +240,12 @@ fn wear(result: &RunResult) -> Lines {
 fn time(result: &RunResult) -> Lines {
     let time = &result.time;
     vec![facts![
-        named("busy", Unit::Micros, time.busy_us),
+        named("NAND busy", Unit::Micros, time.busy_us),
         named("elapsed", Unit::Micros, time.elapsed_us),
         time.iops.map(|iops| format!("{} IOPS", number(iops))),
         time.bytes_per_second.map(|rate| Unit::BytesPerSecond.text(rate)),
         named("die utilisation", Unit::Share, time.die_utilisation),
+        named("bus utilisation", Unit::Share, time.bus_utilisation),
     ]]
 }
 

@@ -92,7 +92,10 @@ fn history(result: &RunResult) -> impl Iterator<Item = Chart> {
         ("std dev", history.wear_stddev.iter().copied().map(Some).collect()),
     ];
     let erases = vec![("", history.erases.iter().map(|&count| Some(count as f64)).collect())];
-    let amplification = vec![("", history.write_amplification.clone())];
+    let amplification = match result.flash_cache {
+        None => vec![("", history.write_amplification.clone())],
+        Some(_) => Vec::new(),
+    };
     let charts = [
         ("Wear", number("Erases of a block"), wear),
         ("Erases", number("Erases so far"), erases),

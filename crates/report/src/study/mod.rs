@@ -16,8 +16,6 @@ use crate::format::printable;
 use crate::metric::{COMPARED, Metric, higher_is_better};
 
 const SEED: &str = "seed";
-/// These say nothing without an FTL.
-const OF_AN_FTL: [&str; 2] = ["nand.erases", "ftl.write_amplification"];
 
 /// The points that have a result, with one row for each experiment.
 pub(crate) struct Comparison<'a> {
@@ -104,7 +102,13 @@ impl<'a> Comparison<'a> {
     /// The compared fields that these runs have.
     pub(crate) fn metrics<'m>(&self) -> Vec<Metric<'m>> {
         let has_ftl = self.has("device.physical_blocks");
-        let applies = |field| self.has(field) && (has_ftl || !OF_AN_FTL.contains(&field));
+        // A flash cache programs pages when it is read, so a ratio to its writes would mislead.
+        let all_cache = self.rows.iter().flat_map(Row::results).all(|it| it.flash_cache.is_some());
+        let applies = |field| match field {
+            "nand.erases" => has_ftl,
+            "ftl.write_amplification" => has_ftl && !all_cache && self.has(field),
+            _ => self.has(field),
+        };
         COMPARED.into_iter().filter(|metric| applies(metric.field)).collect()
     }
 

@@ -28,7 +28,9 @@ fn policies_by_size(policies: usize) -> Study {
 
 #[test]
 fn a_deep_run_has_every_chart_with_its_own_values() {
-    let charts = run_charts(&deep_run());
+    let mut result = deep_run();
+    result.flash_cache = None;
+    let charts = run_charts(&result);
     let expected: [(&str, &[f64]); 8] = [
         ("wear-map", &[0.0, 0.8, 2.0, 2.04]),
         ("wear-map-max", &[0.0, 2.0, 2.0, 3.0]),

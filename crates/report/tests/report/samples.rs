@@ -65,7 +65,7 @@ pub fn deep_run() -> RunResult {
         "device_buffer": {"hits": 1, "misses": 3, "hit_ratio": 0.25, "warm_hit_ratio": null,
             "fetches": 2, "write_backs": 1, "padding_writes": 63},
         "flash_cache": {"hits": 9, "misses": 1, "hit_ratio": 0.9, "disk_reads": 1,
-            "disk_writes": 7},
+            "disk_writes": 7, "disk_bytes": 16384, "disk_busy_us": 26400.0, "set_swaps": 0},
         "time": {"elapsed_us": 2e6, "iops": 5000.0, "bytes_per_second": 1.024e7,
             "die_utilisation": 0.98},
         "latency": {"read": latency(1.0), "write": latency(10.0), "history": {

@@ -20,7 +20,7 @@ Wear    erases per block: min 0, mean 1.21, max 3, std dev 0.993
         1 | 0 blocks
         2 |############################## 59 blocks
         3 |# 1 block
-Time    busy 1.96 s
+Time    NAND busy 1.96 s
 Energy  total 50 mJ, NAND 30 mJ, DRAM 20 mJ
 ";
     assert_eq!(run_text(&run_with(json!({}))), expected);
@@ -44,6 +44,11 @@ fn every_layer_appears_within_eighty_columns() {
     ];
     let places = facts.map(|fact| text.find(fact).unwrap_or_else(|| panic!("{fact} in {text}")));
     assert!(places.is_sorted());
+}
+
+#[test]
+fn a_flash_cache_claims_no_write_amplification() {
+    assert!(!run_text(&deep_run()).contains("amplification"));
 }
 
 #[test]

@@ -56,7 +56,7 @@ impl Axis {
         };
         let (low, high) = (low / size, if high > low { high / size } else { low / size + 1.0 });
         let whole = quantity.unit == Unit::Number && values.iter().all(|it| it.fract() == 0.0);
-        let step = round_step((high - low) / 6.0).max(if whole { 1.0 / size } else { high * 1e-6 });
+        let step = round_step((high - low) / 8.0).max(if whole { 1.0 / size } else { high * 1e-6 });
         let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
         let (first, last) = ((low / step + 1e-9).floor(), (high / step - 1e-9).ceil());
         let steps = (0..=((last - first) as u32).min(12)).map(|n| (first + f64::from(n)) * step);

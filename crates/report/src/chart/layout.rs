@@ -61,6 +61,16 @@ impl Dimension {
         }
     }
 
+    /// Two numbers make no curve, so they are shown like names.
+    pub(super) fn is_continuous(&self) -> bool {
+        self.magnitudes.is_some() && self.values.len() > 2
+    }
+
+    /// Another workload is like another trace: its results need a scale of their own.
+    fn is_input(&self) -> bool {
+        self.name.starts_with("workload.")
+    }
+
     fn place_of(&self, row: &Row) -> usize {
         self.places[&text_of(row, self.key)]
     }
@@ -99,12 +109,13 @@ impl<'a> Layout<'a> {
         };
         let numeric = take(&|key| {
             let is_size = matches!(key.name.as_str(), "buffer.pages" | "buffer.size");
-            key.magnitudes.as_ref().map(|all| (is_size && all.len() > 2, false, all.len()))
+            key.is_continuous().then_some((is_size, false, key.values.len()))
         });
         let series = take(&|key| {
-            Some((key.name == "buffer.policy", key.magnitudes.is_none(), key.values.len()))
+            let fitness = (key.name == "buffer.policy", !key.is_continuous(), key.values.len());
+            (!key.is_input()).then_some(fitness)
         });
-        let x = numeric.or_else(|| take(&|key| Some((false, false, key.values.len()))));
+        let x = numeric.or_else(|| take(&|key| Some((!key.is_input(), false, key.values.len()))));
         let series = series.or_else(|| traces.take_if(|_| x.is_none()));
         let is_worth_naming = |it: &Dimension| {
             it.values.len() > 1 || comparison.rows.iter().any(|row| !row.trace.is_empty())

@@ -95,11 +95,11 @@ impl Panel<'_> {
         all.extend(self.bound(metric.field));
         let Some(x) = &self.layout.x else { return Some(self.as_bars(quantity, &all)) };
         Some(match &x.magnitudes {
-            Some(places) if self.series_count() <= Pen::DISTINCT => {
+            Some(places) if x.is_continuous() && self.series_count() <= Pen::DISTINCT => {
                 let ticks = places.iter().copied().zip(x.values.iter().cloned()).collect();
                 lines(self.caption, &Axis::at(&x.name, ticks), quantity, &all)
             }
-            None if all.len() * x.values.len() <= MOST_BARS / 2 => self.as_bars(quantity, &all),
+            _ if all.len() * x.values.len() <= MOST_BARS / 2 => self.as_bars(quantity, &all),
             _ => {
                 let measure = (quantity, higher_is_better(metric.field));
                 matrix(self.caption, (&x.name, &x.values), measure, &all)
@@ -167,7 +167,15 @@ impl Panel<'_> {
             Some(Bar { group: at.clone(), name: series.name.clone(), parts })
         };
         let group = |place| all.iter().filter_map(move |series| bar(series, place));
-        bars(self.caption, quantity, &(0..self.x_count()).flat_map(group).collect::<Vec<_>>())
+        let mut rows: Vec<_> = (0..self.x_count()).flat_map(group).collect();
+        if all.len() == 1 && self.layout.series.is_none() {
+            // A group of one needs no heading.
+            for row in &mut rows {
+                row.name = std::mem::take(&mut row.group);
+                row.parts[0].0.clone_from(&row.name);
+            }
+        }
+        bars(self.caption, quantity, &rows)
     }
 
     /// Stacked bars, in as many charts as they need.

@@ -39,18 +39,17 @@ pub(super) fn of_study(study: &Study) -> Markup {
     section("study.toml", "flashlab sweep -c study.toml", &config)
 }
 
-/// What those of `values` that have a key agree on.
+/// What all of `values` have in common.
 fn shared(values: &[&Value]) -> Option<Value> {
     let first = *values.first()?;
-    if !first.is_object() {
+    let Value::Object(members) = first else {
         return values.iter().all(|value| *value == first).then(|| first.clone());
-    }
-    let names = distinct(values.iter().filter_map(|value| value.as_object()).flat_map(Map::keys));
-    let member = |name: String| {
-        let member = shared(&values.iter().filter_map(|it| it.get(&name)).collect::<Vec<_>>())?;
-        Some((name, member))
     };
-    Some(Value::Object(names.into_iter().filter_map(member).collect()))
+    let member = |name: &String| {
+        let members: Option<Vec<_>> = values.iter().map(|value| value.get(name)).collect();
+        Some((name.clone(), shared(&members?)?))
+    };
+    Some(Value::Object(members.keys().filter_map(member).collect()))
 }
 
 fn distinct<'a>(texts: impl Iterator<Item = &'a String>) -> Vec<String> {

@@ -97,6 +97,14 @@ fn traces_and_further_keys_split_the_charts_and_lose_no_point() {
 }
 
 #[test]
+fn another_workload_gets_a_chart_of_its_own() {
+    let windows = |ratio| ["0.1", "0.5", "0.9"].map(|window| point("", &[window, ratio], Ok(1)));
+    let points = ["0.1", "0.9"].into_iter().flat_map(windows);
+    let charts = study_charts(&study(&["buffer.cflru.window", "workload.write_ratio"], points));
+    assert_eq!(values(named(&charts, "nand-erases_0-9")).len(), 3);
+}
+
+#[test]
 fn seeds_are_one_mark_with_their_spread() {
     let points = [("1", 100), ("2", 300), ("3", 500)].map(|(seed, n)| point("", &[seed], Ok(n)));
     let charts = study_charts(&study(&["seed"], points));
@@ -122,12 +130,12 @@ fn users_text_stays_text_in_every_page() {
 fn a_study_repeats_from_the_keys_that_its_points_share() {
     let mut study = policies_by_size(2);
     let config = &mut study.points[0].result.as_mut().unwrap().config;
-    config["buffer"] = json!({"policy": "p0", "pages": 7, "p0": {"window": 0.3}});
+    config["buffer"] = json!({"policy": "lru", "pages": 7, "p0": {"window": 0.3}});
     let page = study_html(&study).replace("&quot;", "\"");
     let config: serde_json::Value =
         toml::from_str(between(&page, "data-file=\"study.toml\">", "</pre>")[0]).unwrap();
     let vary = json!({"buffer.policy": ["p0", "p1"], "buffer.size": ["4MiB", "512KiB", "1MiB"]});
-    let expected = json!({"seed": 1, "buffer": {"p0": {"window": 0.3}}, "ftl": {"kind": "fast"},
+    let expected = json!({"seed": 1, "buffer": {"policy": "lru"}, "ftl": {"kind": "fast"},
         "sweep": {"traces": ["a"], "vary": vary}});
     assert_eq!(config, expected);
 }

@@ -150,7 +150,7 @@ fn legend<'a>(keys: impl Iterator<Item = (&'a str, Markup)>, top: f64) -> (Marku
     let (mut x, mut y) = (MARGIN, 0.0);
     let mut drawn = Vec::new();
     for (name, symbol) in keys {
-        let text = shortened(name, WIDTH / 2.0);
+        let text = shortened(name, WIDTH - 2.0 * MARGIN - SYMBOL_WIDTH);
         let width = SYMBOL_WIDTH + text_width(&text) + 12.0;
         if x + width > WIDTH && x > MARGIN {
             (x, y) = (MARGIN, y + LINE_HEIGHT);

@@ -13,17 +13,19 @@ pub(crate) struct Metric<'a> {
 }
 
 /// The columns of a comparison, from the top of the stack down. Those without values are left out.
-pub(crate) const COMPARED: [Metric<'static>; 20] = [
+pub(crate) const COMPARED: [Metric<'static>; 22] = [
     Metric::new("buffer.hit_ratio", "Hit ratio", "hit\nratio"),
     Metric::new("bounds.miss_factor", "Misses over Belady's", "misses\n/ Belady"),
     Metric::new("buffer.write_backs", "Write-backs", "write-\nbacks"),
     Metric::new("bounds.write_back_factor", "Write-backs over the least", "write-backs\n/ least"),
+    Metric::new("buffer.padding_writes", "Padding writes", "padding\nwrites"),
     Metric::new("device_buffer.hit_ratio", "Device buffer hit ratio", "device buffer\nhit ratio"),
     Metric::new(
         "device_buffer.write_backs",
         "Device buffer write-backs",
         "device buffer\nwrite-backs",
     ),
+    Metric::new("device_buffer.padding_writes", "Device buffer padding", "device buffer\npadding"),
     Metric::new("flash_cache.hit_ratio", "Flash cache hit ratio", "flash cache\nhit ratio"),
     Metric::new("flash_cache.disk_reads", "Disk reads", "disk\nreads"),
     Metric::new("nand.erases", "Erases", "erases"),

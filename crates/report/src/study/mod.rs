@@ -104,7 +104,10 @@ impl<'a> Comparison<'a> {
         let has_ftl = self.has("device.physical_blocks");
         // A flash cache programs pages when it is read, so a ratio to its writes would mislead.
         let all_cache = self.rows.iter().flat_map(Row::results).all(|it| it.flash_cache.is_some());
+        let is_used =
+            |field| self.rows.iter().any(|row| row.stat(field).is_some_and(|it| it.mean > 0.0));
         let applies = |field| match field {
+            "buffer.padding_writes" | "device_buffer.padding_writes" => is_used(field),
             "nand.erases" => has_ftl,
             "ftl.write_amplification" => has_ftl && !all_cache && self.has(field),
             _ => self.has(field),

@@ -80,7 +80,8 @@ impl Style {
     pub(crate) fn fitting<'a>(unit: Unit, stats: impl Iterator<Item = &'a Stat> + Clone) -> Self {
         let means = || stats.clone().map(|stat| stat.mean);
         let least = means().filter(|mean| *mean > 0.0).reduce(f64::min).unwrap_or(0.0);
-        let multiple = unit.multiple_for(least);
+        // The largest value's multiple, unless the least would then start with more than two zeros.
+        let multiple = unit.multiple_for(means().fold(0.0, f64::max).min(100.0 * least));
         let decimals = match unit {
             Unit::Share => 2,
             Unit::Number if means().all(|mean| mean.fract() == 0.0) => 0,

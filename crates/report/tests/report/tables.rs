@@ -62,6 +62,15 @@ fn seeds_give_a_mean_and_a_sample_deviation_and_rank_together() {
 }
 
 #[test]
+fn padding_gets_a_column_where_there_is_any() {
+    let mut study = two_traces();
+    assert!(!study_text(&study, None).unwrap().contains("padding"));
+    study.points[0].result.as_mut().unwrap().buffer.as_mut().unwrap().padding_writes = 4321;
+    let text = study_text(&study, None).unwrap();
+    assert!(text.contains("padding") && text.contains("4,321"));
+}
+
+#[test]
 fn the_ranking_field_gets_a_column() {
     let lines = squeezed(&study_text(&two_traces(), Some("ftl.copies")).unwrap());
     assert!(lines[2].ends_with("ftl.copies") && lines[3].ends_with(" 5,500"), "{lines:?}");

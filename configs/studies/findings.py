@@ -1,0 +1,220 @@
+"""Works out the tables of docs/studies.md from the CSV files that run.sh leaves in a folder."""
+
+import csv
+import math
+import statistics
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+HITS = "buffer.hits"
+WRITES = "buffer.write_backs"
+POLICY = "buffer.policy"
+
+
+class Study:
+    """The runs of one sweep."""
+
+    def __init__(self, runs: list[dict[str, str]]) -> None:
+        self.runs = runs
+
+    @classmethod
+    def read(cls, name: str) -> "Study":
+        with Path(sys.argv[1], f"{name}.csv").open(newline="", encoding="utf-8") as file:
+            return cls(list(csv.DictReader(file)))
+
+    def where(self, key: str, value: str) -> "Study":
+        return Study([run for run in self.runs if run[f"config.{key}"] == value])
+
+    def by(self, key: str) -> dict[str, "Study"]:
+        return {
+            value: self.where(key, value) for value in (run[f"config.{key}"] for run in self.runs)
+        }
+
+    def mean(self, field: str) -> float:
+        return statistics.fmean(float(run[field]) for run in self.runs)
+
+    def change(self, field: str, policy: str, rival: str) -> float:
+        """How much more of `field` a policy has than its rival."""
+        return self.where(POLICY, policy).mean(field) / self.where(POLICY, rival).mean(field) - 1
+
+
+def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"{title}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |")
+    print()
+
+
+def span(changes: Iterable[float]) -> str:
+    ordered = sorted(changes)
+    return f"{ordered[0]:+.1%} to {ordered[-1]:+.1%}"
+
+
+def over_sizes(study: Study, field: str, policy: str, rival: str) -> str:
+    return span(size.change(field, policy, rival) for size in study.by("buffer.pages").values())
+
+
+def clean_first() -> None:
+    windows = Study.read("cflru-window").by("workload.write_ratio")
+    rows = []
+    for ratio, sizes in Study.read("small-buffers").by("workload.write_ratio").items():
+        largest = sizes.where("buffer.pages", "1024")
+        lru = largest.where(POLICY, "lru").mean(WRITES)
+        ends = [windows[ratio].where("buffer.cflru.window", end) for end in ("0.1", "0.9")]
+        changes = [end.mean(WRITES) / lru - 1 for end in ends]
+        changes += [largest.change(WRITES, policy, "lru") for policy in ("cflru", "ad-lru")]
+        changes.append(largest.mean("bounds.write_backs") / lru - 1)
+        rows.append([f"{float(ratio):.0%}", *(f"{change:+.1%}" for change in changes)])
+    headings = ["writes", "cflru, window 0.1", "0.9", "0.5", "ad-lru", "least possible"]
+    table("Write-backs against lru's, at 1,024 pages", headings, rows)
+
+
+def ccf_lru() -> None:
+    uniform = Study.read("ccf-lru-uniform").by("workload.write_ratio")
+    zipf = Study.read("ccf-lru-zipf").by("workload.zipf")
+    studies = {f"uniform, {float(ratio):.0%} writes": study for ratio, study in uniform.items()}
+    studies |= {f"Zipf {skew}": study for skew, study in zipf.items()}
+    rows = (
+        [name, *(over_sizes(study, field, "ccf-lru", "lirs-wsr") for field in (HITS, WRITES))]
+        for name, study in studies.items()
+    )
+    table("ccf-lru against lirs-wsr, over the sizes", ["workload", "hits", "write-backs"], rows)
+
+
+def afapra() -> None:
+    study = Study.read("afapra")
+    cases = [
+        (name, it, field)
+        for name, it in study.by("workload.pattern").items()
+        for field in (HITS, WRITES)
+    ]
+    headings = [f"{name}: {'hits' if field == HITS else 'write-backs'}" for name, _, field in cases]
+    rivals = [policy for policy in study.by(POLICY) if policy != "afapra"]
+    rows = (
+        [rival, *(over_sizes(it, field, "afapra", rival) for _, it, field in cases)]
+        for rival in rivals
+    )
+    table("afapra against each rival, over the sizes", ["against", *headings], rows)
+
+
+def pwbr() -> None:
+    rivals = ["lru-wsr", "cflru", "ccf-lru", "ad-lru"]
+    rows = []
+    for pages, study in (
+        Study.read("pwbr").where("buffer.size", "3MiB").by("workload.pages").items()
+    ):
+        for ratio, case in study.by("workload.write_ratio").items():
+            changes = (f"{case.change(WRITES, 'pwbr', rival):+.1%}" for rival in rivals)
+            rows.append([f"{int(pages):,} pages, {float(ratio):.0%} writes", *changes])
+    table("pwbr's write-backs against each rival's, at 3 MiB", ["workload", *rivals], rows)
+
+
+def ftls() -> None:
+    for pattern, study in Study.read("ftls").by("workload.pattern").items():
+        rows = (
+            [policy, f"{runs.mean(WRITES):,.0f}"]
+            + [f"{run.mean('nand.erases'):,.0f}" for run in runs.by("ftl.kind").values()]
+            for policy, runs in study.by(POLICY).items()
+        )
+        table(f"Erases on {pattern}", ["policy", "write-backs", *study.by("ftl.kind")], rows)
+
+
+def log_blocks() -> None:
+    study = Study.read("log-blocks").where("workload.pattern", "hot-cold")
+
+    def ends(runs: Study) -> str:
+        erases = (runs.where("ftl.log_blocks", end).mean("nand.erases") for end in ("4", "128"))
+        return " to ".join(f"{count:,.0f}" for count in erases)
+
+    rows = (
+        [policy, *map(ends, runs.by("ftl.kind").values())]
+        for policy, runs in study.by(POLICY).items()
+    )
+    table("Erases on hot-cold, from 4 to 128 log blocks", ["policy", *study.by("ftl.kind")], rows)
+
+
+def fifo_amplification(ratio: float) -> float:
+    """a / (a + W(-a e^-a)), as 1 / (1 - u) where a victim's valid share u = e^(-a (1 - u))."""
+    valid = 0.0
+    for _ in range(10_000):
+        valid = math.exp(-ratio * (1 - valid))
+    return 1 / (1 - valid)
+
+
+def garbage_collection() -> None:
+    study = Study.read("gc")
+    rows = []
+    for spare, runs in study.by("ftl.over_provisioning").items():
+        ratio = 1 + runs.mean("device.over_provisioning")
+        k = 1 + 1 / (2 * runs.mean("device.pages_per_block"))
+        theory = {
+            "greedy": fifo_amplification(k * ratio) / k,
+            "fifo": fifo_amplification(ratio),
+            "random": ratio / (ratio - 1),
+        }
+        cells = (
+            f"{run.mean('ftl.write_amplification'):.2f}"
+            + (f" ({theory[rule]:.2f})" if rule in theory else "")
+            for rule, run in runs.by("ftl.gc.victim").items()
+        )
+        rows.append([spare, *cells])
+    table(
+        "Write amplification (closed form)", ["over-provisioning", *study.by("ftl.gc.victim")], rows
+    )
+
+
+def wear_levelling() -> None:
+    def life(run: Study) -> str:
+        return (
+            f"{run.mean('lifetime.drive_writes'):,.0f} ({run.mean('lifetime.endurance_used'):.1%})"
+        )
+
+    study = Study.read("wear-levelling")
+    rows = (
+        [kind, *map(life, runs.by("ftl.wear_levelling").values())]
+        for kind, runs in study.by("ftl.kind").items()
+    )
+    table("Drive writes (endurance used)", ["FTL", *study.by("ftl.wear_levelling")], rows)
+
+
+def dram_or_flash() -> None:
+    def row(run: dict[str, str]) -> list[str]:
+        return [
+            f"{int(run['config.workload.pages']) // 8:,} MiB",
+            run["config.buffer.size"],
+            run["config.ftl.flash-cache.size"],
+            f"{float(run['buffer.hit_ratio']):.1%}",
+            f"{int(run['flash_cache.disk_reads']):,}",
+            f"{float(run['time.elapsed_us']) / 1e6:,.1f}",
+            *(f"{float(run[field]):,.1f}" for field in ("energy.dram_joules", "energy.joules")),
+            f"{int(run['nand.erases']):,}",
+        ]
+
+    headings = [
+        "data",
+        "DRAM",
+        "flash",
+        "DRAM hits",
+        "disk reads",
+        "time (s)",
+        "DRAM (J)",
+        "all (J)",
+        "erases",
+    ]
+    table("DRAM or flash", headings, map(row, Study.read("dram-or-flash").runs))
+
+
+if __name__ == "__main__":
+    for finding in (
+        clean_first,
+        ccf_lru,
+        afapra,
+        pwbr,
+        ftls,
+        log_blocks,
+        garbage_collection,
+        wear_levelling,
+        dram_or_flash,
+    ):
+        finding()

@@ -1,7 +1,10 @@
 //! What blktrace and blkparse share: they show a request once for each action, and it must count once.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rustc_hash::FxHashSet;
 
+use crate::error::some_of;
 use crate::read::{Record, Sink, Stamp, Volume};
 use crate::text::Fault;
 use crate::{Action, Op};
@@ -22,7 +25,10 @@ pub(super) struct Event {
 pub(super) struct Events {
     wanted: Option<Action>,
     seen: FxHashSet<Action>,
-    in_flight: FxHashSet<((u64, u64), u64, u64)>,
+    /// The counted action for each device that has it, and for any other the first that it showed.
+    devices: BTreeMap<(u64, u64), Action>,
+    /// By device, offset and length.
+    in_flight: BTreeSet<((u64, u64), u64, u64)>,
     issued: u64,
     requeued: u64,
 }
@@ -32,7 +38,8 @@ impl Events {
         Self {
             wanted,
             seen: FxHashSet::default(),
-            in_flight: FxHashSet::default(),
+            devices: BTreeMap::new(),
+            in_flight: BTreeSet::new(),
             issued: 0,
             requeued: 0,
         }
@@ -61,6 +68,12 @@ impl Events {
 
     pub fn add(&mut self, event: Event, sink: &mut Sink) -> Result<(), Fault> {
         let counted = self.counted();
+        if event.data.is_some() {
+            let shown = self.devices.entry(event.device).or_insert(event.action);
+            if event.action == counted {
+                *shown = counted;
+            }
+        }
         if (counted == Action::Issued && self.is_requeue(&event)) || event.action != counted {
             return Ok(());
         }
@@ -80,7 +93,11 @@ impl Events {
         };
         let request = (event.device, offset, len);
         if event.action == Action::Completed {
-            self.in_flight.remove(&request);
+            // A request may complete in parts, of which the first starts where it does.
+            let whole = self.in_flight.range(request..=(event.device, offset, u64::MAX)).next();
+            if let Some(&whole) = whole {
+                self.in_flight.remove(&whole);
+            }
         }
         let is_requeue = event.action == Action::Issued && !self.in_flight.insert(request);
         self.issued += u64::from(event.action == Action::Issued);
@@ -93,7 +110,20 @@ impl Events {
         let many = format!(
             "{requeued} of {issued} `D` events repeat a request in flight and were skipped as requeues; if the recording lost its completions, set trace.action = \"Q\""
         );
-        (requeued * 10 > *issued).then_some(many).into_iter().collect()
+        (requeued * 10 > *issued).then_some(many).into_iter().chain(self.unseen_devices()).collect()
+    }
+
+    /// Devices that stand on others, as LVM's and md's do, issue nothing themselves.
+    fn unseen_devices(&self) -> Option<String> {
+        let counted = self.counted();
+        let unseen = || self.devices.iter().filter(|(_, action)| **action != counted);
+        let (_, other) = unseen().next()?;
+        let names: Vec<_> =
+            unseen().map(|((major, minor), _)| format!("{major}:{minor}")).collect();
+        Some(format!(
+            "the requests of {} are left out, as none has a `{counted}` event; to count them, set trace.action = \"{other}\"",
+            some_of(&names)
+        ))
     }
 
     /// The refusal for a `trace.action` that the surveyed trace lacks.

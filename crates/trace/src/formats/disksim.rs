@@ -3,7 +3,7 @@
 //! DiskSim's times are milliseconds with a fraction; the other two write whole nanoseconds.
 
 use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Parser, Role, Row, Sample, Syntax, Unit};
+use crate::text::{Column, Fault, Fit, Header, Parser, Role, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -26,6 +26,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
             .or(is_fractional.then_some(TimeUnit::Milliseconds));
         Ok(Box::new(Disksim {
             unit,
+            has_op_column: options.format.is_none() && sample.header.is_some_and(names_an_op),
             looks_like_bytes: sample.variety(2) > 2
                 && sample.is_in_bytes(2)
                 && sample.is_in_bytes(3),
@@ -35,6 +36,11 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 fn stated_unit(sample: &Sample) -> Option<TimeUnit> {
     if let Unit::Time(unit) = sample.header?.columns.first()?.unit { Some(unit) } else { None }
+}
+
+/// DiskSim's own name for the column is `flags`.
+fn names_an_op(header: &Header) -> bool {
+    header.has(Role::Op) && !header.names.iter().any(|name| name.eq_ignore_ascii_case("flags"))
 }
 
 /// Tencent's traces have five numbers too, with the address second and the operation fourth.
@@ -60,6 +66,8 @@ struct Disksim {
     unit: Option<TimeUnit>,
     /// Some replayers take the same five columns in bytes.
     looks_like_bytes: bool,
+    /// Under such a name, most other tables have 1 for a write.
+    has_op_column: bool,
 }
 
 impl Parser for Disksim {
@@ -83,8 +91,13 @@ impl Parser for Disksim {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let warning = "addresses and sizes are read as sectors, but all are multiples of 512; if they are bytes, set \
+        let bytes = "addresses and sizes are read as sectors, but all are multiples of 512; if they are bytes, set \
                        trace.columns = \"time_ms,volume,offset_bytes,size_bytes,is_read\"";
-        self.looks_like_bytes.then(|| warning.to_owned()).into_iter().collect()
+        let op = "read as disksim, where an operation of 1 is a read; if 1 is a write, call the column is_write";
+        [(self.looks_like_bytes, bytes), (self.has_op_column, op)]
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, warning)| warning.to_owned())
+            .collect()
     }
 }

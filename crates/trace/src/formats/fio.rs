@@ -1,5 +1,7 @@
 //! fio's iolog: `file action [offset length]`, and in version 3 microseconds before that. Each file is a volume.
 
+use rustc_hash::FxHashSet;
+
 use crate::read::{Record, Sink, Volume};
 use crate::text::{Fault, Fit, Parser, Row, Separator, Syntax};
 use crate::{Format, Op, TimeUnit};
@@ -12,7 +14,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     fit: |sample| {
         if sample.rows().any(|row| version(&row).is_some()) { Fit::Natural } else { Fit::No }
     },
-    parser: |_, _| Ok(Box::new(Fio { timed: None })),
+    parser: |_, _| Ok(Box::new(Fio { timed: None, spaced_names: FxHashSet::default() })),
 };
 
 const ACTIONS: &str = "read, write, trim, sync, datasync, wait, add, open or close";
@@ -39,6 +41,25 @@ fn version(row: &Row) -> Option<u8> {
 struct Fio {
     /// Whether lines start with a time; `None` before any header.
     timed: Option<bool>,
+    /// The files with spaces in their names that `add` has announced.
+    spaced_names: FxHashSet<Vec<u8>>,
+}
+
+impl Fio {
+    /// The file's name, and the cell of the action. fio does not quote a name with spaces, and only its `add` line
+    /// tells it from the remains of a cut record.
+    fn name<'a>(&mut self, row: &Row<'a>, file: usize) -> (&'a [u8], usize) {
+        let last = row.len().saturating_sub(1);
+        if last > file + 1 && row.is(last, "add") {
+            self.spaced_names.insert(row.stretch(file, last - 1).to_vec());
+        }
+        [last, last.saturating_sub(2)]
+            .into_iter()
+            .filter(|&action| action > file + 1)
+            .map(|action| (row.stretch(file, action - 1), action))
+            .find(|(name, _)| self.spaced_names.contains(*name))
+            .unwrap_or((row.cell(file), file + 1))
+    }
 }
 
 impl Parser for Fio {
@@ -53,7 +74,7 @@ impl Parser for Fio {
             };
         }
         let timed = self.timed.unwrap_or(row.len() % 2 == 1);
-        let (file, action) = (usize::from(timed), usize::from(timed) + 1);
+        let (name, action) = self.name(row, usize::from(timed));
         let shape = if timed {
             "microseconds file action offset length"
         } else {
@@ -75,13 +96,17 @@ impl Parser for Fio {
             sink.wait(row.bytes(action + 1, "wait", 1000)?);
             return Ok(());
         } else {
-            return Err(if row.len() > action {
+            return Err(if row.len() > action + 3 {
+                Fault::Other(
+                    "the record has too many words; a file whose name has spaces needs an `add` line first",
+                )
+            } else if row.len() > action {
                 Fault::Operation { cell: action, known: ACTIONS }
             } else {
                 Fault::Shape(shape)
             });
         };
-        let volume = Volume::Name(row.cell(file));
+        let volume = Volume::Name(name);
         if op == Op::Flush {
             return sink.push(Record { op, volume, offset: 0, len: 0, stamp });
         }

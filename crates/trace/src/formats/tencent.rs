@@ -1,7 +1,7 @@
 //! `seconds,sector,sectors,op,volume`: Tencent's cloud block storage traces. 1 is a write.
 
 use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Header, Row, Sample, Syntax, Unit};
+use crate::text::{Column, Fault, Fit, Header, Parser, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -16,11 +16,29 @@ pub(super) const SYNTAX: Syntax = Syntax {
     header: Some("Timestamp,Offset,Size,IOType,VolumeID"),
     separators: &[],
     fit,
-    parser: |_, _| Ok(Box::new(parse)),
+    parser: |sample, options| {
+        let is_told = options.format.is_some() || sample.header.is_some();
+        Ok(Box::new(Tencent { is_doubtful: !is_told && !has_dates(sample) }))
+    },
 };
+
+/// The published traces count seconds from 1970.
+fn has_dates(sample: &Sample) -> bool {
+    sample.integers(0).all(|seconds| seconds >= 1_000_000_000)
+}
+
+/// fio logs bandwidth, IOPS and latency as `milliseconds, value, direction, size, offset`.
+fn is_fio_measurement(sample: &Sample) -> bool {
+    sample.header.is_none()
+        && sample.integers(2).all(|direction| direction <= 2)
+        && sample.mostly(|row| row.len() > 1 && row.gap_before(1) == b", ")
+}
 
 /// A DiskSim trace of single sectors has this shape too, with few devices second and many addresses third.
 fn fit(sample: &Sample) -> Fit {
+    if is_fio_measurement(sample) {
+        return Fit::No;
+    }
     let is_usual = sample.variety(2) <= 2 * sample.variety(1)
         && sample.mostly(|row| row.integer(2, "").is_ok_and(|sectors| sectors <= 1 << 17));
     // A table with byte offsets and sizes would come out 512 times too large.
@@ -36,16 +54,29 @@ fn fit(sample: &Sample) -> Fit {
     }
 }
 
-fn parse(row: &Row, sink: &mut Sink) -> Result<(), Fault> {
-    row.require_len(5, "seconds,sector,sectors,op,volume")?;
-    sink.push(Record {
-        op: Op::write_if(
-            row.flag(3)
-                .ok_or(Fault::Operation { cell: 3, known: "1 for a write or 0 for a read" })?,
-        ),
-        volume: Volume::Number(row.integer(4, "volume")?),
-        offset: row.sectors(1, "sector")?,
-        len: row.sectors(2, "size")?,
-        stamp: row.time(0, TimeUnit::Seconds)?,
-    })
+struct Tencent {
+    /// Nothing but five numbers speaks for this format.
+    is_doubtful: bool,
+}
+
+impl Parser for Tencent {
+    fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        row.require_len(5, "seconds,sector,sectors,op,volume")?;
+        sink.push(Record {
+            op: Op::write_if(
+                row.flag(3)
+                    .ok_or(Fault::Operation { cell: 3, known: "1 for a write or 0 for a read" })?,
+            ),
+            volume: Volume::Number(row.integer(4, "volume")?),
+            offset: row.sectors(1, "sector")?,
+            len: row.sectors(2, "size")?,
+            stamp: row.time(0, TimeUnit::Seconds)?,
+        })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let warning = "read as tencent (seconds,sector,sectors,op,volume), although its times are not seconds since \
+                       1970; confirm that with --format, or name the columns with trace.columns";
+        self.is_doubtful.then(|| warning.to_owned()).into_iter().collect()
+    }
 }

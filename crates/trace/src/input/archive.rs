@@ -1,9 +1,10 @@
-//! One file out of a tar archive, streamed.
+//! One file out of a tar archive, streamed. The files of a blktrace set count as one, and are joined.
 
 use std::io::{self, Read};
 
 use super::{Stream, refusal};
 use crate::error::some_of;
+use crate::formats::blktrace;
 
 const BLOCK_BYTES: u64 = 512;
 /// Headers hold names. The `tar` crate keeps them in memory, so they get a bound.
@@ -31,17 +32,31 @@ struct Listing {
 
 impl Listing {
     fn answers_to(&self, wanted: Option<&str>) -> bool {
-        let ends_path = |wanted: &str| {
-            self.name
-                .strip_suffix(wanted)
-                .is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
+        self.is_data && wanted.is_none_or(|wanted| self.is_named(wanted.trim_start_matches("./")))
+    }
+
+    fn is_named(&self, wanted: &str) -> bool {
+        let ends_path = |path: &str, end: &str| {
+            path.strip_suffix(end).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
         };
-        self.is_data && wanted.is_none_or(|wanted| ends_path(wanted.trim_start_matches("./")))
+        match set_of(&self.name).zip(set_of(wanted)) {
+            Some((own, wanted)) => ends_path(own.0, wanted.0) && own.1 == wanted.1,
+            None => ends_path(&self.name, wanted),
+        }
+    }
+
+    fn continues(&self, other: &Self) -> bool {
+        let is_of_set = set_of(&self.name).is_some_and(|set| Some(set) == set_of(&other.name));
+        self.is_data && is_of_set
     }
 
     fn padding(&self) -> u64 {
         self.bytes.wrapping_neg() % BLOCK_BYTES
     }
+}
+
+fn set_of(name: &str) -> Option<(&str, &str)> {
+    blktrace::name_parts(name).map(|(set, _)| set)
 }
 
 impl Member {
@@ -66,10 +81,15 @@ impl Member {
         }))
     }
 
-    fn finish(&mut self) -> io::Result<()> {
+    /// Goes on to the next file of the set, or else to the end of the archive.
+    fn advance(&mut self) -> io::Result<()> {
         let mut rivals = vec![self.file.name.clone()];
         skip(&mut self.stream, self.file.padding())?;
         while let Some(file) = next_listing(&mut self.stream)? {
+            if rivals.len() == 1 && file.continues(&self.file) {
+                (self.bytes_left, self.file) = (file.bytes, file);
+                return Ok(());
+            }
             skip(&mut self.stream, file.bytes.saturating_add(file.padding()))?;
             if file.answers_to(self.wanted.as_deref()) && rivals.len() < MOST_NAMES_KEPT {
                 rivals.push(file.name);
@@ -87,10 +107,11 @@ impl Member {
 
 impl Read for Member {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.bytes_left == 0 {
-            if !std::mem::replace(&mut self.finished, true) {
-                self.finish()?;
-            }
+        if self.bytes_left == 0 && !std::mem::replace(&mut self.finished, true) {
+            self.advance()?;
+            self.finished = self.bytes_left == 0;
+        }
+        if self.finished {
             return Ok(0);
         }
         let bytes = self.stream.by_ref().take(self.bytes_left).read(buffer)?;

@@ -27,7 +27,7 @@ const NOT_READ: &[(&[u8], &str)] = &[
     (b"\0\0\xfe\xff", "this text is in UTF-32; save it as UTF-8"),
 ];
 
-pub(crate) fn decode(Unpacked { head, mut stream }: Unpacked) -> io::Result<Stream> {
+pub(crate) fn decode(Unpacked { head, mut stream, .. }: Unpacked) -> io::Result<Stream> {
     if let Some((_, advice)) = NOT_READ.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(refusal(*advice));
     }

@@ -1,6 +1,8 @@
 //! Peels compression and archives off a stream, knowing each by its first bytes.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use flate2::bufread::GzDecoder;
 
 use super::{Stream, archive, damaged, refusal};
 
@@ -9,23 +11,34 @@ const MOST_LAYERS: usize = 6;
 const HEAD_BYTES: u64 = 512;
 /// Four times what `xz -9` asks for.
 const XZ_MEMORY_LIMIT_KIB: u32 = 256 << 10;
+/// The most that `zstd --long` writes. Memory is taken only as the window fills.
+const ZSTD_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
+const GZIP_BUFFER_BYTES: usize = 32 << 10;
 
 /// A stream whose first bytes can be looked at. It still yields them.
 pub(crate) struct Unpacked {
     pub head: Vec<u8>,
     pub stream: Stream,
+    /// Whether it came out of an archive.
+    pub is_member: bool,
 }
 
 pub(crate) fn unpack(mut stream: Stream, member: Option<&str>) -> io::Result<Unpacked> {
+    let mut is_member = false;
     for _ in 0..MOST_LAYERS {
         let mut head = Vec::new();
         stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         stream = Box::new(Cursor::new(head.clone()).chain(stream));
         stream = match head[..] {
-            [0x1f, 0x8b, ..] => layer("gzip", flate2::read::MultiGzDecoder::new(stream)),
+            [0x1f, 0x8b, ..] => {
+                let stream = BufReader::with_capacity(GZIP_BUFFER_BYTES, stream);
+                layer("gzip", Gzip(Some(GzDecoder::new(stream))))
+            }
             // pzstd starts with a skippable frame.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                layer("zstd", zstd::Decoder::new(stream)?)
+                let mut decoder = zstd::Decoder::new(stream)?;
+                decoder.window_log_max(ZSTD_WINDOW_LOG)?;
+                layer("zstd", decoder)
             }
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
                 layer("bzip2", bzip2::read::MultiBzDecoder::new(stream))
@@ -38,11 +51,14 @@ pub(crate) fn unpack(mut stream: Stream, member: Option<&str>) -> io::Result<Unp
                     XZ_MEMORY_LIMIT_KIB,
                 ),
             ),
-            _ if archive::is_tar(&head) => layer(
-                "tar",
-                archive::Member::find(stream, member).map_err(|cause| damaged("tar", cause))?,
-            ),
-            _ => return Ok(Unpacked { head, stream }),
+            _ if archive::is_tar(&head) => {
+                is_member = true;
+                layer(
+                    "tar",
+                    archive::Member::find(stream, member).map_err(|cause| damaged("tar", cause))?,
+                )
+            }
+            _ => return Ok(Unpacked { head, stream, is_member }),
         };
     }
     Err(refusal(format!(
@@ -62,5 +78,34 @@ struct Layer<R> {
 impl<R: Read> Read for Layer<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.decoder.read(buffer).map_err(|cause| damaged(self.kind, cause))
+    }
+}
+
+/// Joined gzip files, and the zeros with which a tape or `dd` fills the last block.
+struct Gzip(Option<GzDecoder<BufReader<Stream>>>);
+
+impl Read for Gzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(file) = &mut self.0 {
+            let bytes = file.read(buffer)?;
+            if bytes > 0 || buffer.is_empty() {
+                return Ok(bytes);
+            }
+            let has_ended = is_only_padding(file.get_mut())?;
+            self.0 =
+                self.0.take().filter(|_| !has_ended).map(|file| GzDecoder::new(file.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Zeros with more data after them may have been a file once, so they are an error.
+fn is_only_padding(rest: &mut BufReader<Stream>) -> io::Result<bool> {
+    if rest.fill_buf()?.first().is_some_and(|&byte| byte != 0) {
+        return Ok(false);
+    }
+    match rest.bytes().find(|byte| !matches!(byte, Ok(0))).transpose()? {
+        Some(_) => Err(io::Error::other("a run of zeros interrupts it")),
+        None => Ok(true),
     }
 }

@@ -54,6 +54,9 @@ impl Chain {
     /// `None` for a file of a blktrace set that has been read already.
     fn open(&mut self, input: &Input) -> Result<Option<Box<dyn FileReader>>, TraceError> {
         let unpacked = input.open(self.options.member.as_deref(), &self.meter)?;
+        if self.options.member.is_some() && !unpacked.is_member {
+            self.sink.warn("trace.member is ignored, as this is no tar archive");
+        }
         let set = input.path().map(blktrace::set_of).unwrap_or_default();
         let is_blktrace = match self.options.format {
             Some(format) => format == Format::Blktrace,
@@ -66,9 +69,6 @@ impl Chain {
             return text::open(input, unpacked, &self.options, &mut self.sink).map(Some);
         }
         let Some(first) = set.first() else {
-            if self.options.member.as_ref().is_some_and(|member| member.contains(".blktrace.")) {
-                self.sink.warn("this member holds the events of only one processor; unpack the archive to read the whole set");
-            }
             if input.size()?.is_none() {
                 input.replace_with(unpacked.stream)?;
             }

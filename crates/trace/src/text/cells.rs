@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::lines::comment;
+
 /// No table is this wide, and the bound keeps a long line's cells from taking more room than the line.
 const MOST_CELLS: usize = 1 << 15;
 const PIECE_BYTES: usize = 8 << 10;
@@ -83,9 +85,10 @@ impl Cells {
         let mut at = 0;
         while at <= text.len() && self.spans.len() < MOST_CELLS {
             at = run_end(text, at, is_padding);
-            if in_runs
-                && text.get(at).is_none_or(|&byte| byte == b'#' && separator == Separator::Any)
-            {
+            let starts_comment = |&byte: &u8| {
+                byte == b'#' && separator == Separator::Any && comment(&text[at..]).is_some()
+            };
+            if in_runs && text.get(at).is_none_or(starts_comment) {
                 break;
             }
             let quoted =

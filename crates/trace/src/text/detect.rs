@@ -10,6 +10,8 @@ use crate::read::Sink;
 use crate::{Format, OnError, ReadOptions, TraceError};
 
 const ADVICE: &str = "name the format with --format, or the columns with trace.columns";
+pub(super) const TYPED_ADVICE: &str =
+    r#"type references like "0,3 1,1" (1 is a write), "R 3 W 1" or "7 0 1 2""#;
 
 /// How to read a file.
 pub(super) struct Detected {
@@ -26,8 +28,8 @@ pub(super) struct Detector<'a> {
     pub head: &'a Head<'a>,
     pub file: &'a str,
     pub options: &'a ReadOptions,
-    /// The format that wins a tie.
-    pub preferred: Option<Format>,
+    /// Whether the text was typed in place, so that `op-page` wins a tie.
+    pub is_typed: bool,
 }
 
 /// What came of reading a sample as one format.
@@ -55,6 +57,10 @@ impl Trial<'_> {
 }
 
 impl Detector<'_> {
+    fn advice(&self) -> &'static str {
+        if self.is_typed { TYPED_ADVICE } else { ADVICE }
+    }
+
     pub fn detect(&self) -> Result<Detected, TraceError> {
         let own = self.head.separator();
         let header = self
@@ -115,7 +121,7 @@ impl Detector<'_> {
         let parser = (winner.syntax.parser)(winner.sample, self.options)
             .map_err(|problem| TraceError::file(self.file, problem))?;
         let format = winner.syntax.format;
-        let warnings = if forced.is_some() { Vec::new() } else { doubts(winner) };
+        let warnings = if forced.is_some() { Vec::new() } else { doubts(winner, self.advice()) };
         Ok((
             Detected {
                 format,
@@ -217,7 +223,7 @@ impl Detector<'_> {
             _ => tied
                 .iter()
                 .copied()
-                .find(|trial| Some(trial.syntax.format) == self.preferred)
+                .find(|trial| self.is_typed && trial.syntax.format == Format::OpPage)
                 .ok_or_else(|| {
                     let names: Vec<_> =
                         tied.iter().map(|trial| trial.syntax.format.name()).collect();
@@ -226,10 +232,10 @@ impl Detector<'_> {
                     } else {
                         ""
                     };
-                    let cause = format!(
-                        "the lines fit both {}{hint}; say which with --format",
-                        names.join(" and ")
-                    );
+                    let advice =
+                        if self.is_typed { TYPED_ADVICE } else { "say which with --format" };
+                    let cause =
+                        format!("the lines fit both {}{hint}; {advice}", names.join(" and "));
                     Refusal {
                         error: TraceError::line(self.file, lines[0].number, lines[0].text, cause),
                         is_tie: true,
@@ -245,8 +251,13 @@ impl Detector<'_> {
         lines: &[Line],
         table_problem: Option<String>,
     ) -> TraceError {
+        let advice = self.advice();
         let Some(first) = lines.first() else {
-            return TraceError::file(self.file, "the trace is empty: it has no requests");
+            let hint = if self.is_typed { format!("; {advice}") } else { String::new() };
+            return TraceError::file(
+                self.file,
+                format!("the trace is empty: it has no requests{hint}"),
+            );
         };
         let close =
             trials.iter().filter(|trial| trial.fit > Fit::No && trial.first_fault.is_some());
@@ -254,7 +265,7 @@ impl Detector<'_> {
             close.min_by_key(|trial| Reverse((trial.good + trial.near_misses, trial.fit)));
         if let Some(Trial { syntax, first_fault: Some((number, row, fault)), .. }) = closest {
             let cause = format!(
-                "{} (read as {}, which fits best; if that is wrong, {ADVICE})",
+                "{} (read as {}, which fits best; if that is wrong, {advice})",
                 fault.describe(row),
                 syntax.format
             );
@@ -267,7 +278,7 @@ impl Detector<'_> {
             (Some(problem), _) => TraceError::file(self.file, problem),
             (None, Some(trial)) => {
                 let cause = format!(
-                    "the lines have the shape of the {} format, but not its values; {ADVICE}",
+                    "the lines have the shape of the {} format, but not its values; {advice}",
                     trial.syntax.format
                 );
                 TraceError::line(self.file, first.number, first.text, cause)
@@ -282,7 +293,7 @@ impl Detector<'_> {
                     self.file,
                     line.number,
                     line.text,
-                    format!("this is not a trace in any known format; if it is one, {ADVICE}"),
+                    format!("this is not a trace in any known format; if it is one, {advice}"),
                 )
             }
         }
@@ -302,12 +313,12 @@ impl From<TraceError> for Refusal {
 }
 
 /// What to tell the user about a choice that was less than sure.
-fn doubts(winner: &Trial) -> Vec<String> {
+fn doubts(winner: &Trial, advice: &str) -> Vec<String> {
     let format = winner.syntax.format;
     let mut doubts = Vec::new();
     if winner.fit <= Fit::Borrowed {
         let unusual = if winner.fit == Fit::Odd { "values are" } else { "separator is" };
-        doubts.push(format!("read as {format}, although its {unusual} unusual for that format; if that is wrong, {ADVICE}"));
+        doubts.push(format!("read as {format}, although its {unusual} unusual for that format; if that is wrong, {advice}"));
     }
     let page = winner.syntax.columns.iter().position(|column| *column == super::Column::PAGE);
     if let Some((header, page)) = winner.sample.header.zip(page)

@@ -126,9 +126,21 @@ pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
     let ([b'#', rest @ ..] | [b'"', b'#', rest @ ..]) = line.trim_ascii_start() else {
         return None;
     };
-    // A record whose first cell a spreadsheet has spoilt is a bad record, not a comment.
-    let errors = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
-    (!errors.iter().any(|error| rest.starts_with(error.as_bytes()))).then_some(rest)
+    (!is_spoilt_cell(rest)).then_some(rest)
+}
+
+/// Whether the text after a `#` is what a spreadsheet leaves of a cell: an error, or the hashes of a narrow column.
+fn is_spoilt_cell(rest: &[u8]) -> bool {
+    const ERRORS: &[&str] =
+        &["CALC!", "DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "SPILL!", "VALUE!"];
+    let is_error = |error: &&str| {
+        rest.get(..error.len()).is_some_and(|start| start.eq_ignore_ascii_case(error.as_bytes()))
+    };
+    let (hashes, cells) = rest.split_at(rest.iter().take_while(|&&byte| byte == b'#').count());
+    let is_too_narrow = hashes.len() >= 2
+        && cells.first().is_some_and(|byte| b",;|\t\"".contains(byte))
+        && cells.iter().any(u8::is_ascii_digit);
+    is_too_narrow || ERRORS.iter().any(is_error)
 }
 
 /// Whether the line holds nothing but blanks, separators and empty quotes.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Row;
 use super::cells::{Cells, first_piece};
-use super::detect::{Detected, Detector};
+use super::detect::{Detected, Detector, TYPED_ADVICE};
 use super::lines::{self, Lines};
 use super::sample::Head;
 use crate::input::{Input, Meter, Unpacked, decode};
@@ -29,9 +29,10 @@ pub(crate) fn open(
     let reopen = || lines_of(input.open(options.member.as_deref(), &Meter::default())?);
     let mut lines = lines_of(unpacked)?;
     let head = Head::read(&mut lines, &input.name)?;
-    let preferred = input.is_typed().then_some(Format::OpPage);
-    let detected = Detector { head: &head, file: &input.name, options, preferred }.detect()?;
-    let mut rows = Rows { detected, cells: Cells::default(), time_unit: options.time_unit };
+    let is_typed = input.is_typed();
+    let detected = Detector { head: &head, file: &input.name, options, is_typed }.detect()?;
+    let mut rows =
+        Rows { detected, cells: Cells::default(), time_unit: options.time_unit, is_typed };
     if head.lines.iter().all(|line| rows.survey(line.text)) {
         if input.size()?.is_none() {
             input.replace_with(lines.into_stream())?;
@@ -110,6 +111,7 @@ struct Rows {
     detected: Detected,
     cells: Cells,
     time_unit: Option<TimeUnit>,
+    is_typed: bool,
 }
 
 impl Rows {
@@ -134,7 +136,9 @@ impl Rows {
             Err(fault) if self.detected.header.as_deref() != Some(text) => {
                 sink.requests.truncate(before);
                 sink.reject(text, || {
-                    format!("{} (read as {})", fault.describe(&row), self.detected.format)
+                    let cause =
+                        format!("{} (read as {})", fault.describe(&row), self.detected.format);
+                    if self.is_typed { format!("{cause}; {TYPED_ADVICE}") } else { cause }
                 })
             }
             _ => Ok(()),

@@ -33,6 +33,11 @@ impl<'a> Row<'a> {
         self.cells.spans.get(index).map_or(&[], |span| &self.text[span.clone()])
     }
 
+    /// The text from the start of one cell to the end of a later one.
+    pub fn stretch(&self, first: usize, last: usize) -> &'a [u8] {
+        &self.text[self.cells.spans[first].start..self.cells.spans[last].end]
+    }
+
     /// What separates a cell from the one before it.
     pub fn gap_before(&self, index: usize) -> &'a [u8] {
         &self.text[self.cells.spans[index - 1].end..self.cells.spans[index].start]
@@ -116,13 +121,14 @@ impl<'a> Row<'a> {
         op.ok_or(Fault::Operation { cell, known: "1 or W for a write, 0 or R for a read" })
     }
 
-    /// Whether the line could be a title or a header: it starts with a word, but not as `W 17` does, nor as a row
+    /// Whether the line could be a title or a header: it starts with a word, but not as `W 17` or `X 17` do, nor as a row
     /// of numbers does whose first is spoilt.
     pub(super) fn is_wordy(&self) -> bool {
         let starts = |cell: usize, test: fn(&u8) -> bool| self.cell(cell).first().is_some_and(test);
         let first = (0..self.len()).find(|&cell| !self.cell(cell).is_empty()).unwrap_or(0);
         let starts_with_word = starts(first, |byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
-        let is_operation = self.word_or_flag(0).is_ok()
+        let is_letter_and_page = self.cell(0).len() == 1 && self.len() == 2;
+        let is_operation = (self.word_or_flag(0).is_ok() || is_letter_and_page)
             && (self.len() == 1 || starts(1, |byte| byte.is_ascii_digit() || *byte == b'-'));
         let numbers = (0..self.len()).filter(|&cell| starts(cell, u8::is_ascii_digit)).count();
         starts_with_word && !is_operation && (numbers < 3 || numbers * 2 < self.len())

@@ -107,6 +107,7 @@ fn a_title_is_no_header() {
 #[test]
 fn a_bad_first_record_is_no_title() {
     assert_refused("W 12x\nR 3\nW 4\nR 5\n", &["line 1", "12x"]);
+    assert_refused("X 17\nT 12\nW 5\nR 6\nW 7\n", &["line 1", "unknown operation"]);
     assert_refused("op,page\nX,3\nW,4\nR,5\n", &["line 2", "unknown operation"]);
 }
 
@@ -136,4 +137,21 @@ fn a_lost_column_does_not_make_a_page_trace() {
     assert_refused("pages,is_write\n21,\n85,\n", &["line 2"]);
     read(table(|entry| format!("{},", u8::from(entry.is_write))))
         .assert_warns("values are unusual");
+}
+
+#[test]
+fn five_numbers_are_not_taken_for_tencent_in_silence() {
+    let bandwidth_log = table(|entry| format!("{}, {}, 1, 0, 0", entry.second * 500, entry.sector));
+    assert_refused(bandwidth_log, &["not its values"]);
+    let undated = table(|entry| format!("{},{},8,1,0", entry.second, entry.sector));
+    read(&undated).assert_warns("not seconds since 1970");
+    let told = read_with(undated, &options(|options| options.format = Some(Format::Tencent)));
+    assert_eq!(told.unwrap().summary.warnings, [""; 0]);
+}
+
+#[test]
+fn a_column_called_op_never_means_a_read_in_silence() {
+    let rows = table(|entry| format!("{} 0 {} 8 1", entry.second, entry.sector));
+    read(format!("time device lba size op\n{rows}")).assert_warns("1 is a read");
+    assert_eq!(read(format!("time device lba size is_write\n{rows}")).requests[0].op, Op::Write);
 }

@@ -186,3 +186,13 @@ fn fio_waits_flushes_and_starts_again() {
     assert_eq!(trace.summary.volumes, ["/dev/sdb", "b"]);
     assert!(!read("fio version 2 iolog\na read 0 512\n").summary.timed);
 }
+
+#[test]
+fn a_fio_log_may_name_files_with_spaces() {
+    let trace = read(
+        "fio version 3 iolog\n0 /my disk/a add\n0 /my read b add\n0 /my disk/a open\n\
+         1 /my disk/a write 0 512\n2 /my read b trim 512 512\n3 /my disk/a sync 0 0\n4 /my disk/a close\n",
+    );
+    assert_eq!(trace.extents(), [(Op::Write, 0, 512), (Op::Trim, 512, 512), (Op::Flush, 0, 0)]);
+    assert_eq!(trace.summary.volumes, ["/my disk/a", "/my read b"]);
+}

@@ -110,3 +110,23 @@ fn a_pipe_can_be_read_twice_once_it_is_spooled() {
         }
     }
 }
+
+#[test]
+fn zeros_may_follow_gzip_but_not_interrupt_it() {
+    let padded = [gzip(b"7\n"), vec![0; 100_000]].concat();
+    assert_eq!(read(&padded).requests.len(), 1);
+    assert_refused([padded, gzip(b"8\n")].concat(), &["gzip", "damaged"]);
+}
+
+#[test]
+fn zstd_may_have_a_long_window() {
+    // A frame with a window of 1 GiB, and one raw block.
+    assert_eq!(read(b"\x28\xb5\x2f\xfd\x00\xa0\x11\x00\x007\n").requests.len(), 1);
+}
+
+#[test]
+fn a_member_of_what_is_no_archive_earns_a_warning() {
+    let member = options(|options| options.member = Some("a".to_owned()));
+    read_with("7\n", &member).unwrap().assert_warns("trace.member is ignored");
+    assert_eq!(read_with(gzip(&tar(&[("a", b"7\n")])), &member).unwrap().summary.warnings, [""; 0]);
+}

@@ -2,7 +2,7 @@
 
 use flashlab_trace::{Action, Op, ReadOptions};
 
-use crate::samples::{COMPLETED, DISCARD, FLUSH, ISSUED, QUEUED, WRITE, binary_event, gzip};
+use crate::samples::{COMPLETED, DISCARD, FLUSH, ISSUED, QUEUED, WRITE, binary_event, gzip, tar};
 use crate::support::{Trace, assert_refused, assert_says, options, read, read_among, read_with};
 
 fn events(events: &[&str]) -> String {
@@ -84,27 +84,33 @@ fn the_summary_is_passed_over_but_a_cut_event_is_not() {
 }
 
 fn cpu_files(big_endian: bool) -> [Vec<u8>; 2] {
-    let file = |events: &[(u64, u32, u64, u32)]| {
-        events
-            .iter()
-            .flat_map(|&(ns, action, sector, bytes)| {
-                binary_event(ns, action, sector, bytes, big_endian)
-            })
-            .collect()
+    let file = |cpu: u8, events: &[(u64, u32, u64, u32)]| {
+        let record = |&(ns, action, sector, bytes): &_| {
+            let mut record = binary_event(ns, action, sector, bytes, big_endian);
+            record[if big_endian { 43 } else { 40 }] = cpu;
+            record
+        };
+        events.iter().flat_map(record).collect()
     };
     [
-        file(&[
-            (5, 1 << 26, 0, 0),
-            (10, QUEUED | WRITE, 1, 512),
-            (20, ISSUED | WRITE, 1, 512),
-            (50, ISSUED | FLUSH, 0, 0),
-        ]),
-        file(&[
-            (30, ISSUED, 2, 1024),
-            (35, ISSUED | WRITE, 1, 512),
-            (40, COMPLETED | WRITE, 1, 512),
-            (60, ISSUED | WRITE | DISCARD, 8, 4096),
-        ]),
+        file(
+            0,
+            &[
+                (5, 1 << 26, 0, 0),
+                (10, QUEUED | WRITE, 1, 512),
+                (20, ISSUED | WRITE, 1, 512),
+                (50, ISSUED | FLUSH, 0, 0),
+            ],
+        ),
+        file(
+            1,
+            &[
+                (30, ISSUED, 2, 1024),
+                (35, ISSUED | WRITE, 1, 512),
+                (40, COMPLETED | WRITE, 1, 512),
+                (60, ISSUED | WRITE | DISCARD, 8, 4096),
+            ],
+        ),
     ]
 }
 
@@ -142,4 +148,43 @@ fn a_damaged_binary_file_is_refused() {
     assert_refused(&file[..file.len() - 1], &["record 4", "truncated"]);
     file[51] = 6;
     assert_refused(file, &["record 2", "version 7"]);
+}
+
+#[test]
+fn a_set_that_is_joined_or_archived_is_still_merged_by_time() {
+    let [first, second] = cpu_files(false);
+    let files = [("d.blktrace.0", &first[..]), ("d.blktrace.1", &second[..])];
+    let set = read_among(&files, &["d.blktrace.0"], &ReadOptions::default()).unwrap().content();
+    assert_eq!(read([&first[..], &second].concat()).content(), set);
+    assert_eq!(read([&second[..], &first].concat()).content(), set);
+    assert_eq!(read(gzip(&tar(&files))).content(), set);
+
+    let archive =
+        tar(&[("x/d.blktrace.0", &first), ("x/e.blktrace.0", &first), ("x/d.blktrace.1", &second)]);
+    let member = options(|options| options.member = Some("d.blktrace.1".to_owned()));
+    assert_eq!(read_with(&archive, &member).unwrap().content(), set);
+    assert_refused(archive, &["several files", "trace.member"]);
+}
+
+#[test]
+fn joined_recordings_are_not_shuffled_together() {
+    let late = binary_event(9_000_000_000, ISSUED, 1, 512, false);
+    let [first, second] = cpu_files(false);
+    assert_refused([late, second, first].concat(), &["another recording starts at record 7"]);
+}
+
+#[test]
+fn a_request_that_completes_in_parts_is_no_longer_in_flight() {
+    let issue = "D W 1000 + 256 [a]";
+    let text = events(&[issue, "C W 1000 + 128 [0]", "C W 1128 + 128 [0]", issue]);
+    assert_eq!(sectors(&read(text)), [1000, 1000]);
+}
+
+#[test]
+fn a_device_without_the_counted_action_is_named() {
+    let stacked = events(&["Q W 1 + 8 [a]", "C W 1 + 8 [0]"]).replace("8,16", "253,0");
+    let text = stacked + &events(&["Q W 2 + 8 [a]", "D W 2 + 8 [a]", "C W 2 + 8 [0]"]);
+    read(&text).assert_warns("the requests of 253:0 are left out");
+    let volume = options(|options| options.volume = Some("253:0".to_owned()));
+    assert_says(read_with(text, &volume), &["no volume `253:0`", "trace.action = \"Q\""]);
 }

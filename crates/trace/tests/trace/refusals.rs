@@ -1,9 +1,9 @@
 //! What cannot be read for certain is refused, with the line and the cause.
 
-use flashlab_trace::{Format, OnError, ReadOptions};
+use flashlab_trace::{Format, OnError, ReadOptions, TraceFiles};
 
 use crate::samples;
-use crate::support::{assert_refused, assert_says, options, read, read_among, read_with};
+use crate::support::{assert_refused, assert_says, drain, options, read, read_among, read_with};
 
 #[test]
 fn a_bad_line_is_named_and_quoted_or_else_skipped_and_counted() {
@@ -15,7 +15,13 @@ fn a_bad_line_is_named_and_quoted_or_else_skipped_and_counted() {
         (Format::OpPage, "2,15", "unknown operation `2`"),
         (Format::OpPage, "1,99999999999999999999999", "overflows"),
         (Format::PageOp, "17", "cut off"),
-        (Format::PageOp, "#DIV/0! 1", "malformed"),
+        (Format::PageOp, "#DIV/0! 1", "`#DIV/0!` is not a whole number"),
+        (Format::Page, "#REF!", "`#REF!`"),
+        (Format::OpPage, "#N/A,7", "`#N/A`"),
+        (Format::OpPage, "1,5 #N/A,7", "`#N/A`"),
+        (Format::Msr, "#n/a,web,0,Write,512,512,9", "not a number"),
+        (Format::Msr, "########,web,0,Write,512,512,9", "not a number"),
+        (Format::Fio, "5 v0 wr6 v0 write 0 512", "too many words"),
         (Format::Spc, "0,8,512,x,1.0", "unknown operation `x`"),
         (Format::Spc, "0,8,4294967296,w,1.0", "4 GiB"),
         (Format::Msr, "1,web,0,Write,2.81358E+08,4096,9", "spreadsheet"),
@@ -110,4 +116,20 @@ fn no_cell_of_a_very_wide_line_is_dropped_silently() {
         format!("1,2\n0,3\n{}{}\n", " ".repeat(9000), "1,7 ".repeat(20_000)),
         &["line 3", "too many cells"],
     );
+}
+
+#[test]
+fn a_banner_of_hashes_is_still_a_comment() {
+    assert_eq!(read("#####\n#####,,\n### 2 ###\n1,7 ### 3\n0,8\n").requests.len(), 2);
+}
+
+#[test]
+fn typed_references_that_cannot_be_read_show_the_forms_that_can() {
+    for text in ["", "hello", "R 3 W", "0,3 2,1", "7 0 x 2", "R 3\nW 4\nW x"] {
+        let source = TraceFiles::from_text("typed", text).open(&ReadOptions::default());
+        let message = source.and_then(drain).unwrap_err().to_string();
+        let shows_forms =
+            ["0,3 1,1", "R 3 W 1", "7 0 1 2"].iter().all(|form| message.contains(form));
+        assert!(shows_forms && !message.contains("--format"), "{message}");
+    }
 }

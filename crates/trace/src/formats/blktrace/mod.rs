@@ -1,5 +1,7 @@
 //! blktrace's binary files, one for each processor, merged by time. The layout is Linux's `struct blk_io_trace`.
 
+mod joined;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::io::{self, BufRead, BufReader, Read};
@@ -27,13 +29,18 @@ pub(crate) fn has_magic(head: &[u8]) -> bool {
     matches!(head, [0..=8, b't', b'a', b'e', ..] | [b'e', b'a', b't', 0..=8, ..])
 }
 
+/// What a name like `NAME.blktrace.N.gz` shares with the rest of its set, and its processor.
+pub(crate) fn name_parts(name: &str) -> Option<((&str, &str), u32)> {
+    let (name, rest) = name.rsplit_once(".blktrace.")?;
+    let (cpu, suffix) = rest.split_once('.').unwrap_or((rest, ""));
+    Some(((name, suffix), cpu.parse().ok()?))
+}
+
 /// The files `NAME.blktrace.N` beside this one, in order; none if it has no such name. A suffix such as `.gz` may follow.
 pub(crate) fn set_of(path: &Path) -> Vec<PathBuf> {
-    let parts = |path: &Path| {
-        let (name, rest) = path.file_name()?.to_str()?.rsplit_once(".blktrace.")?;
-        let (cpu, suffix) = rest.split_once('.').unwrap_or((rest, ""));
-        Some(((name.to_owned(), suffix.to_owned()), cpu.parse::<u32>().ok()?))
-    };
+    fn parts(path: &Path) -> Option<((&str, &str), u32)> {
+        name_parts(path.file_name()?.to_str()?)
+    }
     let Some((set, _)) = parts(path) else { return Vec::new() };
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -57,17 +64,23 @@ pub(crate) fn open(
     meter: &Meter,
 ) -> Result<Box<dyn FileReader>, TraceError> {
     let mut events = Events::new(options.action);
-    let mut survey = Merge::new(files, options, &Meter::default())?;
+    let parted = if let [file] = files { joined::part(file, options)? } else { None };
+    let merge = |meter: &Meter| {
+        Merge::new(match &parted {
+            Some(parted) => parted.open(name)?,
+            None => files
+                .iter()
+                .map(|file| CpuFile::open(file, options, meter))
+                .collect::<Result<_, _>>()?,
+        })
+    };
+    let mut survey = merge(&Meter::default())?;
     while survey.next()?.is_some_and(|event| events.survey(Some(event))) {}
     drop(survey);
     if let Some(objection) = events.missing_action() {
         return Err(TraceError::file(name, objection));
     }
-    Ok(Box::new(Blktrace {
-        name: name.to_owned(),
-        merge: Merge::new(files, options, meter)?,
-        events,
-    }))
+    Ok(Box::new(Blktrace { name: name.to_owned(), merge: merge(meter)?, events }))
 }
 
 struct Blktrace {
@@ -107,16 +120,9 @@ struct Merge {
 }
 
 impl Merge {
-    fn new(inputs: &[Input], options: &ReadOptions, meter: &Meter) -> Result<Self, TraceError> {
-        let mut merge = Self { files: Vec::new(), waiting: BinaryHeap::new() };
-        for (index, input) in inputs.iter().enumerate() {
-            let stream = BufReader::new(input.open(options.member.as_deref(), meter)?.stream);
-            merge.files.push(CpuFile {
-                name: input.name.clone(),
-                stream,
-                records: 0,
-                waiting: None,
-            });
+    fn new(files: Vec<CpuFile>) -> Result<Self, TraceError> {
+        let mut merge = Self { files, waiting: BinaryHeap::new() };
+        for index in 0..merge.files.len() {
             merge.advance(index)?;
         }
         Ok(merge)
@@ -129,13 +135,7 @@ impl Merge {
     /// Takes a file's waiting event, and reads its next.
     fn advance(&mut self, index: usize) -> Result<Option<Event>, TraceError> {
         let file = &mut self.files[index];
-        let next = file.next_event().map_err(|cause| match cause.kind() {
-            io::ErrorKind::UnexpectedEof => TraceError::file(
-                &file.name,
-                format!("record {} is cut off: the file is truncated", file.records),
-            ),
-            _ => TraceError::io(&file.name, cause),
-        })?;
+        let next = file.next()?.map(|(_, event)| event);
         self.waiting
             .extend(next.and_then(|event| event.stamp).map(|stamp| Reverse((stamp.ns, index))));
         Ok(std::mem::replace(&mut file.waiting, next))
@@ -150,7 +150,25 @@ struct CpuFile {
 }
 
 impl CpuFile {
-    fn next_event(&mut self) -> io::Result<Option<Event>> {
+    fn new(name: &str, stream: Stream) -> Self {
+        Self { name: name.to_owned(), stream: BufReader::new(stream), records: 0, waiting: None }
+    }
+
+    fn open(input: &Input, options: &ReadOptions, meter: &Meter) -> Result<Self, TraceError> {
+        Ok(Self::new(&input.name, input.open(options.member.as_deref(), meter)?.stream))
+    }
+
+    fn next(&mut self) -> Result<Option<(RawRecord, Event)>, TraceError> {
+        self.read_event().map_err(|cause| match cause.kind() {
+            io::ErrorKind::UnexpectedEof => TraceError::file(
+                &self.name,
+                format!("record {} is cut off: the file is truncated", self.records),
+            ),
+            _ => TraceError::io(&self.name, cause),
+        })
+    }
+
+    fn read_event(&mut self) -> io::Result<Option<(RawRecord, Event)>> {
         while !self.stream.fill_buf()?.is_empty() {
             let mut record = RawRecord([0; RECORD_BYTES]);
             self.records += 1;
@@ -168,7 +186,7 @@ impl CpuFile {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
             if let Some(event) = record.event() {
-                return Ok(Some(event));
+                return Ok(Some((record, event)));
             }
         }
         Ok(None)
@@ -189,14 +207,23 @@ impl RawRecord {
         }
     }
 
+    fn ns(&self) -> u64 {
+        self.field(8, 8)
+    }
+
+    /// The device and the processor, for each pair of which blktrace writes a file.
+    fn origin(&self) -> (u64, u64) {
+        (self.field(36, 4), self.field(40, 4))
+    }
+
+    fn without_payload(mut self) -> [u8; RECORD_BYTES] {
+        self.0[46..].fill(0);
+        self.0
+    }
+
     fn event(&self) -> Option<Event> {
-        let (ns, sector, bytes, word, device) = (
-            self.field(8, 8),
-            self.field(16, 8),
-            self.field(24, 4),
-            self.field(28, 4),
-            self.field(36, 4),
-        );
+        let (ns, sector, bytes, word, device) =
+            (self.ns(), self.field(16, 8), self.field(24, 4), self.field(28, 4), self.field(36, 4));
         let action = match word & 0xff {
             _ if word & NOTE != 0 => return None,
             1 => Action::Queued,

@@ -1,0 +1,82 @@
+//! Parts a stream that holds several processors' events out of order: files joined by `cat` or in an archive, or what
+//! `blktrace -o -` writes.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
+
+use super::CpuFile;
+use crate::input::{Input, Meter};
+use crate::{ReadOptions, TraceError};
+
+/// Each part takes an open file.
+const MOST_PARTS: usize = 1000;
+/// An interrupt can put one processor's events out of order, but not by this much.
+const RESTART_NS: u64 = 1_000_000_000;
+
+/// A temporary file for each device and processor.
+pub(super) struct Parted(Vec<File>);
+
+impl Parted {
+    /// Readers that were opened before must not be used again: they share their positions with these.
+    pub fn open(&self, name: &str) -> Result<Vec<CpuFile>, TraceError> {
+        let open = |mut file: &File| {
+            file.rewind()?;
+            Ok(CpuFile::new(name, Box::new(file.try_clone()?)))
+        };
+        self.0.iter().map(open).collect::<io::Result<_>>().map_err(|cause| unparted(name, &cause))
+    }
+}
+
+/// `None` if the input can be read as it is.
+pub(super) fn part(input: &Input, options: &ReadOptions) -> Result<Option<Parted>, TraceError> {
+    let open = || CpuFile::open(input, options, &Meter::default());
+    if is_merged(open()?) {
+        return Ok(None);
+    }
+    let failed = |cause: io::Error| unparted(&input.name, &cause);
+    let (mut joined, mut parts) = (open()?, BTreeMap::new());
+    while let Some((record, _)) = joined.next()? {
+        let is_full = parts.len() == MOST_PARTS;
+        let (last_ns, part) = match parts.entry(record.origin()) {
+            Entry::Occupied(part) => part.into_mut(),
+            Entry::Vacant(_) if is_full => {
+                return Err(unparted(&input.name, &format!("there are over {MOST_PARTS}")));
+            }
+            Entry::Vacant(part) => {
+                part.insert((0u64, BufWriter::new(tempfile::tempfile().map_err(failed)?)))
+            }
+        };
+        if std::mem::replace(last_ns, record.ns()).saturating_sub(record.ns()) > RESTART_NS {
+            let cause = format!("another recording starts at record {}", joined.records);
+            return Err(unparted(&input.name, &cause));
+        }
+        part.write_all(&record.without_payload()).map_err(failed)?;
+    }
+    let files = parts
+        .into_values()
+        .map(|(_, part)| part.into_inner().map_err(|error| failed(error.into_error())));
+    Ok(Some(Parted(files.collect::<Result<_, _>>()?)))
+}
+
+/// Whether time never falls back between one processor's event and another's. Damage is left for the reader to report.
+fn is_merged(mut file: CpuFile) -> bool {
+    let mut last = None;
+    while let Ok(Some((record, _))) = file.next() {
+        let before = last.replace((record.origin(), record.ns()));
+        if before.is_some_and(|(origin, ns)| origin != record.origin() && ns > record.ns()) {
+            return false;
+        }
+    }
+    true
+}
+
+fn unparted(name: &str, cause: &dyn std::fmt::Display) -> TraceError {
+    TraceError::file(
+        name,
+        format!(
+            "this joins the files of several processors, which cannot be parted again ({cause}); name the NAME.blktrace.N files themselves"
+        ),
+    )
+}

@@ -24,6 +24,16 @@ pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
     }
 }
 
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Where a file is, or will be once it is created.
+fn place_of(path: &Path) -> Option<PathBuf> {
+    let planned = || Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(planned)
+}
+
 /// A file that was asked for. It is checked before the work, so that no long run is lost to a typo.
 pub struct OutputFile {
     path: PathBuf,
@@ -37,15 +47,19 @@ impl OutputFile {
         };
         // Through a link, the file that it points to is replaced, and not the link.
         let file = Self { path: fs::canonicalize(path).unwrap_or_else(|_| path.into()) };
-        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == file.path))
-        {
+        if place_of(path).is_some_and(|place| {
+            inputs.iter().flat_map(|input| place_of(input)).any(|input| input == place)
+        }) {
             return Err(refuse(&"it is an input of this command; choose another name"));
         }
         if file.path.is_dir() {
             return Err(refuse(&"it is a folder; name a file"));
         }
         if !file.is_stream() {
-            file.draft().map_err(|error| refuse(&error.kind()))?;
+            file.draft().map_err(|error| match error.kind() {
+                io::ErrorKind::NotFound => refuse(&"its folder does not exist; create it first"),
+                kind => refuse(&kind),
+            })?;
         }
         Ok(file)
     }
@@ -74,10 +88,9 @@ impl OutputFile {
     }
 
     fn draft(&self) -> io::Result<NamedTempFile> {
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
         // `File::create_new` gives the permissions of any other new file, unlike a temporary one's.
         tempfile::Builder::new()
             .prefix(".flashlab-")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
+            .make_in(folder_of(&self.path), |path| File::create_new(path))
     }
 }

@@ -49,6 +49,9 @@ const SIZES: Units = &[
     ("PiB", 1 << 50),
 ];
 const TIMES: Units = &[("ns", 1), ("us", 1_000), ("ms", 1_000_000), ("s", 1_000_000_000)];
+/// Times are read in these too, but written in seconds at most.
+const SPANS: Units =
+    &[TIMES[0], TIMES[1], TIMES[2], TIMES[3], ("min", 60_000_000_000), ("h", 3_600_000_000_000)];
 const POWERS: Units = &[("nW", 1), ("uW", 1_000), ("mW", 1_000_000), ("W", 1_000_000_000)];
 const RATES: Units = &[
     ("B/s", 1),
@@ -82,7 +85,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 pub(crate) fn parse_time(text: &str) -> Result<u64, String> {
     let text = text.replace(['µ', 'μ'], "u");
     let quantity = Quantity::parse(&text).ok_or("it is no time with a unit, such as \"20us\"")?;
-    quantity.in_base(TIMES, "nanoseconds")
+    quantity.in_base(SPANS, "nanoseconds")
 }
 
 /// Nanowatts.
@@ -176,6 +179,10 @@ mod tests {
     fn times_need_a_unit() {
         assert_eq!(parse_time("1.5ms"), Ok(1_500_000));
         assert_eq!(parse_time("20 µs"), Ok(20_000));
+        assert_eq!(
+            [parse_time("1.5h"), parse_time("90min")],
+            [(); 2].map(|()| parse_time("5400s"))
+        );
         assert!(parse_time("20").unwrap_err().contains("needs a unit"));
     }
 

@@ -66,10 +66,13 @@ impl Device {
 
     fn reopen(path: &Path, config: &Config) -> Result<Self, DeviceError> {
         let image = Image::open(path).map_err(|error| DeviceError::image(path, error))?;
-        let settings = Settings::reopening(stored_config(path, &image, config, |_| true)?, config)?;
+        let mut settings =
+            Settings::reopening(stored_config(path, &image, config, |_| true)?, config)?;
         let blueprint = &settings.blueprint;
         let ftl = flashlab_ftl::recover(&blueprint.ftl, chip_in(path, image, &settings)?);
         let stack = blueprint.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        let corrupt_pages = stack.ftl().nand().map_or(0, Nand::corrupt_pages_found);
+        settings.warnings.extend(damage_warning(path, corrupt_pages));
         Self::start(settings, stack, false)
     }
 
@@ -93,6 +96,21 @@ impl Device {
             is_new,
         })
     }
+}
+
+/// Recovery cannot tell a page that was torn from one that was damaged later.
+fn damage_warning(path: &Path, corrupt_pages: usize) -> Option<String> {
+    let pages = match corrupt_pages {
+        0 => return None,
+        1 => "1 page fails its checksum and was".to_owned(),
+        _ => format!("{corrupt_pages} pages fail their checksums and were"),
+    };
+    Some(format!(
+        "{}: {pages} passed over. A power cut or a failed program leaves such pages, and then \
+         nothing flushed is lost. Otherwise the image is damaged, and reads may give older data or \
+         zeros: restore it from a copy",
+        path.display()
+    ))
 }
 
 fn stored_config(

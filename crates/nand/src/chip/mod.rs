@@ -4,6 +4,8 @@ mod batches;
 mod operations;
 mod power;
 
+use std::collections::BTreeSet;
+
 use std::fmt;
 
 use flashlab_core::{BlockId, EventLog, PhysicalPage};
@@ -69,6 +71,8 @@ pub struct Nand {
     register: Vec<u8>,
     counters: NandCounters,
     failures: Failures,
+    /// The pages that `inspect` has found corrupt.
+    corrupt: BTreeSet<u32>,
     events: EventLog,
 }
 
@@ -112,6 +116,7 @@ impl Nand {
             register: zeroed(spec.payload.width(spec.page_bytes))?,
             counters: NandCounters::default(),
             failures: Failures::default(),
+            corrupt: BTreeSet::new(),
             events: EventLog::default(),
         };
         nand.power_on()?;
@@ -149,6 +154,11 @@ impl Nand {
     /// The operations that failed.
     pub fn failures(&self) -> Failures {
         self.failures
+    }
+
+    /// How many different pages [`inspect`](Self::inspect) has found corrupt.
+    pub fn corrupt_pages_found(&self) -> usize {
+        self.corrupt.len()
     }
 
     /// The erases of each block over its whole life.

@@ -43,6 +43,9 @@ impl Nand {
             return Err(BrokenInvariant::new("this chip keeps no spare areas").into());
         };
         let state = contents.inspect(page, &mut self.register)?;
+        if matches!(state, PageState::Corrupt) {
+            self.corrupt.insert(page.0);
+        }
         self.count_read(page);
         Ok(state)
     }

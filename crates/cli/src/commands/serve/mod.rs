@@ -12,12 +12,12 @@ use std::thread;
 use std::time::Duration;
 
 use clap::Args;
-use flashlab::Device;
+use flashlab::{Config, Device};
 use flashlab_nbd::{Listener, Server};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::args::{ConfigArgs, ResultArgs};
+use crate::args::{ConfigArgs, Printer, ResultArgs};
 use crate::failure::Failure;
 use crate::output::{self, OutputFile};
 use disk::FlashDisk;
@@ -59,15 +59,16 @@ impl Serve {
         let config = self.config.load()?;
         let stop = stop_on_signals().map_err(cannot_start)?;
         let listener = self.listen()?;
+        // Before the image is made, so that a refused command leaves none.
+        self.claim_outputs(&config)?;
         let mut device = match &self.image {
             Some(image) => Device::open(image, &config)?,
             None => Device::in_memory(&config)?,
         };
-        // Only now is a new image there to be protected from the outputs.
-        let inputs: Vec<_> = self.config.files.iter().chain(&self.image).cloned().collect();
-        let printer = self.output.printer(&config, &inputs)?;
+        // Again, because a link may lead to the image only now that it exists.
+        let printer = self.claim_outputs(&config)?;
         if let Some(path) = &self.record {
-            device.record(create_recording(path, &inputs)?)?;
+            device.record(File::create(path).map_err(|error| cannot_record(path, &error))?)?;
         }
         // The report repeats them, but by then a long session may have been spent on a wrong belief.
         output::warn(device.warnings());
@@ -79,6 +80,20 @@ impl Serve {
         let finished = device.finish();
         let printed = printer.print(&device.result());
         finished.map_err(Failure::from).and(printed)
+    }
+
+    fn claim_outputs(&self, config: &Config) -> Result<Printer, Failure> {
+        let inputs: Vec<_> = self.config.files.iter().chain(&self.image).cloned().collect();
+        if let Some(path) = &self.record {
+            OutputFile::claim(path, &inputs)?;
+            if Device::is_image(path) {
+                return Err(cannot_record(
+                    path,
+                    &"it is an image; name another file after --record",
+                ));
+            }
+        }
+        self.output.printer(config, &inputs)
     }
 
     fn listen(&self) -> Result<Listener, Failure> {
@@ -121,12 +136,17 @@ impl Serve {
     }
 }
 
-/// A flag that the first SIGINT or SIGTERM sets. The second ends the process at once.
+/// A flag that SIGINT, SIGTERM or SIGHUP sets. After that, either of the first two ends the process at once.
 fn stop_on_signals() -> io::Result<Arc<AtomicBool>> {
     let stop = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         flag::register_conditional_default(signal, stop.clone())?;
         flag::register(signal, stop.clone())?;
+    }
+    // A closing terminal may send two, so a hangup never cuts the power.
+    #[cfg(unix)]
+    if !ignores_hangups() {
+        flag::register(signal_hook::consts::SIGHUP, stop.clone())?;
     }
     // With a handler, a write beyond the file size limit fails as on a full disk, and kills nobody.
     #[cfg(unix)]
@@ -134,15 +154,22 @@ fn stop_on_signals() -> io::Result<Arc<AtomicBool>> {
     Ok(stop)
 }
 
-fn create_recording(path: &Path, inputs: &[PathBuf]) -> Result<File, Failure> {
-    let refuse = |why: &dyn std::fmt::Display| {
-        Failure::bad_input(format_args!("{} cannot be written: {why}", path.display()))
-    };
-    OutputFile::claim(path, inputs)?;
-    if Device::is_image(path) {
-        return Err(refuse(&"it is an image; name another file after --record"));
+/// Whether the server was started to outlive its terminal, as by `nohup`, which a handler would undo.
+#[cfg(unix)]
+fn ignores_hangups() -> bool {
+    use std::io::IsTerminal;
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match ignored.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()) {
+        Some(mask) => mask & (1 << (signal_hook::consts::SIGHUP - 1)) != 0,
+        // Only Linux tells, but `nohup` never leaves standard error on a terminal.
+        None => !io::stderr().is_terminal(),
     }
-    File::create(path).map_err(|error| refuse(&error))
+}
+
+fn cannot_record(path: &Path, why: &dyn std::fmt::Display) -> Failure {
+    Failure::bad_input(format_args!("{} cannot be written: {why}", path.display()))
 }
 
 fn lock(disk: &Mutex<FlashDisk>) -> Result<MutexGuard<'_, FlashDisk>, Failure> {

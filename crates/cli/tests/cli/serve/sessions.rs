@@ -73,6 +73,8 @@ fn bad_arguments_are_refused_and_cost_no_file() {
         ("chip.img --policy opt", "needs the future"),
         ("chip.img --html ./chip.img", "an input"),
         ("chip.img --record chip.img", "an input"),
+        ("new.img --record ./new.img", "an input"),
+        ("new.img --html no/report.html", "folder does not exist"),
         ("--record chip.img --set ftl.capacity=1MiB", "an image"),
         ("--ftl flash-cache", "ftl.kind"),
         ("--socket thesis", "not a socket"),
@@ -84,6 +86,7 @@ fn bad_arguments_are_refused_and_cost_no_file() {
         assert_eq!((ending.status, &*ending.stdout), (Some(2), ""), "{arguments}");
     }
     assert!(files() == before && folder.path().join("live").exists());
+    assert!(!folder.path().join("new.img").exists());
 }
 
 #[test]
@@ -108,4 +111,16 @@ fn a_worn_out_device_refuses_writes_and_still_reads() {
     assert_eq!(refusal, Some(1), "EPERM");
     assert_eq!(client.read(512, 512).unwrap().unwrap(), [9; 512]);
     assert!(server.stop("TERM").stderr.contains("worn out"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hangup_flushes_and_prints_the_report() {
+    // A server inherits `nohup` from the tests, and then rightly stays up.
+    let probe = Command::new("sh").args(["-c", "kill -HUP $$"]).status().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let server = Server::spawn(folder.path(), SMALL).ready();
+    server.client().write(0, b"kept").unwrap().unwrap();
+    let signal = if probe.success() { "TERM" } else { "HUP" };
+    assert_eq!(server.stop(signal).result()["ftl"]["writes"], 1);
 }

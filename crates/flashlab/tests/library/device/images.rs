@@ -105,3 +105,19 @@ fn images_of_version_1_still_open() {
         assert!(contents(&mut reopen(&image)) == expected, "{ftl}");
     }
 }
+
+#[test]
+fn a_page_that_was_damaged_between_sessions_earns_a_warning() {
+    for ftl in FTLS {
+        let (_folder, image) = place();
+        let mut device = Device::open(&image, &config(&[("ftl.kind", ftl)])).unwrap();
+        device.write(0, b"precious").and_then(|()| device.flush()).unwrap();
+        drop(device);
+        assert!(reopen(&image).warnings().is_empty(), "{ftl}");
+        let mut bytes = fs::read(&image).unwrap();
+        let place = bytes.windows(8).position(|word| word == b"precious").unwrap();
+        bytes[place] ^= 1;
+        fs::write(&image, bytes).unwrap();
+        assert!(reopen(&image).warnings().concat().contains("1 page fails its checksum"), "{ftl}");
+    }
+}

@@ -85,6 +85,7 @@ impl Chain {
             return Ok(None);
         }
         self.sets.push(first);
+        blktrace::gap_warning(&set).iter().for_each(|warning| self.sink.warn(warning));
         self.total_bytes = None;
         let files: Vec<_> = set.into_iter().map(Input::from_path).collect();
         blktrace::open(&input.name, &files, &self.options, &self.meter).map(Some)

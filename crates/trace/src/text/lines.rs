@@ -42,6 +42,11 @@ impl Lines {
         &self.buffer[range]
     }
 
+    /// Whether this line is the last, and has no end.
+    pub fn lacks_end(&self, line: &Range<usize>) -> bool {
+        self.ended && line.end == self.unread.end
+    }
+
     /// The next line, without its end. `number` is only for the message if it is too long.
     #[inline]
     pub fn next(&mut self, number: u64) -> Result<Option<Range<usize>>, TraceError> {

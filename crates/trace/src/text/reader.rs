@@ -97,6 +97,13 @@ impl FileReader for TextReader {
 impl TextReader {
     fn read_piece(&mut self, sink: &mut Sink) -> Result<(), TraceError> {
         let mut text = self.lines.text(self.rest_of_line.clone());
+        // Other formats are edited by hand too often for this to be a sign.
+        if self.format() == Format::Fio
+            && self.lines.lacks_end(&self.rest_of_line)
+            && text.last().is_some_and(u8::is_ascii_digit)
+        {
+            sink.warn("the last line has no line end, which fio always writes; if the log is cut off, its last length is wrong");
+        }
         // However long the line, a batch stays small.
         if self.rows.detected.parser.reads_pairs() {
             text = first_piece(text);

@@ -196,3 +196,10 @@ fn a_fio_log_may_name_files_with_spaces() {
     assert_eq!(trace.extents(), [(Op::Write, 0, 512), (Op::Trim, 512, 512), (Op::Flush, 0, 0)]);
     assert_eq!(trace.summary.volumes, ["/my disk/a", "/my read b"]);
 }
+
+#[test]
+fn a_fio_log_that_stops_inside_a_number_earns_a_warning() {
+    let log = "fio version 2 iolog\na write 0 40";
+    read(log).assert_warns("cut off");
+    assert_eq!(read(format!("{log}96\n")).summary.warnings, [""; 0]);
+}

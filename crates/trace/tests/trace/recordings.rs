@@ -188,3 +188,14 @@ fn a_device_without_the_counted_action_is_named() {
     let volume = options(|options| options.volume = Some("253:0".to_owned()));
     assert_says(read_with(text, &volume), &["no volume `253:0`", "trace.action = \"Q\""]);
 }
+
+#[test]
+fn a_gap_in_a_set_earns_a_warning() {
+    let [first, second] = cpu_files(false);
+    let read_with_second = |name| {
+        let files = [("d.blktrace.0", &first[..]), (name, &second[..])];
+        read_among(&files, &[name], &ReadOptions::default()).unwrap()
+    };
+    read_with_second("d.blktrace.2").assert_warns("no file for processor 1");
+    assert!(!read_with_second("d.blktrace.1").summary.warnings.concat().contains("processor"));
+}

@@ -57,6 +57,15 @@ pub(crate) fn set_of(path: &Path) -> Vec<PathBuf> {
     files.into_iter().map(|(_, file)| file).collect()
 }
 
+/// blktrace leaves a file for every processor, even an idle one, so a gap in a set's numbers is suspect.
+pub(crate) fn gap_warning(set: &[PathBuf]) -> Option<String> {
+    let cpus = set.iter().filter_map(|file| Some(name_parts(file.file_name()?.to_str()?)?.1));
+    let (missing, _) = (0..).zip(cpus).find(|(expected, cpu)| expected != cpu)?;
+    Some(format!(
+        "the set has no file for processor {missing}; unless that was offline, its requests are missing"
+    ))
+}
+
 pub(crate) fn open(
     name: &str,
     files: &[Input],

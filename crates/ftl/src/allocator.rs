@@ -6,16 +6,8 @@ use std::collections::{BTreeSet, BinaryHeap};
 use flashlab_core::{BlockId, BrokenInvariant, Event, StackError, invariant};
 use flashlab_nand::{Bits, Nand, OutOfMemory};
 
+use crate::leveller::{Leveller, WearMove};
 use crate::{FtlSpec, WearLevelling};
-
-/// A move that static wear levelling asks for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct WearMove {
-    /// The least worn block that holds data.
-    pub from: BlockId,
-    /// A much more worn block, erased, and now taken.
-    pub to: BlockId,
-}
 
 /// A free block's rank and number. The lowest is taken first.
 type Ranked = (u64, BlockId);
@@ -35,7 +27,6 @@ struct Pool {
 /// Hands out erased blocks and takes back those whose data is no longer needed.
 pub(crate) struct Allocator {
     levelling: WearLevelling,
-    threshold_erases: u32,
     pools: Vec<Pool>,
     unused: Bits,
     freed: Bits,
@@ -43,10 +34,8 @@ pub(crate) struct Allocator {
     releases: u64,
     /// Released blocks whose erase met an error of the storage.
     unerased: Vec<BlockId>,
-    /// Static levelling: the blocks whose data may be moved, by erase count.
-    settled: BTreeSet<(u32, BlockId)>,
-    /// Static levelling: erased blocks that were far more worn than the least worn settled one.
-    worn: Vec<BlockId>,
+    /// Present under static levelling.
+    leveller: Option<Leveller>,
     losing_blocks: bool,
 }
 
@@ -57,17 +46,14 @@ impl Allocator {
         let pool = |_| Pool { next_unused: None, freed: BinaryHeap::new() };
         let mut allocator = Self {
             levelling: spec.wear_levelling,
-            // At zero, each move would set off the next.
-            threshold_erases: ((spec.wear_threshold * f64::from(chip.endurance) + 1e-9) as u32)
-                .max(1),
             pools: (0..geometry.dies).map(pool).collect(),
             unused: Bits::new(geometry.blocks)?,
             freed: Bits::new(geometry.blocks)?,
             free_blocks: 0,
             releases: 0,
             unerased: Vec::new(),
-            settled: BTreeSet::new(),
-            worn: Vec::new(),
+            leveller: (spec.wear_levelling == WearLevelling::Static)
+                .then(|| Leveller::new(spec.wear_threshold, chip.endurance)),
             losing_blocks: chip.program_failures > 0.0
                 || chip.erase_failures > 0.0
                 || u64::from(nand.bad_blocks()) > chip.factory_bad_blocks(chip.blocks.into()),
@@ -150,8 +136,8 @@ impl Allocator {
     /// Saying so twice is harmless.
     #[inline]
     pub fn settle(&mut self, nand: &Nand, block: BlockId) {
-        if self.levelling == WearLevelling::Static {
-            self.settled.insert((nand.erase_counts()[block.index()], block));
+        if let Some(leveller) = &mut self.leveller {
+            leveller.settle(nand, block);
         }
     }
 
@@ -160,9 +146,7 @@ impl Allocator {
     ///
     /// The block is the allocator's even after an error; see [`catch_up`](Self::catch_up).
     pub fn release(&mut self, nand: &mut Nand, block: BlockId) -> Result<(), StackError> {
-        if self.levelling == WearLevelling::Static {
-            self.settled.remove(&(nand.erase_counts()[block.index()], block));
-        }
+        let may_take_move = self.leveller.as_mut().is_some_and(|it| it.vacate(nand, block));
         if nand.frontier(block) == 0 {
             self.put_back(nand, block);
             return Ok(());
@@ -176,8 +160,8 @@ impl Allocator {
             self.losing_blocks = true;
         } else {
             self.put_back(nand, block);
-            if self.far_less_worn_than(nand, block).is_some() && !self.worn.contains(&block) {
-                self.worn.push(block);
+            if may_take_move && let Some(leveller) = &mut self.leveller {
+                leveller.offer(nand, block);
             }
         }
         Ok(())
@@ -209,21 +193,11 @@ impl Allocator {
     /// `from`; if it cannot, it releases `to`.
     #[inline]
     pub fn next_wear_move(&mut self, nand: &mut Nand) -> Option<WearMove> {
-        while let Some(to) = self.worn.pop() {
-            let Some(from) = self.far_less_worn_than(nand, to) else { continue };
-            if self.freed.get(to.0) {
-                self.take_freed(nand, nand.geometry().die_of(to), to);
-                nand.events().record(Event::WearMove { from, to });
-                return Some(WearMove { from, to });
-            }
-        }
-        None
-    }
-
-    fn far_less_worn_than(&self, nand: &Nand, block: BlockId) -> Option<BlockId> {
-        let &(least_erases, least_worn) = self.settled.first()?;
-        let lead = nand.erase_counts()[block.index()].saturating_sub(least_erases);
-        (lead > self.threshold_erases).then_some(least_worn)
+        let wanted = self.leveller.as_mut()?.next_move(nand, |block| self.freed.get(block.0))?;
+        let WearMove { from, to } = wanted;
+        self.take_freed(nand, nand.geometry().die_of(to), to);
+        nand.events().record(Event::WearMove { from, to });
+        Some(wanted)
     }
 
     /// Checks that each block is exactly one of bad, the allocator's, and `in_use` by the FTL.
@@ -247,7 +221,7 @@ impl Allocator {
             free_blocks += u32::from(free);
         }
         invariant!(free_blocks == self.free_blocks, "the count of free blocks is wrong");
-        for &(erases, block) in &self.settled {
+        for (erases, block) in self.leveller.iter().flat_map(Leveller::settled) {
             let current = in_use(block) && erases == nand.erase_counts()[block.index()];
             invariant!(current, "block {block} is still listed for wear levelling");
         }

@@ -25,6 +25,7 @@ mod block_mapped;
 mod build;
 mod flash_cache;
 mod ftl;
+mod leveller;
 mod lists;
 mod page;
 mod plan;

@@ -8,7 +8,7 @@ use flashlab_nand::{Outcome, Progress};
 use super::RESERVE_PER_DIE;
 use super::space::{Space, tag};
 use super::streams::Stream;
-use crate::allocator::WearMove;
+use crate::leveller::WearMove;
 
 /// The most that the reserve grows by once blocks are being lost.
 const MARGIN_BLOCKS: u32 = 4;

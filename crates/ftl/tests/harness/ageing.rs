@@ -1,7 +1,7 @@
 //! Wear levelling, and the end of a device's life.
 
 use flashlab_core::Payload;
-use flashlab_ftl::WearLevelling;
+use flashlab_ftl::{FtlKind, WearLevelling};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -12,26 +12,66 @@ use crate::workload::{Request, Workload, whole_pages};
 
 const ENDURANCE: u32 = 400;
 
-/// The share of the chip's endurance that is used when the first block wears out. The device gets
-/// `opening` writes anywhere, and then all of them in its first fifth.
-fn endurance_used(device: &Device, levelling: WearLevelling, opening: u64) -> f64 {
+/// Writes the pages that `pick` gives, from the write's number and a uniform draw below 1, as shares
+/// of the capacity. Returns the writes until a block wears out, and the share of the endurance used.
+fn first_death(
+    device: &Device,
+    levelling: WearLevelling,
+    endurance: u32,
+    pick: impl Fn(u64, f64) -> f64,
+) -> (u64, f64) {
     let device = device.clone().with(|device| {
-        (device.chip.endurance, device.chip.payload) = (ENDURANCE, Payload::Empty);
+        (device.chip.endurance, device.chip.payload) = (endurance, Payload::Empty);
         (device.spec.wear_levelling, device.spec.over_provisioning) = (levelling, 0.25);
     });
     let mut ftl = device.build();
     ftl.fill(&mut |_, _| {}).unwrap();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    for write in 0.. {
-        let pages = device.spec.logical_pages / if write < opening { 1 } else { 5 };
-        let result = ftl.write(&whole_pages([random.random_range(0..pages)]), &[]);
+    let mut writes = 0;
+    loop {
+        let page = pick(writes, random.random()) * device.spec.logical_pages as f64;
+        let result = ftl.write(&whole_pages([page as u64]), &[]);
         if ftl.nand().unwrap().worn_out_blocks() > 0 {
             break;
         }
         result.unwrap();
+        writes += 1;
     }
     let blocks = device.sized_chip().blocks;
-    ftl.nand_counters().erases as f64 / f64::from(blocks * ENDURANCE)
+    (writes, ftl.nand_counters().erases as f64 / f64::from(blocks * endurance))
+}
+
+/// The device gets `opening` writes anywhere, and then all of them in its first fifth.
+fn endurance_used(device: &Device, levelling: WearLevelling, opening: u64) -> f64 {
+    let pick = |write, draw| if write < opening { draw } else { draw / 5.0 };
+    first_death(device, levelling, ENDURANCE, pick).1
+}
+
+#[test]
+fn static_levelling_lasts_about_as_long_as_dynamic_or_longer() {
+    let place = |pattern, draw: f64| match pattern {
+        "zipf-like" => draw * draw * draw * draw,
+        "hot-cold" if draw < 0.8 => draw / 4.0,
+        "hot-cold" => 0.2 + (draw - 0.8) * 4.0,
+        _ => draw,
+    };
+    for device in Device::of_every_kind(16, 16 * 64) {
+        // Translation blocks wear in bursts, so DFTL's first death scatters by a tenth either way.
+        let least = if device.spec.kind == FtlKind::Dftl { 0.9 } else { 0.97 };
+        let mut ratios = Vec::new();
+        for pattern in ["uniform", "zipf-like", "hot-cold"] {
+            for endurance in [100, 300, 1000] {
+                let writes = |levelling| {
+                    first_death(&device, levelling, endurance, |_, draw| place(pattern, draw)).0
+                        as f64
+                };
+                let ratio = writes(WearLevelling::Static) / writes(WearLevelling::Dynamic);
+                assert!(ratio >= least, "{} {pattern} {endurance}: {ratio}", device.name());
+                ratios.push(ratio);
+            }
+        }
+        assert!(ratios.iter().sum::<f64>() >= 0.98 * 9.0, "{}: {ratios:?}", device.name());
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ use flashlab_ftl::WearLevelling;
 use flashlab_nand::Nand;
 
 use super::milestone::{Moment, total_endurance};
+use crate::config::keys::replay::WARMUP;
 use crate::replay::Player;
 use crate::stack::Blueprint;
 
@@ -15,23 +16,41 @@ use crate::stack::Blueprint;
 /// beyond that.
 const LEAST_CYCLES: u64 = 16;
 
+/// The share of the run that only settles the device.
+const SETTLING: f64 = 0.25;
+
 /// A small device can afford a longer look.
 const AFFORDABLE_PROGRAMS: u64 = 200_000_000;
+
+/// Wear is even if this share of the blocks, at the typical pace, is needed for the window's erases,
+/// and wear-levelling moves caused no more than `EVEN_MOVES` of all erases.
+const EVEN_SHARE: f64 = 0.9;
+const EVEN_MOVES: f64 = 0.005;
+
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    pub(super) first_block: Moment,
+    /// Why it may be far off.
+    pub(super) doubt: Option<&'static str>,
+}
 
 pub(super) struct Estimator {
     levelling: WearLevelling,
     threshold: f64,
     erases_at_start: u64,
-    /// The erases of the whole run, of which the first quarter only settles it.
+    /// The erases of the whole run.
     budget: u64,
     /// A trace is watched for at least one whole pass.
     pass_requests: u64,
+    warmup_requests: u64,
     window: Option<Window>,
 }
 
 /// The state when the window opened.
 struct Window {
     requests: u64,
+    /// The share of the budget that was spent by then.
+    spent: f64,
     bytes_written: u64,
     erase_counts: Vec<u32>,
 }
@@ -47,25 +66,34 @@ impl Estimator {
             erases_at_start: player.stack.ftl().nand_counters().erases,
             budget: cycles * blocks,
             pass_requests,
+            warmup_requests: blueprint.config.read(WARMUP),
             window: None,
         }
     }
 
-    /// The share of the budget that is spent.
+    fn spent(&self, player: &Player) -> f64 {
+        (player.stack.ftl().nand_counters().erases - self.erases_at_start) as f64
+            / self.budget as f64
+    }
+
+    /// The share of the run that is done. A long warm-up adds to the run, not to this.
     pub(super) fn done(&self, player: &Player) -> f64 {
-        ((player.stack.ftl().nand_counters().erases - self.erases_at_start) as f64
-            / self.budget as f64)
-            .min(1.0)
+        let spent = self.spent(player);
+        match &self.window {
+            None => spent.min(SETTLING),
+            Some(window) => (SETTLING + spent - window.spent).min(1.0),
+        }
     }
 
     /// The estimate, once enough has been seen.
-    pub(super) fn look(&mut self, player: &Player) -> Option<Moment> {
+    pub(super) fn look(&mut self, player: &Player) -> Option<Estimate> {
         let (chip, done, demand) = (player.stack.ftl().nand()?, self.done(player), player.demand);
         match &self.window {
-            None if done >= 0.25 => {
+            None if done >= SETTLING && demand.requests >= self.warmup_requests => {
                 let erase_counts = chip.erase_counts().to_vec();
                 self.window = Some(Window {
                     requests: demand.requests,
+                    spent: self.spent(player),
                     bytes_written: demand.bytes_written,
                     erase_counts,
                 });
@@ -74,13 +102,20 @@ impl Estimator {
             Some(window)
                 if done >= 1.0 && demand.requests - window.requests >= self.pass_requests =>
             {
-                self.extrapolate(window, chip, demand.bytes_written)
+                let moves = player.stack.ftl().counters().wear_levelling_moves;
+                self.extrapolate(window, chip, demand.bytes_written, moves)
             }
             _ => None,
         }
     }
 
-    fn extrapolate(&self, window: &Window, chip: &Nand, bytes_written: u64) -> Option<Moment> {
+    fn extrapolate(
+        &self,
+        window: &Window,
+        chip: &Nand,
+        bytes_written: u64,
+        moves: u64,
+    ) -> Option<Estimate> {
         let blocks: Vec<Block> = (0..chip.spec().blocks)
             .map(BlockId)
             .filter(|&block| !chip.is_bad(block))
@@ -97,24 +132,36 @@ impl Estimator {
         if window_erases == 0.0 {
             return None;
         }
-        let in_use = || blocks.iter().filter(|block| block.in_window > 0.0);
         let erases_left = match self.levelling {
             WearLevelling::None => {
-                in_use()
+                blocks
+                    .iter()
+                    .filter(|block| block.in_window > 0.0)
                     .map(|block| (block.endurance - block.erases) / block.in_window)
                     .fold(f64::INFINITY, f64::min)
                     * window_erases
             }
-            // Blocks with unchanging data trail the others by half the threshold on average.
-            WearLevelling::Static => erases_until_weakest(blocks.iter(), self.threshold / 2.0),
-            _ => erases_until_weakest(in_use(), 0.0),
+            WearLevelling::Static => erases_if_all_share(&blocks, self.threshold),
+            _ => erases_if_some_share(&blocks),
         };
         let bytes_left =
             erases_left / window_erases * (bytes_written - window.bytes_written) as f64;
-        Some(Moment {
+        let first_block = Moment {
             bytes_written: bytes_written.saturating_add(bytes_left as u64),
             endurance_used: (chip.counters().erases as f64 + erases_left) / total_endurance(chip),
-        })
+        };
+        let is_even = sharers(&blocks) >= EVEN_SHARE * blocks.len() as f64
+            && moves as f64 <= EVEN_MOVES * chip.counters().erases as f64;
+        let doubt = match self.levelling {
+            WearLevelling::None => {
+                Some("with `ftl.wear_levelling` at `none` a block need not keep its pace")
+            }
+            _ if !is_even => {
+                Some("some data is rewritten too rarely for a short run to show what becomes of it")
+            }
+            _ => None,
+        };
+        Some(Estimate { first_block, doubt })
     }
 }
 
@@ -124,8 +171,33 @@ struct Block {
     endurance: f64,
 }
 
-/// The erases that bring `blocks` level with each other, `lag` short of the weakest one's endurance.
-fn erases_until_weakest<'a>(blocks: impl Iterator<Item = &'a Block> + Clone, lag: f64) -> f64 {
-    let weakest = blocks.clone().map(|block| block.endurance).fold(f64::INFINITY, f64::min);
-    blocks.map(|block| (weakest - lag - block.erases).max(0.0)).sum()
+fn weakest<'a>(blocks: impl Iterator<Item = &'a Block>) -> f64 {
+    blocks.map(|block| block.endurance).fold(f64::INFINITY, f64::min)
+}
+
+/// The mean of `value` over the window's erases, so that a block counts as often as it was erased.
+fn typical(blocks: &[Block], value: impl Fn(&Block) -> f64) -> f64 {
+    let weighted: f64 = blocks.iter().map(|block| block.in_window * value(block)).sum();
+    weighted / blocks.iter().map(|block| block.in_window).sum::<f64>()
+}
+
+/// How many blocks at the typical pace would do the window's erases.
+fn sharers(blocks: &[Block]) -> f64 {
+    let erases: f64 = blocks.iter().map(|block| block.in_window).sum();
+    erases / typical(blocks, |block| block.in_window)
+}
+
+/// The erases until the typical block is as worn as the weakest one in use can be.
+fn erases_if_some_share(blocks: &[Block]) -> f64 {
+    let limit = weakest(blocks.iter().filter(|block| block.in_window > 0.0));
+    sharers(blocks) * (limit - typical(blocks, |block| block.erases)).max(0.0)
+}
+
+/// The erases that bring all blocks up to the weakest one's endurance, less the lag behind the most
+/// worn, which settles between half the threshold and all of it.
+fn erases_if_all_share(blocks: &[Block], threshold: f64) -> f64 {
+    let mean = blocks.iter().map(|block| block.erases).sum::<f64>() / blocks.len() as f64;
+    let most = blocks.iter().map(|block| block.erases).fold(0.0, f64::max);
+    let level = weakest(blocks.iter()) - (most - mean).clamp(threshold / 2.0, threshold);
+    (level - mean).max(0.0) * blocks.len() as f64
 }

@@ -9,12 +9,13 @@ use flashlab_ftl::FtlKind;
 use flashlab_nand::Nand;
 use flashlab_trace::Tally;
 
-use crate::config::keys::{ftl, lifetime, timing};
+use crate::config::keys::{ftl, lifetime, nand, replay, timing};
 use crate::config::{Config, ConfigError};
 use crate::replay::{Description, Input, Length, Player, Prepared};
 use crate::stack::Blueprint;
+use crate::units::size_text;
 use crate::{Error, RunResult, Simulation, Stage};
-use estimate::Estimator;
+use estimate::{Estimate, Estimator};
 use milestone::Moment;
 
 /// A run that programs nothing for this many requests, and for several passes of its trace, never will.
@@ -57,14 +58,34 @@ impl Simulation {
             source.next_batch(&mut Vec::new())?;
             feed.description = Some(Description::new(&tally, source.summary(), last.as_ref()));
         }
+        life.check_warmup_ended()?;
         let mut result = self.finish(&life.player, &blueprint, &feed)?;
         life.conclude(&mut result, &feed.description.unwrap_or_default());
+        if !is_generated
+            && self.config.read(ftl::CAPACITY).is_none()
+            && result.flash_cache.is_none()
+        {
+            result.warnings.push(format!(
+                "`ftl.capacity` is `auto`, so this is the lifetime of a device of only {}, which just \
+                 holds the trace: set it to ask about a real one",
+                size_text(blueprint.capacity_bytes().unwrap_or_default())
+            ));
+        }
         Ok(result)
     }
 }
 
-/// Refuses a config that can wear nothing out, whatever the trace.
+/// Refuses a config that can wear nothing out, whatever the trace, or that cannot be estimated.
 pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
+    for failures in [nand::PROGRAM_FAILURES, nand::ERASE_FAILURES] {
+        let name = failures.name;
+        if config.read(lifetime::ESTIMATE) && config.read(failures) > 0.0 {
+            return Err(config.refuse(format_args!(
+                "an estimate cannot foresee the blocks that `{name}` will cost: set it to 0, or run \
+                 without `--estimate` (`lifetime.estimate`)"
+            )));
+        }
+    }
     match config.read(ftl::KIND) {
         FtlKind::None => Err(config.refuse(
             "`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL",
@@ -83,7 +104,7 @@ struct Life<'a> {
     estimator: Option<Estimator>,
     first_block: Option<Moment>,
     end: Option<Moment>,
-    estimated: bool,
+    estimate: Option<Estimate>,
     /// The requests at which the chip was last seen to program, and its programs then.
     last_program: (u64, u64),
     patience: u64,
@@ -105,7 +126,7 @@ impl<'a> Life<'a> {
             patience: LEAST_PATIENCE.max(50 * frames).max(3 * pass.trace.requests),
             first_block: None,
             end: None,
-            estimated: false,
+            estimate: None,
             done: 0.0,
             next_look: 0,
             blueprint,
@@ -164,14 +185,28 @@ impl<'a> Life<'a> {
         };
         self.done = estimator.done(&self.player);
         if self.first_block.is_none() {
-            self.first_block = estimator.look(&self.player);
-            self.estimated = self.first_block.is_some();
+            self.estimate = estimator.look(&self.player);
+            self.first_block = self.estimate.map(|estimate| estimate.first_block);
         }
-        Ok(if self.first_block.is_some() {
+        Ok(if self.first_block.is_some() && self.is_warm() {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
         })
+    }
+
+    fn is_warm(&self) -> bool {
+        self.player.demand.requests > self.blueprint.config.read(replay::WARMUP)
+    }
+
+    fn check_warmup_ended(&self) -> Result<(), ConfigError> {
+        if self.is_warm() || self.end.is_none() {
+            return Ok(());
+        }
+        Err(self.blueprint.config.refuse(format_args!(
+            "the device wore out after {} requests, within `replay.warmup`, so none would be counted: lower it",
+            self.player.demand.requests
+        )))
     }
 
     fn never_wears(&self) -> ConfigError {
@@ -193,8 +228,13 @@ impl<'a> Life<'a> {
 
     fn conclude(&self, result: &mut RunResult, input: &Description) {
         let Some(first_block) = self.first_block.or(self.end) else { return };
-        result.lifetime =
-            Some(milestone::lifetime(self.blueprint, input, first_block, self.end, self.estimated));
+        result.lifetime = Some(milestone::lifetime(
+            self.blueprint,
+            input,
+            first_block,
+            self.end,
+            self.estimate.is_some(),
+        ));
         if result.flash_cache.is_some() {
             result.warnings.push(
                 "reads wear a flash cache and writes go to its disk, so a lifetime in bytes written \
@@ -202,12 +242,15 @@ impl<'a> Life<'a> {
                     .into(),
             );
         }
-        if self.estimated {
+        if let Some(estimate) = self.estimate {
             result.warnings.push(format!(
                 "the lifetime is an estimate, extrapolated from the first {:.2}% of it, and the counters cover \
                  only that part: run without `--estimate` to wear the device out",
                 100.0 * Moment::of(&self.player).endurance_used / first_block.endurance_used
             ));
+            result.warnings.extend(estimate.doubt.map(|doubt| {
+                format!("this estimate is rough, and may be off by a factor of two: {doubt}")
+            }));
         } else if self.first_block.is_none() {
             result.warnings.push(
                 "failures ended the device before any block wore out, so both moments are its end: lower \

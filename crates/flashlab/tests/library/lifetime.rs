@@ -85,3 +85,64 @@ fn an_estimate_is_within_a_tenth_of_the_full_run_and_says_what_it_is() {
         assert!((ratio - 1.0).abs() < 0.1, "{settings}: {ratio}");
     }
 }
+
+/// The estimate as a share of the full run, and its warnings.
+fn estimate_against_full_run(settings: &str) -> (f64, String) {
+    let config = config(&format!("{SMALL} {settings} lifetime.estimate=true"));
+    let result = Simulation::new(config).lifetime().unwrap();
+    let estimate = result.lifetime.unwrap().first_block.drive_writes;
+    (estimate / life(settings).first_block.drive_writes, result.warnings.concat())
+}
+
+#[test]
+fn an_estimate_under_skew_is_close_or_says_that_it_is_rough() {
+    let tiny = "ftl.capacity=1MiB nand.pages_per_block=8 nand.endurance=1000";
+    let mut misleading = Vec::new();
+    for kind in ["page", "block", "bast", "fast"] {
+        for levelling in ["none", "dynamic", "static"] {
+            for pattern in [
+                "uniform",
+                "zipf",
+                "zipf workload.zipf=2",
+                "hot-cold workload.hot_share=0.9999 workload.hot_pages=0.05",
+            ] {
+                let settings = format!(
+                    "{tiny} ftl.kind={kind} ftl.wear_levelling={levelling} workload.pattern={pattern}"
+                );
+                let (ratio, warnings) = estimate_against_full_run(&settings);
+                let is_rough = warnings.contains("rough");
+                assert!(!is_rough || levelling == "none" || pattern != "uniform", "{settings}");
+                if !is_rough && (ratio - 1.0).abs() > 0.1 || !(0.5..2.0).contains(&ratio) {
+                    misleading.push(format!("{settings}: {ratio}"));
+                }
+            }
+        }
+    }
+    assert!(misleading.is_empty(), "{misleading:#?}");
+}
+
+#[test]
+fn an_estimate_refuses_failure_rates() {
+    for key in ["nand.program_failures", "nand.erase_failures"] {
+        let settings = format!("{SMALL} {key}=0.0001 lifetime.estimate=true");
+        assert_says(&refusal(simulation(&settings, "").lifetime()), &[key, "--estimate"]);
+    }
+}
+
+#[test]
+fn an_estimate_waits_for_the_warm_up() {
+    let (ratio, warnings) = estimate_against_full_run("nand.endurance=1000 replay.warmup=200000");
+    assert!((ratio - 1.0).abs() < 0.05 && warnings.contains("estimate"), "{ratio}");
+    let too_long = format!("{SMALL} nand.endurance=20 replay.warmup=200000 lifetime.estimate=true");
+    assert_says(&refusal(simulation(&too_long, "").lifetime()), &["wore out", "replay.warmup"]);
+}
+
+#[test]
+fn the_lifetime_of_a_trace_on_an_auto_capacity_has_a_warning() {
+    let warns = |settings: &str| {
+        let settings = format!("buffer.policy=none nand.endurance=5 {settings}");
+        let result = simulation(&settings, "W 1 W 2").lifetime().unwrap();
+        result.warnings.concat().contains("`ftl.capacity` is `auto`")
+    };
+    assert!(warns("") && !warns("ftl.capacity=1MiB"));
+}

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{BrokenInvariant, EventLog, LogicalPage, Payload, StackError};
+use crate::{BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, Payload, StackError};
 
 /// The address space of a [`Backend`]. Every layer of a stack has the same shape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,6 +83,23 @@ pub trait Backend {
     /// `data` has a full slice for each page, of which only the covered part is used.
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError>;
 
+    /// Makes each access as a call of its own would, only faster. The payload must be empty.
+    fn replay(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
+        const AHEAD: usize = 16;
+        let page_bytes = self.shape().page_bytes;
+        for (done, access) in accesses.iter().enumerate() {
+            if let Some(later) = accesses.get(done + AHEAD) {
+                self.prefetch(std::slice::from_ref(later));
+            }
+            access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;
+        }
+        Ok(())
+    }
+
+    /// Names accesses that are likely to come soon, so that the layer can [`prefetch`](crate::prefetch)
+    /// what they will look up. It changes nothing.
+    fn prefetch(&self, _accesses: &[PageAccess]) {}
+
     /// Forgets `count` consecutive pages.
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError>;
 
@@ -120,6 +137,14 @@ impl<B: Backend + ?Sized> Backend for Box<B> {
     #[inline]
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         (**self).write(pages, data)
+    }
+
+    fn replay(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
+        (**self).replay(accesses)
+    }
+
+    fn prefetch(&self, accesses: &[PageAccess]) {
+        (**self).prefetch(accesses);
     }
 
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {

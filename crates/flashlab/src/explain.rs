@@ -85,7 +85,7 @@ impl Simulation {
         let mut player = self.start(&blueprint)?.without_observers();
         let narrator = Narrator::new(&blueprint, feed.addressing.clone());
         let mut stopped = false;
-        feed.play(&mut |batch, _| {
+        feed.play(&mut |batch| {
             for request in batch {
                 if player.demand.requests < requests.start {
                     player.play(request)?;

@@ -1,6 +1,5 @@
 //! The entry point: a config and a trace in, a result out.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -126,11 +125,10 @@ impl Simulation {
     ) -> Result<RunResult, Error> {
         let Prepared { blueprint, mut feed } = prepared.with_future()?;
         let mut player = self.start(&blueprint)?;
-        let play = if read_ahead { Feed::play_reading_ahead } else { Feed::play };
-        play(&mut feed, &mut |batch, done| {
-            batch.iter().try_for_each(|request| player.play(request))?;
-            self.report(Stage::Replaying, done, player.demand.requests);
-            Ok(ControlFlow::Continue(()))
+        feed.play_batches(player.access_bytes(), read_ahead, |batch| {
+            player.play_batch(batch)?;
+            self.report(Stage::Replaying, batch.done, player.demand.requests);
+            Ok(())
         })?;
         player.drain()?;
         self.finish(&player, &blueprint, &feed)

@@ -67,6 +67,18 @@ impl<T> Directory<T> {
         self.slots.set(self.key(slot), 0);
         self.free.push(slot);
     }
+
+    /// Asks for the memory of pages that will be looked up soon.
+    #[inline]
+    pub(crate) fn prefetch(&self, pages: &[flashlab_core::BufferPage]) {
+        pages.iter().for_each(|page| self.slots.prefetch(page.0));
+    }
+
+    /// Asks for the memory of an entry that will be used soon.
+    #[inline]
+    pub(crate) fn prefetch_entry(&self, slot: Option<Slot>) {
+        flashlab_core::prefetch(self.entries.get(slot.map_or(0, |slot| slot.index() - 1)));
+    }
 }
 
 impl<T> Index<Slot> for Directory<T> {

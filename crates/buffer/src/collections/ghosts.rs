@@ -64,7 +64,14 @@ impl<T: Copy> GhostList<T> {
     pub fn truncate(&mut self, limit: u32) {
         while self.len() > limit {
             self.pop_oldest();
+            self.directory.prefetch_entry(self.order.oldest());
         }
+    }
+
+    /// Asks for the memory of pages that will be looked up soon; see [`Policy::prefetch`](crate::Policy::prefetch).
+    #[inline]
+    pub fn prefetch(&self, pages: &[BufferPage]) {
+        self.directory.prefetch(pages);
     }
 
     #[inline]

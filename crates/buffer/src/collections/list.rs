@@ -127,6 +127,14 @@ impl<I: Id> List<I> {
         Some(id)
     }
 
+    /// Asks for the memory of ids that will be moved soon; see [`Policy::prefetch`](crate::Policy::prefetch).
+    #[inline]
+    pub fn prefetch(&self, ids: &[Option<I>]) {
+        for id in ids {
+            flashlab_core::prefetch(self.links.get(id.map_or(0, I::index)));
+        }
+    }
+
     #[inline]
     fn link(&self, id: I) -> Option<Link> {
         self.links.get(id.index()).copied().filter(|link| link.older != UNLINKED.older)

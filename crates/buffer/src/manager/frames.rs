@@ -93,6 +93,12 @@ impl Frames {
         self.pages[place(frame)]
     }
 
+    #[inline]
+    pub(crate) fn prefetch(&self, frame: Frame) {
+        flashlab_core::prefetch(self.pages.get(place(frame)));
+        flashlab_core::prefetch(self.marks.get(place(frame)));
+    }
+
     /// The page in `frame`, if there is one and it [is plain](Layout::is_plain).
     #[inline]
     pub(super) fn plain_page(&self, frame: Frame) -> Option<LogicalPage> {

@@ -52,9 +52,8 @@ impl Lookup {
         }
     }
 
-    /// Brings the entry of `page` into the processor's cache.
     #[inline]
-    pub(super) fn touch(&self, page: BufferPage) {
-        std::hint::black_box(self.frames.dense(page.0).unwrap_or(0));
+    pub(super) fn prefetch(&self, page: BufferPage) {
+        self.frames.prefetch(page.0);
     }
 }

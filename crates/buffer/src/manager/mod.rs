@@ -5,6 +5,7 @@ mod eviction;
 mod frames;
 mod layout;
 mod lookup;
+mod replay;
 mod requests;
 mod stranded;
 mod write_back;
@@ -12,7 +13,8 @@ mod write_back;
 use std::fmt;
 
 use flashlab_core::{
-    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError,
+    Backend, BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, PageWrite, Shape,
+    StackError,
 };
 
 use self::cache::Cache;
@@ -98,15 +100,6 @@ impl<B: Backend> Buffer<B> {
         self.cache.as_mut().map_or(Ok(()), |cache| cache.write_all(&mut self.below))
     }
 
-    /// Names the NAND pages of the next few dozen references. It changes nothing, but lets the
-    /// processor load their lookup entries side by side, and not one at each reference.
-    #[inline]
-    pub fn prefetch(&self, pages: impl Iterator<Item = LogicalPage>) {
-        if let Some(Cache { frames, .. }) = &self.cache {
-            pages.for_each(|page| frames.lookup.touch(frames.layout.buffer_page(page.0)));
-        }
-    }
-
     /// The counts so far, or `None` if the buffer is absent.
     pub fn counters(&self) -> Option<BufferCounters> {
         self.cache.as_ref().map(|cache| cache.counters)
@@ -129,7 +122,7 @@ impl<B: Backend> Backend for Buffer<B> {
         self.below.shape()
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
         match &mut self.cache {
             Some(cache) => cache.read(&mut self.below, first, count, out),
@@ -137,11 +130,26 @@ impl<B: Backend> Backend for Buffer<B> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         match &mut self.cache {
             Some(cache) => cache.write(&mut self.below, pages, data),
             None => self.below.write(pages, data),
+        }
+    }
+
+    fn replay(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
+        match self.cache {
+            Some(_) => self.replay_cached(accesses),
+            None => self.below.replay(accesses),
+        }
+    }
+
+    #[inline]
+    fn prefetch(&self, accesses: &[PageAccess]) {
+        let Some(Cache { frames, .. }) = &self.cache else { return self.below.prefetch(accesses) };
+        for access in accesses {
+            frames.lookup.prefetch(frames.layout.buffer_page(access.page().0));
         }
     }
 

@@ -10,7 +10,7 @@ use super::layout::overlap;
 use crate::{Access, Frame, View};
 
 impl Cache {
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(
         &mut self,
         below: &mut impl Backend,
@@ -67,7 +67,7 @@ impl Cache {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(
         &mut self,
         below: &mut impl Backend,

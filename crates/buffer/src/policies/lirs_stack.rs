@@ -138,6 +138,15 @@ impl LirsStack {
     }
 
     #[inline]
+    pub(super) fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
+        self.entries.prefetch(misses);
+        for slot in hits.iter().map(|frame| frame.and_then(|frame| self.slots[frame])) {
+            self.entries.prefetch_entry(slot);
+            self.stack.prefetch(&[slot]);
+        }
+    }
+
+    #[inline]
     fn make_lir(&mut self, slot: Slot, frame: Frame) {
         self.entries[slot] = Status::Lir(frame);
         self.lir_pages += 1;

@@ -53,6 +53,10 @@ pub trait Policy: Send {
     /// Shows the policy's state. If it lists any frames, it must list all resident ones.
     fn describe(&self, _lists: &mut Lists) {}
 
+    /// A guess at the next few references: the frames that will be hit, and the pages that will miss.
+    /// A policy may ask its collections to prefetch for them, which is only ever a matter of speed.
+    fn prefetch(&self, _hits: &[Option<Frame>], _misses: &[BufferPage]) {}
+
     /// Checks the policy's own bookkeeping. It may scan everything.
     fn check(&self, _view: &View) -> Result<(), BrokenInvariant> {
         Ok(())

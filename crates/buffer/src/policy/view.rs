@@ -36,6 +36,12 @@ impl View<'_> {
         self.frames.page(frame)
     }
 
+    /// Asks for the memory of a frame that is likely to be the next victim. It changes no result.
+    #[inline]
+    pub fn prefetch(&self, frame: Option<Frame>) {
+        frame.into_iter().for_each(|frame| self.frames.prefetch(frame));
+    }
+
     /// The frame that holds `page`.
     #[inline]
     pub fn frame_of(&self, page: BufferPage) -> Option<Frame> {

@@ -247,7 +247,10 @@ fn no_count_depends_on_contents_observers_hints_or_the_size_of_the_device() {
         full.observe(true);
         for _ in 0..400 {
             let op = random_op(&mut dice, 12, seed > 0);
-            plain.prefetch([0, 7, u64::MAX].into_iter().map(LogicalPage));
+            plain.prefetch(
+                &[0, 7, u64::MAX >> 1]
+                    .map(|page| flashlab_core::PageAccess::new(LogicalPage(page), false)),
+            );
             let [plain, full] =
                 [&mut plain, &mut full].map(|buffer| (succeeds(buffer, &op), buffer.counters()));
             assert_eq!(plain, full, "{}, seed {seed}: {op:?}", policy.name());

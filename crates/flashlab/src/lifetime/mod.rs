@@ -44,7 +44,7 @@ impl Simulation {
         // An endless workload is described by the part of it that was played.
         let mut tally = is_generated.then(|| Tally::new(feed.page_bytes));
         let mut last = None;
-        feed.play(&mut |batch, _| {
+        feed.play(&mut |batch| {
             let before = life.player.demand.requests;
             let flow = life.play(batch)?;
             let played = &batch[..(life.player.demand.requests - before) as usize];

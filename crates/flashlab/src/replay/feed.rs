@@ -1,8 +1,6 @@
 //! The requests of a run, pass after pass, at the device's addresses.
 
 use std::ops::ControlFlow;
-use std::sync::mpsc;
-use std::thread;
 
 use flashlab_trace::{Request, Source, Tally};
 
@@ -12,11 +10,8 @@ use crate::Error;
 /// A trace of up to this many requests is repeated from memory instead of being read again.
 const MOST_KEPT: usize = 1 << 20;
 const BATCH_REQUESTS: usize = 4096;
-const BATCHES_AHEAD: usize = 8;
 
-/// What a consumer gets: requests, and the share of the run that is done, where it is known.
-pub(crate) type Consume<'a> =
-    dyn FnMut(&[Request], Option<f64>) -> Result<ControlFlow<()>, Error> + 'a;
+type Consume<'a> = dyn FnMut(&[Request]) -> Result<ControlFlow<()>, Error> + 'a;
 
 /// Plays an input a number of times.
 #[derive(Clone)]
@@ -44,51 +39,18 @@ impl Feed {
 
     /// Hands every batch to `consume`, until it breaks off.
     pub(crate) fn play(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
-        let passes = self.passes;
         let mut reader = Reader::new(self)?;
         let mut batch = Vec::new();
         while reader.next_batch(&mut batch)? {
-            if consume(&batch, reader.progress(passes))?.is_break() {
+            if consume(&batch)?.is_break() {
                 break;
             }
         }
         Ok(())
     }
-
-    /// The same, with reading and parsing on a second thread.
-    pub(crate) fn play_reading_ahead(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
-        let passes = self.passes;
-        let mut reader = Reader::new(self)?;
-        thread::scope(|scope| {
-            let (send_full, full) = mpsc::sync_channel(BATCHES_AHEAD);
-            let (send_spent, spent) = mpsc::channel();
-            scope.spawn(move || {
-                loop {
-                    let mut batch: Vec<Request> = spent.try_recv().unwrap_or_default();
-                    let message = match reader.next_batch(&mut batch) {
-                        Ok(true) => Ok((batch, reader.progress(passes))),
-                        Ok(false) => return,
-                        Err(error) => return drop(send_full.send(Err(error))),
-                    };
-                    if send_full.send(message).is_err() {
-                        return;
-                    }
-                }
-            });
-            for message in full {
-                let (batch, progress) = message?;
-                if consume(&batch, progress)?.is_break() {
-                    break;
-                }
-                // The reader may have finished, and then has no use for it.
-                let _ = send_spent.send(batch);
-            }
-            Ok(())
-        })
-    }
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     feed: &'a mut Feed,
     pass: u64,
     /// Absent once passes come from `kept`.
@@ -100,7 +62,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(feed: &'a mut Feed) -> Result<Self, Error> {
+    pub(super) fn new(feed: &'a mut Feed) -> Result<Self, Error> {
         Ok(Self {
             pass: 0,
             source: Some(feed.input.open()?),
@@ -112,7 +74,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, Error> {
+    pub(super) fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, Error> {
         while self.pass < self.feed.passes {
             let Some(source) = &mut self.source else {
                 self.repeat_kept(batch);
@@ -171,8 +133,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn progress(&self, passes: u64) -> Option<f64> {
+    pub(super) fn progress(&self) -> Option<f64> {
         let within = self.source.as_ref().map_or(Some(0.0), |source| source.progress())?;
-        Some((self.pass as f64 + within) / passes as f64)
+        Some((self.pass as f64 + within) / self.feed.passes as f64)
     }
 }

@@ -58,7 +58,7 @@ fn host_references(blueprint: &Blueprint, feed: &mut Feed) -> Result<Vec<BufferP
     let (capacity_bytes, page_bytes) =
         (blueprint.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
     let mut references = References::new(&blueprint.config);
-    feed.play(&mut |batch, _| {
+    feed.play(&mut |batch| {
         for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write)) {
             for bytes in stretches(request, capacity_bytes) {
                 let stretch =
@@ -98,7 +98,7 @@ fn device_references(
         log.clear();
         Ok::<_, Error>(())
     };
-    feed.play(&mut |batch, _| {
+    feed.play(&mut |batch| {
         for request in batch {
             player.play(request)?;
             collect(&mut player)?;

@@ -9,6 +9,7 @@ mod input;
 mod meter;
 mod player;
 mod prepare;
+mod read_ahead;
 mod warnings;
 
 pub(crate) use addressing::{Addressing, stretches};

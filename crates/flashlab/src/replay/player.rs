@@ -6,6 +6,7 @@ use flashlab_core::{Backend, Event, StackError};
 use flashlab_trace::{Op, Request};
 
 use super::addressing::stretches;
+use super::read_ahead::Batch;
 use super::{Demand, Description, Meter};
 use crate::config::keys::replay::WARMUP;
 use crate::stack::{Blueprint, Stack, Verifier};
@@ -60,6 +61,30 @@ impl Player {
     /// Stops sampling, for a caller that reads the events itself.
     pub(crate) fn without_observers(self) -> Self {
         Self { next_mark: u64::MAX, stopwatch: None, ..self }
+    }
+
+    /// The page size at which requests may come as accesses, which have neither contents nor times.
+    pub(crate) fn access_bytes(&self) -> Option<u32> {
+        (self.verifier.is_none() && self.stopwatch.is_none()).then_some(self.stack.shape.page_bytes)
+    }
+
+    pub(crate) fn play_batch(&mut self, batch: &Batch) -> Result<(), Error> {
+        let mut accesses = &batch.accesses[..];
+        while !accesses.is_empty() {
+            if self.demand.requests == self.next_mark {
+                self.pass_mark();
+            }
+            let until_mark = (self.next_mark - self.demand.requests).min(accesses.len() as u64);
+            let (now, later) = accesses.split_at(until_mark as usize);
+            let replayed = self.stack.top.replay(now);
+            replayed
+                .map_err(|stop| failure(stop.error, self.demand.requests + stop.done as u64))?;
+            let writes = now.iter().filter(|access| access.is_write()).count() as u64;
+            self.demand.bytes_written += writes * u64::from(self.stack.shape.page_bytes);
+            self.demand.requests += until_mark;
+            accesses = later;
+        }
+        batch.requests.iter().try_for_each(|request| self.play(request))
     }
 
     /// `request` must have the device's addresses.

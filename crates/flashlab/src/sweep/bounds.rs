@@ -29,7 +29,7 @@ pub(super) fn of(prepared: Prepared, most_references: u64) -> Result<Option<Boun
     let most_events = most_references.min(u64::from(NEVER) / 2) as usize;
     let (mut all, mut writes) = (Chain::default(), Chain::default());
     let mut until_counted = blueprint.config.read(WARMUP);
-    feed.play(&mut |batch, _| {
+    feed.play(&mut |batch| {
         for request in batch {
             (all.is_counting, writes.is_counting) = (until_counted == 0, until_counted == 0);
             until_counted = until_counted.saturating_sub(1);

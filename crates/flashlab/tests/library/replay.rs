@@ -46,6 +46,31 @@ fn a_request_of_no_bytes_counts_and_touches_nothing() {
 }
 
 #[test]
+fn single_pages_count_the_same_in_compact_batches_as_one_by_one() {
+    for stack in [
+        "buffer.policy=none",
+        "buffer.policy=bplru ftl.kind=fast",
+        "device_buffer.policy=arc",
+        "buffer.page_size=4KiB workload.size=2KiB",
+        "workload.trim_ratio=0.0002 ftl.kind=dftl",
+    ] {
+        let settings = format!(
+            "{stack} ftl.capacity=8MiB buffer.pages=99 workload.requests=30000 replay.warmup=777"
+        );
+        assert_eq!(
+            simulation(&settings, "").verify(false).run().unwrap(),
+            run(&settings, ""),
+            "{stack}"
+        );
+    }
+    let worn_out = simulation("ftl.capacity=1MiB buffer.pages=4 nand.endurance=3", "");
+    assert_eq!(
+        worn_out.run().unwrap_err().to_string(),
+        worn_out.verify(false).run().unwrap_err().to_string()
+    );
+}
+
+#[test]
 fn the_warm_up_is_played_but_not_counted() {
     let result = run("replay.warmup=2 ftl.kind=none", "W 1 R 2 R 1 R 3");
     let buffer = result.buffer.unwrap();

@@ -10,7 +10,8 @@ mod streams;
 mod table;
 
 use flashlab_core::{
-    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError, invariant,
+    Backend, BrokenInvariant, EventLog, LogicalPage, PageAccess, PageWrite, Shape, StackError,
+    invariant,
 };
 use flashlab_nand::{Nand, NandSpec, OutOfMemory, zeroed};
 
@@ -48,7 +49,7 @@ pub(crate) struct PageFtl {
     heat: Option<Heat>,
     /// A page that is being written in part.
     merged: Vec<u8>,
-    /// No payload, cache or heat, so a write of one whole page can go straight to the space.
+    /// No payload, cache or heat, so a read or write of one whole page can go straight to the space.
     is_plain: bool,
 }
 
@@ -80,6 +81,26 @@ impl PageFtl {
             }
             Err(error) => Err((error, Some(ftl.space.nand)).into()),
         }
+    }
+
+    #[inline(never)]
+    fn read_pages(
+        &mut self,
+        first: LogicalPage,
+        count: u32,
+        out: &mut [u8],
+    ) -> Result<(), StackError> {
+        let width = self.merged.len();
+        check_data(width, count as usize, out)?;
+        for (index, page) in check_range(&self.shape, first, count.into())?.enumerate() {
+            if let Some(cache) = &mut self.cache {
+                cache.load(&mut self.space, page as u32)?;
+                cache.write_back(&mut self.space)?;
+            }
+            self.space.read(page as u32, &mut out[index * width..][..width])?;
+            self.space.counters.reads += 1;
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -123,20 +144,17 @@ impl Backend for PageFtl {
         self.shape
     }
 
+    #[inline(always)]
     fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
-        let width = self.merged.len();
-        check_data(width, count as usize, out)?;
-        for (index, page) in check_range(&self.shape, first, count.into())?.enumerate() {
-            if let Some(cache) = &mut self.cache {
-                cache.load(&mut self.space, page as u32)?;
-                cache.write_back(&mut self.space)?;
-            }
-            self.space.read(page as u32, &mut out[index * width..][..width])?;
+        if count == 1 && self.is_plain && first.0 < self.space.host_pages.into() {
+            self.space.read(first.0 as u32, &mut [])?;
             self.space.counters.reads += 1;
+            return Ok(());
         }
-        Ok(())
+        self.read_pages(first, count, out)
     }
 
+    #[inline(always)]
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         if let [write] = pages
             && self.is_plain
@@ -148,6 +166,11 @@ impl Backend for PageFtl {
             return Ok(());
         }
         self.write_pages(pages, data)
+    }
+
+    #[inline]
+    fn prefetch(&self, accesses: &[PageAccess]) {
+        accesses.iter().for_each(|access| self.space.table.prefetch(access.page().index()));
     }
 
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {

@@ -125,7 +125,7 @@ impl Space {
         self.candidates.update(block, valid);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, page: u32, out: &mut [u8]) -> Result<(), StackError> {
         self.post();
         match self.table.place_of(page) {

@@ -48,6 +48,11 @@ impl Table {
     }
 
     #[inline]
+    pub fn prefetch(&self, page: usize) {
+        flashlab_core::prefetch(self.places.get(page));
+    }
+
+    #[inline]
     pub fn owner_of(&self, place: PhysicalPage) -> u32 {
         self.owners[place.index()]
     }
@@ -75,7 +80,7 @@ impl Table {
     }
 
     /// Gives a page a new place, and returns its old one to be [invalidated](Self::invalidate).
-    #[inline]
+    #[inline(always)]
     pub fn remap(&mut self, page: u32, place: PhysicalPage) -> Option<PhysicalPage> {
         self.owners[place.index()] = page;
         self.valid.set(place.0, true);

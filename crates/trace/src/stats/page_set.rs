@@ -33,6 +33,11 @@ impl PageSet {
         u64::from(is_new)
     }
 
+    /// The bits of the low pages, which need no hashing.
+    pub fn low_words(&mut self) -> &mut [u64] {
+        &mut self.low
+    }
+
     fn insert_many(&mut self, pages: Range<u64>) -> u64 {
         let mut new = 0;
         for (index, mask) in word_masks(pages) {

@@ -58,6 +58,40 @@ impl Tally {
 
     /// Counts a batch.
     pub fn add(&mut self, batch: &[Request]) {
+        let plain = self.add_plain(batch);
+        self.add_any(&batch[plain..]);
+    }
+
+    /// Takes the leading requests that read or write one whole page of the first volume, as nearly all of a page
+    /// trace do, and returns how many they are.
+    fn add_plain(&mut self, batch: &[Request]) -> usize {
+        if !self.page_bytes.is_power_of_two() {
+            return 0;
+        }
+        let (size, words) = (u64::from(self.page_bytes), self.volumes[0].low_words());
+        let (mut taken, mut writes, mut new) = (0, 0, 0);
+        for request in batch {
+            let page = request.offset >> size.trailing_zeros();
+            let misfit =
+                (request.len ^ size) | (request.offset & (size - 1)) | u64::from(request.volume);
+            let word = words.get_mut(usize::try_from(page / 64).unwrap_or(usize::MAX));
+            let Some(word) = word.filter(|_| misfit == 0 && request.op.moves_data()) else { break };
+            new += !*word >> (page % 64) & 1;
+            *word |= 1 << (page % 64);
+            writes += u64::from(request.op == Op::Write);
+            taken += 1;
+        }
+        let counts = &mut self.counts;
+        counts.requests += taken;
+        counts.writes += writes;
+        counts.page_refs += taken;
+        counts.distinct_pages += new;
+        counts.bytes_read = counts.bytes_read.saturating_add((taken - writes) * size);
+        counts.bytes_written = counts.bytes_written.saturating_add(writes * size);
+        taken as usize
+    }
+
+    fn add_any(&mut self, batch: &[Request]) {
         let mut counts = self.counts;
         let mut bytes = 0u64;
         let mut bytes_written = 0u64;

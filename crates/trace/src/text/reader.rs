@@ -13,6 +13,7 @@ use crate::{Format, ReadOptions, TimeUnit, TraceError};
 
 /// After the fast path has failed this often in a row, it is tried only once a batch.
 const MOST_PLAIN_MISSES: u32 = 16;
+const PLAIN_MARGIN_BYTES: usize = 512;
 
 pub(crate) fn open(
     input: &Input,
@@ -71,7 +72,9 @@ impl FileReader for TextReader {
                 {
                     let bytes = self.rows.detected.parser.parse_plain(self.lines.unread(), sink);
                     self.lines.consume(bytes);
-                    plain_misses = if bytes == 0 { plain_misses + 1 } else { 0 };
+                    // It always declines the buffer's last lines, which says nothing about the next ones.
+                    let is_miss = bytes == 0 && self.lines.unread().len() > PLAIN_MARGIN_BYTES;
+                    plain_misses = if is_miss { plain_misses + 1 } else { 0 };
                     if sink.room() == 0 {
                         break;
                     }

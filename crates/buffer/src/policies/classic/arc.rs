@@ -1,5 +1,7 @@
 //! Adaptive replacement cache.
 
+use flashlab_core::BufferPage;
+
 use super::four_lists::{FourLists, Side};
 use crate::{
     Access, Admission, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
@@ -58,6 +60,10 @@ impl Policy for Arc {
 
     fn remove(&mut self, frame: Frame, _: &View) {
         self.lists.remove(frame);
+    }
+
+    fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
+        self.lists.prefetch(hits, misses);
     }
 
     fn describe(&self, lists: &mut Lists) {

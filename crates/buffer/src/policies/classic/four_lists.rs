@@ -70,7 +70,9 @@ impl FourLists {
     /// Takes out the oldest page of T1 or T2, and makes it a ghost.
     #[inline]
     pub(super) fn demote(&mut self, side: Side, view: &View) -> Option<Frame> {
-        let frame = if side == Side::One { self.t1.pop_oldest() } else { self.t2.pop_oldest() }?;
+        let list = if side == Side::One { &mut self.t1 } else { &mut self.t2 };
+        let frame = list.pop_oldest()?;
+        view.prefetch(list.oldest());
         self.histories[side as usize].append(self.ghosts.insert(view.page(frame).0, side));
         Some(frame)
     }
@@ -79,7 +81,15 @@ impl FourLists {
     pub(super) fn forget_oldest(&mut self, side: Side) {
         if let Some(slot) = self.histories[side as usize].pop_oldest() {
             self.ghosts.remove(slot);
+            self.ghosts.prefetch_entry(self.histories[side as usize].oldest());
         }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
+        self.t1.prefetch(hits);
+        self.t2.prefetch(hits);
+        self.ghosts.prefetch(misses);
     }
 
     /// Drops a ghost if a new page would take T1 and B1 past c, or all four lists past 2c.

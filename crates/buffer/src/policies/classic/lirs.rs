@@ -62,6 +62,10 @@ impl Policy for Lirs {
         self.stack.remove(frame);
     }
 
+    fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
+        self.stack.prefetch(hits, misses);
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.stack.describe(lists, |_| "");
     }

@@ -1,5 +1,7 @@
 //! Least recently used.
 
+use flashlab_core::BufferPage;
+
 use crate::collections::List;
 use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
@@ -17,8 +19,9 @@ impl Policy for Lru {
         self.pages.append(frame);
     }
 
-    fn evict(&mut self, victims: &mut Victims, _: &View) {
+    fn evict(&mut self, victims: &mut Victims, view: &View) {
         victims.push(self.pages.pop_oldest());
+        view.prefetch(self.pages.oldest());
     }
 
     fn admit(&mut self, frame: Frame, _: Access, _: &View) {
@@ -27,6 +30,10 @@ impl Policy for Lru {
 
     fn remove(&mut self, frame: Frame, _: &View) {
         self.pages.remove(frame);
+    }
+
+    fn prefetch(&self, hits: &[Option<Frame>], _: &[BufferPage]) {
+        self.pages.prefetch(hits);
     }
 
     fn describe(&self, lists: &mut Lists) {

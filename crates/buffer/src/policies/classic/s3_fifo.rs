@@ -1,5 +1,7 @@
 //! S3-FIFO: three static FIFO queues.
 
+use flashlab_core::BufferPage;
+
 use crate::collections::{GhostList, List, Table};
 use crate::{
     Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
@@ -99,6 +101,10 @@ impl Policy for S3Fifo {
     fn remove(&mut self, frame: Frame, _: &View) {
         self.small.remove(frame);
         self.main.remove(frame);
+    }
+
+    fn prefetch(&self, _: &[Option<Frame>], misses: &[BufferPage]) {
+        self.ghosts.prefetch(misses);
     }
 
     fn describe(&self, lists: &mut Lists) {

@@ -1,5 +1,7 @@
 //! 2Q, in its full version.
 
+use flashlab_core::BufferPage;
+
 use crate::collections::{GhostList, List};
 use crate::{
     Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
@@ -62,6 +64,7 @@ impl Policy for TwoQ {
         } else if let Some(victim) = self.a1_in.pop_oldest() {
             self.a1_out.append(view.page(victim), ());
             self.a1_out.truncate(self.k_out);
+            view.prefetch(self.a1_in.oldest());
             victims.push(victim);
         }
     }
@@ -73,6 +76,11 @@ impl Policy for TwoQ {
     fn remove(&mut self, frame: Frame, _: &View) {
         self.a1_in.remove(frame);
         self.am.remove(frame);
+    }
+
+    fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
+        self.am.prefetch(hits);
+        self.a1_out.prefetch(misses);
     }
 
     fn describe(&self, lists: &mut Lists) {

@@ -28,6 +28,7 @@ impl GcRule for Greedy {
         self.lowest = self.lowest.min(valid);
     }
 
+    #[inline]
     fn update(&mut self, block: BlockId, valid: u32) {
         self.by_valid.remove(block.0);
         self.add(block, valid, 0);

@@ -32,7 +32,7 @@ pub enum Error {
     /// The device turned read-only before the trace ended.
     #[error(
         "the device is worn out after {requests} requests: raise `nand.endurance` or \
-         `ftl.over_provisioning`, or measure its life with `flashlab lifetime`"
+         `ftl.over_provisioning`, lower any failure rates in `[nand]`, or measure its life with `flashlab lifetime`"
     )]
     #[non_exhaustive]
     WornOut {

@@ -166,6 +166,11 @@ impl Simulation {
     ) -> Result<RunResult, Error> {
         let mut result = player.finish(blueprint, &feed.description.clone().unwrap_or_default())?;
         result.traces = feed.input.names();
+        if result.traces.is_empty()
+            && (self.config.was_for_a_trace || !self.config.sweep.traces.is_empty())
+        {
+            result.warnings.push("the config is for a trace, but none was named, so [workload] was played: name the trace".into());
+        }
         if self.keep_block_wear {
             result.block_wear = player.meter.block_wear(&player.stack);
         }

@@ -1,16 +1,14 @@
 //! The forms in which many results are put out.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
-use flashlab::result::{Point, Study};
+use flashlab::result::Study;
 
 use super::{ChartArgs, ChartFiles};
 use crate::failure::Failure;
 use crate::output;
-
-const MOST_WARNINGS: usize = 8;
+use crate::study_notes::{label, warnings};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -69,47 +67,4 @@ impl StudyArgs {
             ))),
         }
     }
-}
-
-fn label(study: &Study, point: &Point) -> String {
-    let settings =
-        study.varied.iter().zip(&point.values).map(|(key, value)| format!("{key}={value}"));
-    let trace = (!point.trace.is_empty()).then(|| point.trace.escape_debug().to_string());
-    trace.into_iter().chain(settings).collect::<Vec<_>>().join(" ")
-}
-
-/// Each warning once, with the points that it is about.
-fn warnings(study: &Study) -> Vec<String> {
-    let mut points_of: BTreeMap<&str, Vec<&Point>> = BTreeMap::new();
-    let mut versions = Vec::new();
-    for (point, result) in
-        study.points.iter().filter_map(|point| Some((point, point.result.as_ref().ok()?)))
-    {
-        result
-            .warnings
-            .iter()
-            .for_each(|warning| points_of.entry(warning).or_default().push(point));
-        versions.push(result.version.as_str());
-    }
-    let mut warnings: Vec<_> = points_of
-        .iter()
-        .map(|(warning, points)| match points.len() {
-            count if count == study.points.len() => (*warning).to_owned(),
-            1 => format!("at {}: {warning}", label(study, points[0])),
-            count => format!("at {} and {} more: {warning}", label(study, points[0]), count - 1),
-        })
-        .collect();
-    if warnings.len() > MOST_WARNINGS {
-        let others = warnings.drain(MOST_WARNINGS..).count();
-        warnings.push(format!("{others} more warnings stand in the results: see --json"));
-    }
-    versions.sort_unstable();
-    versions.dedup();
-    if versions.len() > 1 {
-        warnings.push(format!(
-            "these results are from flashlab {}: run the sweep again to compare like with like",
-            versions.join(" and ")
-        ));
-    }
-    warnings
 }

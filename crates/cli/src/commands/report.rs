@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use flashlab::Device;
 use flashlab::result::{Point, Study};
 
 use crate::args::{Printer, StudyArgs};
@@ -27,10 +28,16 @@ pub struct Report {
 impl Report {
     pub fn run(self) -> Result<(), Failure> {
         let charts = self.output.claim(&self.inputs)?;
+        let one_result = |charts| Printer::new(self.output.json, self.output.csv, charts);
+        if let [path] = &self.inputs[..]
+            && Device::is_image(path)
+        {
+            return one_result(charts).print(&Device::stored_wear(path)?);
+        }
         let study = Study::load(&self.inputs)?;
         match &study.points[..] {
             [Point { result: Ok(result), .. }] if !self.inputs[0].is_dir() => {
-                Printer::new(self.output.json, self.output.csv, charts).print(result)
+                one_result(charts).print(result)
             }
             _ => self.output.print(study, &charts),
         }

@@ -1,5 +1,7 @@
 //! The `flashlab` binary as its users see it.
 
+#[cfg(unix)]
+mod manual;
 mod run;
 #[cfg(unix)]
 mod serve;

@@ -103,3 +103,26 @@ fn the_slurm_script_keeps_a_hostile_name_as_text() {
     assert!(!desk.path("hacked").exists());
     assert_eq!(desk.run("report results --json").ok(), desk.run(&format!("{sweep} --json")).ok());
 }
+
+#[test]
+fn a_comparison_that_would_mislead_earns_a_warning() {
+    let desk = Desk::new();
+    let idle = desk.run("sweep trace.txt --buffer 64 --vary buffer.cflru.window=0.1,0.9 --vary ftl.kind=page,fast").err;
+    assert!(
+        idle.contains("varying `buffer.cflru.window` changed no")
+            && !idle.contains("varying `ftl.kind`"),
+        "{idle}"
+    );
+
+    desk.write("a.json", desk.run("run trace.txt --json").ok());
+    desk.write("b.json", desk.run("run trace.txt --json --ftl bast --set seed=2").ok());
+    assert!(desk.run("report a.json b.json").err.contains("same seeds"));
+    assert!(desk.run("run -c a.json").err.contains("name the trace"));
+}
+
+#[test]
+fn report_shows_the_wear_of_an_image() {
+    let desk = Desk::new();
+    desk.write("chip.img", include_bytes!("../../../flashlab/tests/fixtures/v1-fast.img"));
+    assert!(desk.run("report chip.img --json").json()["wear"]["total"]["max"].as_u64() > Some(0));
+}

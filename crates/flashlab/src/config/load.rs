@@ -62,11 +62,16 @@ impl Config {
             Ok(preset) if !path.is_file() => preset.text().to_owned(),
             _ => read_file(path, &name)?,
         };
-        let entries = match text.trim_start().starts_with('{') {
-            true => result_entries(&name, &text)?,
-            false => toml_entries(&name, &text)?,
-        };
-        self.apply(entries, path.parent().unwrap_or(Path::new("")))
+        let folder = path.parent().unwrap_or(Path::new(""));
+        if !text.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).starts_with('{') {
+            return self.apply(toml_entries(&name, &text)?, folder);
+        }
+        let result = one_result(&name, &text)?;
+        // The `config` section may have been saved alone.
+        self.apply(json_entries(result.get("config").unwrap_or(&result)), folder)?;
+        self.reopen_derived_keys();
+        self.was_for_a_trace = result["traces"].get(0).is_some();
+        Ok(())
     }
 
     /// Sets all of a file's entries, or none.
@@ -201,11 +206,15 @@ fn scalar(value: &DeValue<'_>) -> Option<String> {
     })
 }
 
-/// The keys of a saved result, or of its `config` section saved alone.
-fn result_entries(file: &str, text: &str) -> Result<Vec<Entry>, ConfigError> {
-    let json: Json = serde_json::from_str(text)
-        .map_err(|error| ConfigError::new(format!("{file} is not a whole JSON result: {error}")))?;
-    Ok(json_entries(json.get("config").unwrap_or(&json)))
+fn one_result(file: &str, text: &str) -> Result<Json, ConfigError> {
+    match serde_json::from_str(text) {
+        Ok(Json::Array(_)) => Err(ConfigError::new(format!(
+            "{file} holds the results of a sweep, and a config needs one: name a file in the sweep's `--out` folder"
+        ))),
+        json => json.map_err(|error| {
+            ConfigError::new(format!("{file} is not a whole JSON result: {error}"))
+        }),
+    }
 }
 
 fn json_entries(config: &Json) -> Vec<Entry> {

@@ -8,6 +8,7 @@ mod layering;
 mod load;
 mod names;
 mod presets;
+mod saved_result;
 mod schema;
 mod sweep_table;
 mod write;
@@ -45,13 +46,20 @@ pub struct Config {
     catalog: Arc<Catalog>,
     values: BTreeMap<String, (Value, Option<Place>)>,
     pub(crate) sweep: SweepTable,
+    /// It comes from the result of a trace, so a run without one is probably a slip.
+    pub(crate) was_for_a_trace: bool,
 }
 
 impl Default for Config {
     fn default() -> Self {
         static BUILT_IN: LazyLock<Arc<Catalog>> =
             LazyLock::new(|| Arc::new(Catalog::new(flashlab_buffer::policies().collect())));
-        Self { catalog: BUILT_IN.clone(), values: BTreeMap::new(), sweep: SweepTable::default() }
+        Self {
+            catalog: BUILT_IN.clone(),
+            values: BTreeMap::new(),
+            sweep: SweepTable::default(),
+            was_for_a_trace: false,
+        }
     }
 }
 

@@ -60,6 +60,7 @@ fn expand(info: &KeyInfo, item: &str) -> Result<Vec<String>, String> {
         (Kind::Choice(names), _) if same_name(item, "all") => {
             return Ok(names.iter().map(|&name| name.into()).collect());
         }
+        (Kind::Switch, _) if same_name(item, "all") => [false, true].map(Value::Switch).into(),
         (Kind::Text, _) | (_, None) => vec![kind.parse(item)?],
         (_, Some((first, rest))) => range(kind, first, rest)?,
     };

@@ -97,6 +97,22 @@ fn a_result_fed_back_repeats_the_run() {
 }
 
 #[test]
+fn an_override_of_a_saved_result_reaches_the_keys_that_were_worked_out() {
+    let settings = "ftl.kind=bast ftl.capacity=4MiB buffer.pages=16 buffer.page_size=8KiB workload.size=2KiB workload.requests=2000";
+    for change in ["ftl.over_provisioning=0.5", "ftl.capacity=8MiB", "buffer.policy=hdc"] {
+        let mut saved = load(run(settings, "").to_json().as_bytes()).unwrap();
+        let (key, value) = change.split_once('=').unwrap();
+        saved.set(key, value).unwrap();
+        assert_eq!(
+            Simulation::new(saved).run().unwrap(),
+            run(&format!("{settings} {change}"), ""),
+            "{change}"
+        );
+    }
+    assert_says(&load(b"[\n{}]").unwrap_err(), &["sweep"]);
+}
+
+#[test]
 fn every_preset_runs_and_says_where_its_figures_are_from() {
     for preset in Preset::all() {
         assert!(

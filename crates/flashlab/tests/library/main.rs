@@ -1,6 +1,7 @@
 //! The library as its users see it.
 
 mod addressing;
+mod compatibility;
 mod config;
 mod config_docs;
 mod device;

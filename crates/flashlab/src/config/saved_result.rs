@@ -1,0 +1,38 @@
+//! A saved result as the starting point of another run.
+
+use flashlab_core::{BufferLayer, Payload};
+
+use super::Config;
+use super::keys::{buffer, ftl, workload};
+use crate::stack::Blueprint;
+
+/// Keys that a run works out when they are unset.
+const DERIVED: [&str; 5] = [
+    "ftl.log_blocks",
+    "buffer.page_size",
+    "buffer.write_back",
+    "device_buffer.page_size",
+    "device_buffer.write_back",
+];
+
+impl Config {
+    /// Unsets the keys that would come to the same value anyway. The run repeats as before, and an
+    /// override such as more over-provisioning now reaches what depends on it.
+    pub(super) fn reopen_derived_keys(&mut self) {
+        let capacity_bytes = self.read(ftl::CAPACITY);
+        for key in DERIVED {
+            let mut reopened = self.clone();
+            reopened.values.remove(key);
+            let blueprint = Blueprint::new(&reopened, capacity_bytes, Payload::Empty);
+            if blueprint.is_ok_and(|blueprint| blueprint.config.get(key) == self.get(key)) {
+                *self = reopened;
+            }
+        }
+        let page_bytes = buffer::page_bytes(self, BufferLayer::Host).ok();
+        let whole_device =
+            capacity_bytes.zip(page_bytes).map(|(bytes, page)| bytes / u64::from(page));
+        if self.read(workload::PAGES) == whole_device {
+            self.values.remove(workload::PAGES.name);
+        }
+    }
+}

@@ -34,6 +34,11 @@ impl Bits {
         word.is_some_and(|word| word >> (bit % WORD) & 1 == 1)
     }
 
+    #[inline]
+    pub(crate) fn prefetch(&self, bit: u32) {
+        flashlab_core::prefetch(self.0.as_raw_slice().get((bit / WORD) as usize));
+    }
+
     /// Sets or clears one bit.
     #[inline]
     pub fn set(&mut self, bit: u32, value: bool) {

@@ -130,8 +130,10 @@ impl<I: Id> List<I> {
     /// Asks for the memory of ids that will be moved soon; see [`Policy::prefetch`](crate::Policy::prefetch).
     #[inline]
     pub fn prefetch(&self, ids: &[Option<I>]) {
-        for id in ids {
-            flashlab_core::prefetch(self.links.get(id.map_or(0, I::index)));
+        for link in ids.iter().filter_map(|id| self.links.get(id.map_or(0, I::index))) {
+            // A move stores into both neighbours, and stores that miss the cache hold up all later ones.
+            flashlab_core::prefetch(self.links.get(link.older as usize));
+            flashlab_core::prefetch(self.links.get(link.newer as usize));
         }
     }
 

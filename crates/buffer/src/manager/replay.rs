@@ -9,14 +9,14 @@ use super::cache::Cache;
 const GROUP: usize = 16;
 
 impl<B: Backend> Buffer<B> {
-    /// Two groups ahead it asks for the lookup's entries, and one group ahead for what those point to.
+    /// Four groups ahead it asks for the lookup's entries, and two groups ahead for what those point to.
     pub(super) fn replay_cached(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
         let page_bytes = self.shape().page_bytes;
         let group = |number: usize| accesses.chunks(GROUP).nth(number).unwrap_or_default();
         for number in 0..accesses.len().div_ceil(GROUP) {
-            self.prefetch(group(number + 2));
+            self.prefetch(group(number + 4));
             if let Some(cache) = &self.cache {
-                cache.forecast(&self.below, group(number + 1));
+                cache.forecast(&self.below, group(number + 2));
             }
             for (index, access) in group(number).iter().enumerate() {
                 let done = number * GROUP + index;

@@ -144,6 +144,7 @@ impl LirsStack {
             self.entries.prefetch_entry(slot);
             self.stack.prefetch(&[slot]);
         }
+        self.entries.prefetch_entry(self.queue.oldest().and_then(|frame| self.slots[frame]));
     }
 
     #[inline]

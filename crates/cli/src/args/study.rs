@@ -1,5 +1,6 @@
 //! The forms in which many results are put out.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
@@ -58,12 +59,14 @@ impl StudyArgs {
                 Some(format!("\n  {}: {}", label(&study, point), point.result.as_ref().err()?))
             })
             .collect();
+        // A table on the same screen has named them already.
+        let is_named = !self.json && !self.csv && io::stdout().is_terminal();
+        let names = if is_named { String::new() } else { failed.concat() };
         match failed.len() {
             0 => Ok(()),
             count => Err(Failure::Run(format!(
-                "{count} of {} points have no result:{}",
-                study.points.len(),
-                failed.concat()
+                "{count} of {} points have no result{names}",
+                study.points.len()
             ))),
         }
     }

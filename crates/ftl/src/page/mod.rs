@@ -9,6 +9,8 @@ mod space;
 mod streams;
 mod table;
 
+use std::cell::Cell;
+
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, LogicalPage, PageAccess, PageWrite, Shape, StackError,
     invariant,
@@ -51,6 +53,8 @@ pub(crate) struct PageFtl {
     merged: Vec<u8>,
     /// No payload, cache or heat, so a read or write of one whole page can go straight to the space.
     is_plain: bool,
+    /// The pages of the last reads that were announced.
+    coming_reads: Cell<[u32; 4]>,
 }
 
 impl PageFtl {
@@ -66,6 +70,7 @@ impl PageFtl {
             heat: spec.separate_hot_writes.then(|| Heat::new(spec.logical_pages)).transpose()?,
             merged: zeroed(nand.width())?,
             is_plain: nand.width() == 0 && spec.kind == FtlKind::Page && !spec.separate_hot_writes,
+            coming_reads: Cell::default(),
             space: Space::new(spec, nand, rule)?,
         })
     }
@@ -170,7 +175,24 @@ impl Backend for PageFtl {
 
     #[inline]
     fn prefetch(&self, accesses: &[PageAccess]) {
-        accesses.iter().for_each(|access| self.space.table.prefetch(access.page().index()));
+        for access in accesses {
+            self.space.table.prefetch(access.page().index());
+            if !access.is_write() {
+                // By now the place of an earlier read has arrived, and tells what the chip will check.
+                let [earlier, a, b, c] = self.coming_reads.get();
+                self.coming_reads.set([
+                    a,
+                    b,
+                    c,
+                    access.page().0.min((self.space.host_pages - 1).into()) as u32,
+                ]);
+                self.space
+                    .table
+                    .place_of(earlier)
+                    .into_iter()
+                    .for_each(|place| self.space.nand.prefetch(place));
+            }
+        }
     }
 
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {

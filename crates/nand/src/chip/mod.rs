@@ -209,6 +209,12 @@ impl Nand {
         self.programmed.get(page.0)
     }
 
+    /// Asks for the memory that a read of `page` will check. It changes nothing.
+    #[inline]
+    pub fn prefetch(&self, page: PhysicalPage) {
+        self.programmed.prefetch(page.0);
+    }
+
     /// The lowest offset in `block` that may be programmed, or the pages in a block if none may.
     #[inline]
     pub fn frontier(&self, block: BlockId) -> u32 {

@@ -96,6 +96,9 @@ pub struct FtlSpec {
     pub flash_cache: CacheSpec,
     /// Decides the random choices of garbage collection.
     pub seed: u64,
+    /// Fields will be added, so a literal must end in `..Default::default()`.
+    #[doc(hidden)]
+    pub _more: (),
 }
 
 impl Default for FtlSpec {
@@ -117,6 +120,7 @@ impl Default for FtlSpec {
             dftl_cache_bytes: 64 * 1024,
             flash_cache: CacheSpec::default(),
             seed: 1,
+            _more: (),
         }
     }
 }

@@ -37,6 +37,9 @@ pub struct NandSpec {
     pub seed: u64,
     /// What is kept of each page.
     pub payload: Payload,
+    /// Fields will be added, so a literal must end in `..Default::default()`.
+    #[doc(hidden)]
+    pub _more: (),
 }
 
 impl Default for NandSpec {
@@ -54,6 +57,7 @@ impl Default for NandSpec {
             erase_failures: 0.0,
             seed: 1,
             payload: Payload::Empty,
+            _more: (),
         }
     }
 }

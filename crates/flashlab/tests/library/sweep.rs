@@ -105,7 +105,7 @@ fn the_bounds_are_those_of_opt_on_all_references_and_on_the_writes() {
 fn no_policy_writes_back_less_than_the_bound_with_trims_flushes_and_a_warm_up() {
     let folder = tempfile::tempdir().unwrap();
     let ops = |n: u64| {
-        if n % 97 == 0 {
+        if n.is_multiple_of(97) {
             "sync"
         } else {
             ["write", "read", "write", "trim", "write"][n as usize % 5]

@@ -45,22 +45,23 @@ keys! {
 }
 
 pub(crate) fn spec(config: &Config, logical_pages: u64) -> FtlSpec {
-    let mut spec = FtlSpec::default();
-    spec.kind = config.read(KIND);
-    spec.logical_pages = logical_pages;
-    spec.over_provisioning = config.read(OVER_PROVISIONING);
-    spec.log_blocks = config.read(LOG_BLOCKS);
-    spec.sequential_log = config.read(SEQUENTIAL_LOG);
-    spec.wear_levelling = config.read(WEAR_LEVELLING);
-    spec.wear_threshold = config.read(WEAR_THRESHOLD);
-    spec.gc_victim = config.read(GC_VICTIM);
-    spec.gc_choices = config.read(GC_CHOICES);
-    spec.separate_gc_writes = config.read(SEPARATE_COPIES);
-    spec.separate_hot_writes = config.read(SEPARATE_HOT);
-    spec.sast_group = config.read(SAST_GROUP);
-    spec.sast_logs = config.read(SAST_LOGS);
-    spec.dftl_cache_bytes = config.read(DFTL_CACHE);
-    spec.flash_cache = super::timing::cache_spec(config);
-    spec.seed = config.read(SEED);
-    spec
+    FtlSpec {
+        kind: config.read(KIND),
+        logical_pages,
+        over_provisioning: config.read(OVER_PROVISIONING),
+        log_blocks: config.read(LOG_BLOCKS),
+        sequential_log: config.read(SEQUENTIAL_LOG),
+        wear_levelling: config.read(WEAR_LEVELLING),
+        wear_threshold: config.read(WEAR_THRESHOLD),
+        gc_victim: config.read(GC_VICTIM),
+        gc_choices: config.read(GC_CHOICES),
+        separate_gc_writes: config.read(SEPARATE_COPIES),
+        separate_hot_writes: config.read(SEPARATE_HOT),
+        sast_group: config.read(SAST_GROUP),
+        sast_logs: config.read(SAST_LOGS),
+        dftl_cache_bytes: config.read(DFTL_CACHE),
+        flash_cache: super::timing::cache_spec(config),
+        seed: config.read(SEED),
+        ..FtlSpec::default()
+    }
 }

@@ -74,6 +74,15 @@ impl<T> Directory<T> {
         pages.iter().for_each(|page| self.slots.prefetch(page.0));
     }
 
+    /// Asks for the memory that removing the two oldest of `order` would touch.
+    #[inline]
+    pub(crate) fn prefetch_oldest(&self, order: &super::List<Slot>) {
+        if let Some(oldest) = order.oldest() {
+            self.prefetch_entry(order.newer(oldest));
+            self.slots.prefetch(self.key(oldest));
+        }
+    }
+
     /// Asks for the memory of an entry that will be used soon.
     #[inline]
     pub(crate) fn prefetch_entry(&self, slot: Option<Slot>) {

@@ -64,7 +64,7 @@ impl<T: Copy> GhostList<T> {
     pub fn truncate(&mut self, limit: u32) {
         while self.len() > limit {
             self.pop_oldest();
-            self.directory.prefetch_entry(self.order.oldest());
+            self.directory.prefetch_oldest(&self.order);
         }
     }
 

@@ -1,6 +1,8 @@
 //! Making room for a page that missed.
 
-use flashlab_core::{Backend, BrokenInvariant, Event, PageWrite, StackError, invariant};
+use flashlab_core::{
+    Backend, BrokenInvariant, BufferPage, Event, PageWrite, StackError, invariant,
+};
 
 use super::cache::Cache;
 use crate::{Access, Frame, View};
@@ -17,11 +19,14 @@ impl Cache {
         self.policy.evict(&mut self.victims, &View { frames: &self.frames, below });
         if let Some(victim) = self.victims.first
             && self.victims.others.is_empty()
-            && !(self.victims.padded | self.observed)
+            && !self.victims.padded
             && let Some(old) = self.frames.plain_page(victim)
         {
             self.victims.first = None;
-            if self.frames.is_dirty(victim) {
+            let (page, dirty) = (BufferPage(old.0), self.frames.is_dirty(victim));
+            self.record(below, |layer| Event::Evicted { layer, page, dirty });
+            if dirty {
+                self.record(below, |layer| Event::WrittenBack { layer, page });
                 let write = PageWrite::whole(old, self.frames.layout.page_bytes);
                 if let Err(error) = below.write(&[write], &[]) {
                     self.stranded.keep(&self.frames, &[victim]);

@@ -99,6 +99,11 @@ impl Frames {
         flashlab_core::prefetch(self.marks.get(place(frame)));
     }
 
+    #[inline]
+    pub(crate) fn prefetch_lookup(&self, page: BufferPage) {
+        self.lookup.prefetch(page);
+    }
+
     /// The page in `frame`, if there is one and it [is plain](Layout::is_plain).
     #[inline]
     pub(super) fn plain_page(&self, frame: Frame) -> Option<LogicalPage> {

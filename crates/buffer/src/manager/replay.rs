@@ -9,19 +9,32 @@ use super::cache::Cache;
 const GROUP: usize = 16;
 
 impl<B: Backend> Buffer<B> {
+    /// Asks for the memory that later accesses will need. Call it before each access, whose place
+    /// among `accesses` is `index`. It changes no result.
+    #[inline]
+    pub fn look_ahead(&self, accesses: &[PageAccess], index: usize) {
+        if index.is_multiple_of(GROUP) {
+            self.look_at_groups(accesses.get(index..).unwrap_or_default());
+        }
+    }
+
     /// Four groups ahead it asks for the lookup's entries, and two groups ahead for what those point to.
+    fn look_at_groups(&self, upcoming: &[PageAccess]) {
+        let group = |number: usize| upcoming.chunks(GROUP).nth(number).unwrap_or_default();
+        match &self.cache {
+            Some(cache) => {
+                self.prefetch(group(4));
+                cache.forecast(&self.below, group(2));
+            }
+            None => self.below.prefetch(group(2)),
+        }
+    }
+
     pub(super) fn replay_cached(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
         let page_bytes = self.shape().page_bytes;
-        let group = |number: usize| accesses.chunks(GROUP).nth(number).unwrap_or_default();
-        for number in 0..accesses.len().div_ceil(GROUP) {
-            self.prefetch(group(number + 4));
-            if let Some(cache) = &self.cache {
-                cache.forecast(&self.below, group(number + 2));
-            }
-            for (index, access) in group(number).iter().enumerate() {
-                let done = number * GROUP + index;
-                access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;
-            }
+        for (done, access) in accesses.iter().enumerate() {
+            self.look_ahead(accesses, done);
+            access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;
         }
         Ok(())
     }

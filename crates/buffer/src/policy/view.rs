@@ -3,6 +3,7 @@
 use flashlab_core::{Backend, BufferPage, LogicalPage};
 
 use crate::Frame;
+use crate::collections::List;
 use crate::manager::Frames;
 
 /// The buffer as a policy sees it.
@@ -36,10 +37,15 @@ impl View<'_> {
         self.frames.page(frame)
     }
 
-    /// Asks for the memory of a frame that is likely to be the next victim. It changes no result.
+    /// Asks for the memory that evicting the two oldest of `list` would touch, and returns the oldest's
+    /// page. Called after each eviction from a list, it speeds up the next, and changes no result.
     #[inline]
-    pub fn prefetch(&self, frame: Option<Frame>) {
-        frame.into_iter().for_each(|frame| self.frames.prefetch(frame));
+    pub fn prefetch_victims(&self, list: &List) -> Option<BufferPage> {
+        let next = list.oldest()?;
+        list.newer(next).into_iter().for_each(|after| self.frames.prefetch(after));
+        let page = self.frames.page(next);
+        self.frames.prefetch_lookup(page);
+        Some(page)
     }
 
     /// The frame that holds `page`.

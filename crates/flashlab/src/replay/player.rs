@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use flashlab_core::{Backend, Event, StackError};
+use flashlab_core::{Backend, Event, PageAccess, StackError};
 use flashlab_trace::{Op, Request};
 
 use super::addressing::stretches;
@@ -84,7 +84,14 @@ impl Player {
             self.demand.requests += until_mark;
             accesses = later;
         }
-        batch.requests.iter().try_for_each(|request| self.play(request))
+        let first_page = |request: &Request| {
+            PageAccess::new(self.stack.page_at(request.offset), request.op == Op::Write)
+        };
+        let first_pages: Vec<_> = batch.requests.iter().map(first_page).collect();
+        batch.requests.iter().enumerate().try_for_each(|(index, request)| {
+            self.stack.top.look_ahead(&first_pages, index);
+            self.play(request)
+        })
     }
 
     /// `request` must have the device's addresses.

@@ -54,6 +54,11 @@ impl Stack {
         self.top.below_mut().below_mut().as_mut()
     }
 
+    #[inline]
+    pub(crate) fn page_at(&self, byte: u64) -> LogicalPage {
+        LogicalPage(self.page_of(byte))
+    }
+
     /// Reads the pages that `bytes` overlaps, and shows each one's payload, if there is any, to `see`.
     #[inline]
     pub(crate) fn read(

@@ -51,7 +51,7 @@ impl Distribution {
         let value = self.histogram.value_at_quantile(quantile);
         let low = self.histogram.lowest_equivalent(value);
         let high = self.histogram.highest_equivalent(value);
-        if high >= self.max_ns {
+        if self.histogram.equivalent(value, self.max_ns) {
             return self.max_ns;
         }
         if low <= self.min_ns {

@@ -31,7 +31,9 @@ fn build(setup: &Setup) -> Box<dyn Policy> {
 
 impl Policy for Arc {
     fn hit(&mut self, frame: Frame, _: Access, _: &View) {
-        self.lists.t1.remove(frame);
+        if !self.lists.t2.contains(frame) {
+            self.lists.t1.remove(frame);
+        }
         self.lists.t2.append(frame);
     }
 

@@ -72,7 +72,7 @@ impl FourLists {
     pub(super) fn demote(&mut self, side: Side, view: &View) -> Option<Frame> {
         let list = if side == Side::One { &mut self.t1 } else { &mut self.t2 };
         let frame = list.pop_oldest()?;
-        view.prefetch(list.oldest());
+        self.ghosts.prefetch(view.prefetch_victims(list).as_slice());
         self.histories[side as usize].append(self.ghosts.insert(view.page(frame).0, side));
         Some(frame)
     }
@@ -81,13 +81,13 @@ impl FourLists {
     pub(super) fn forget_oldest(&mut self, side: Side) {
         if let Some(slot) = self.histories[side as usize].pop_oldest() {
             self.ghosts.remove(slot);
-            self.ghosts.prefetch_entry(self.histories[side as usize].oldest());
+            self.ghosts.prefetch_oldest(&self.histories[side as usize]);
         }
     }
 
     #[inline]
     pub(super) fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
-        self.t1.prefetch(hits);
+        // Most hits are in T2, and a look at T1's links for each would cost more than it saves.
         self.t2.prefetch(hits);
         self.ghosts.prefetch(misses);
     }

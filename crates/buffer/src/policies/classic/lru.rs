@@ -21,7 +21,7 @@ impl Policy for Lru {
 
     fn evict(&mut self, victims: &mut Victims, view: &View) {
         victims.push(self.pages.pop_oldest());
-        view.prefetch(self.pages.oldest());
+        view.prefetch_victims(&self.pages);
     }
 
     fn admit(&mut self, frame: Frame, _: Access, _: &View) {

@@ -58,6 +58,7 @@ impl S3Fifo {
             if self.hits[frame] < self.threshold {
                 self.ghosts.append(view.page(frame), ());
                 self.ghosts.truncate(self.ghost_limit);
+                self.ghosts.prefetch(view.prefetch_victims(&self.small).as_slice());
                 return Some(frame);
             }
             self.hits[frame] = 0;

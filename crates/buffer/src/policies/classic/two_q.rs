@@ -64,7 +64,7 @@ impl Policy for TwoQ {
         } else if let Some(victim) = self.a1_in.pop_oldest() {
             self.a1_out.append(view.page(victim), ());
             self.a1_out.truncate(self.k_out);
-            view.prefetch(self.a1_in.oldest());
+            self.a1_out.prefetch(view.prefetch_victims(&self.a1_in).as_slice());
             victims.push(victim);
         }
     }

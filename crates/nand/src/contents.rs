@@ -1,6 +1,7 @@
 //! Page contents on top of a [`Storage`]: sequence numbers, checksums, write order and damage.
 
 use std::io;
+use std::sync::Arc;
 
 use flashlab_core::{BlockId, PhysicalPage};
 use rand::RngExt;
@@ -41,6 +42,13 @@ impl Contents {
         Ok(spare.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, damaged()))?.checksum)
     }
 
+    /// A page that a copy can share, with its checksum. Damage to the contents travels with that
+    /// checksum, and shows when the copy is read.
+    pub fn share(&self, page: PhysicalPage) -> Option<(Arc<[u8]>, u32)> {
+        let (data, spare) = self.storage.share_page(page)?;
+        Some((data, Spare::decode(&spare)?.checksum))
+    }
+
     pub fn inspect(&self, page: PhysicalPage, scratch: &mut [u8]) -> io::Result<PageState> {
         Ok(match self.read_whole(page, scratch)? {
             Some(Spare { tag, sequence, .. }) => PageState::Written { tag, sequence },
@@ -53,18 +61,15 @@ impl Contents {
         Ok(spare.filter(|spare| spare.checksum == crc32fast::hash(out)))
     }
 
-    pub fn write(
-        &mut self,
-        page: PhysicalPage,
-        tag: Tag,
-        data: &[u8],
-        checksum: u32,
-    ) -> io::Result<()> {
+    pub fn write(&mut self, page: PhysicalPage, tag: Tag, source: Source<'_>) -> io::Result<()> {
         if tag.complete {
             self.barrier()?;
         }
-        let spare = self.next_spare(tag, checksum);
-        self.storage.write_page(page, data, &spare)
+        let spare = self.next_spare(tag, source.checksum());
+        match source {
+            Source::Shared(data, _) => self.storage.write_shared(page, data, &spare),
+            _ => self.storage.write_page(page, source.data(), &spare),
+        }
     }
 
     /// Leaves a page as an interrupted or failed program would.
@@ -127,6 +132,30 @@ impl Contents {
         self.storage.sync()?;
         self.unordered = false;
         Ok(())
+    }
+}
+
+/// What a page is programmed with. A copy brings its checksum along.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    New(&'a [u8]),
+    Copied(&'a [u8], u32),
+    Shared(&'a Arc<[u8]>, u32),
+}
+
+impl<'a> Source<'a> {
+    pub fn data(self) -> &'a [u8] {
+        match self {
+            Self::New(data) | Self::Copied(data, _) => data,
+            Self::Shared(data, _) => data,
+        }
+    }
+
+    fn checksum(self) -> u32 {
+        match self {
+            Self::New(data) => crc32fast::hash(data),
+            Self::Copied(_, checksum) | Self::Shared(_, checksum) => checksum,
+        }
     }
 }
 

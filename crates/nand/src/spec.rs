@@ -4,7 +4,8 @@ use std::io;
 
 use flashlab_core::Payload;
 
-use crate::{OutOfMemory, SPARE_BYTES};
+use crate::OutOfMemory;
+use crate::memory::PAGE_OVERHEAD_BYTES;
 
 const MAX_PAGE_BYTES: u32 = 1 << 24;
 const MAX_PAGES_PER_BLOCK: u32 = 1 << 16;
@@ -78,7 +79,7 @@ impl NandSpec {
         let pages = u64::from(blocks) * u64::from(self.pages_per_block);
         let stored = match self.payload.width(self.page_bytes) {
             0 => 0,
-            width => pages.saturating_mul((width + SPARE_BYTES) as u64),
+            width => pages.saturating_mul((width + PAGE_OVERHEAD_BYTES) as u64),
         };
         stored.saturating_add(pages / 8 + u64::from(blocks) * 12)
     }

@@ -8,6 +8,9 @@ use std::io::{self, Read, Write};
 /// What each buffer holds, except while a larger request is being served.
 const BATCH_BYTES: usize = 256 << 10;
 
+/// Holding back more would leave a client with a deep queue idle while the rest are served.
+const BATCH_REPLIES: u32 = 8;
+
 pub(crate) struct Connection<S> {
     stream: S,
     inbox: Vec<u8>,
@@ -15,11 +18,19 @@ pub(crate) struct Connection<S> {
     start: usize,
     end: usize,
     outbox: Vec<u8>,
+    queued_replies: u32,
 }
 
 impl<S: Read + Write> Connection<S> {
     pub fn new(stream: S) -> Self {
-        Self { stream, inbox: vec![0; BATCH_BYTES], start: 0, end: 0, outbox: Vec::new() }
+        Self {
+            stream,
+            inbox: vec![0; BATCH_BYTES],
+            start: 0,
+            end: 0,
+            outbox: Vec::new(),
+            queued_replies: 0,
+        }
     }
 
     /// Waits for the next `bytes` bytes.
@@ -67,14 +78,17 @@ impl<S: Read + Write> Connection<S> {
         &mut self.outbox
     }
 
-    /// Keeps the queue short, so that a client that reads nothing stops being served.
+    /// Follows each reply. It keeps the queue short, so a client that reads nothing stops being served.
     pub fn send_if_full(&mut self) -> io::Result<()> {
-        if self.outbox.len() >= BATCH_BYTES { self.send() } else { Ok(()) }
+        self.queued_replies += 1;
+        let is_full = self.outbox.len() >= BATCH_BYTES || self.queued_replies >= BATCH_REPLIES;
+        if is_full { self.send() } else { Ok(()) }
     }
 
     pub fn send(&mut self) -> io::Result<()> {
         self.stream.write_all(&self.outbox)?;
         self.outbox.clear();
+        self.queued_replies = 0;
         self.outbox.shrink_to(4 * BATCH_BYTES);
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::mem;
 use flashlab_core::{BlockId, BrokenInvariant, Event, PhysicalPage, StackError, invariant};
 
 use super::{Nand, Outcome};
+use crate::contents::Source;
 use crate::faults::{Fate, Power};
 use crate::{BlockRecord, PageState, Tag};
 
@@ -59,7 +60,7 @@ impl Nand {
         data: &[u8],
     ) -> Result<Outcome, StackError> {
         let (block, offset) = self.check_programmable(page)?;
-        if !self.plain && self.store(page, tag, data, None)? == Outcome::Failed {
+        if !self.plain && self.store(page, tag, Source::New(data))? == Outcome::Failed {
             return Ok(Outcome::Failed);
         }
         self.count_program(page, block, offset);
@@ -144,10 +145,13 @@ impl Nand {
         tag: Tag,
     ) -> Result<Outcome, StackError> {
         self.spend_read()?;
-        let read = self.contents.as_ref().map(|contents| contents.read(from, &mut self.register));
-        let checksum = read.transpose()?;
+        let Some(contents) = &self.contents else { return self.store(to, tag, Source::New(&[])) };
+        if let Some((data, checksum)) = contents.share(from) {
+            return self.store(to, tag, Source::Shared(&data, checksum));
+        }
+        let checksum = contents.read(from, &mut self.register)?;
         let register = mem::take(&mut self.register);
-        let outcome = self.store(to, tag, &register, checksum);
+        let outcome = self.store(to, tag, Source::Copied(&register, checksum));
         self.register = register;
         outcome
     }
@@ -158,17 +162,14 @@ impl Nand {
         &mut self,
         page: PhysicalPage,
         tag: Tag,
-        data: &[u8],
-        checksum: Option<u32>,
+        source: Source<'_>,
     ) -> Result<Outcome, StackError> {
+        let data = source.data();
         self.check_power()?;
         self.check_width(data)?;
         let fate = self.faults.next_program();
         match &mut self.contents {
-            Some(contents) if fate == Fate::Succeeds => {
-                let checksum = checksum.unwrap_or_else(|| crc32fast::hash(data));
-                contents.write(page, tag, data, checksum)?;
-            }
+            Some(contents) if fate == Fate::Succeeds => contents.write(page, tag, source)?,
             Some(contents) => contents.tear(page, tag, data, &mut self.faults.damage)?,
             None => {}
         }

@@ -154,13 +154,13 @@ mod tests {
     }
 
     #[test]
-    fn the_replies_to_a_batch_leave_in_one_write() {
+    fn the_replies_to_a_deep_queue_leave_eight_at_a_time() {
         let mut connection = connection(32 * 4096);
         while connection.take(4096).is_ok() {
             connection.put(&[&[0; 16]]);
             connection.send_if_full().unwrap();
         }
-        assert_eq!(connection.stream.writes, [32 * 16]);
+        assert_eq!(connection.stream.writes, [8 * 16; 4]);
     }
 
     #[test]

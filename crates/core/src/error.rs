@@ -3,6 +3,7 @@
 use std::io;
 
 use crate::LogicalPage;
+use crate::member::MemberError;
 
 /// Why a read, write, trim or flush failed.
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +24,9 @@ pub enum StackError {
     /// A layer broke a rule, such as programming a page that is not erased.
     #[error(transparent)]
     Broken(#[from] BrokenInvariant),
+    /// A policy, placement, victim rule, wear leveller or FTL failed for a reason of its own.
+    #[error(transparent)]
+    Member(#[from] MemberError),
 }
 
 /// A rule that a layer must keep, and did not: a bug in that layer, never in the input.

@@ -9,6 +9,7 @@ mod error;
 mod event;
 mod hint;
 mod ids;
+pub mod member;
 mod payload;
 
 pub use access::{Interrupted, PageAccess};

@@ -8,7 +8,7 @@ use crate::{BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, Pay
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Shape {
-    /// The size of a NAND page.
+    /// The size of the unit that the FTL maps, which for the built-in ones is the NAND page.
     pub page_bytes: u32,
     /// The pages in an erase block.
     pub pages_per_block: u32,
@@ -16,6 +16,9 @@ pub struct Shape {
     pub logical_pages: Option<u64>,
     /// What is carried for each page.
     pub payload: Payload,
+    /// Whether layers may take short cuts and prefetch. Only their speed depends on it, which tests
+    /// show by running a stack both ways.
+    pub short_cuts: bool,
 }
 
 impl Shape {
@@ -26,7 +29,7 @@ impl Shape {
         logical_pages: Option<u64>,
         payload: Payload,
     ) -> Self {
-        Self { page_bytes, pages_per_block, logical_pages, payload }
+        Self { page_bytes, pages_per_block, logical_pages, payload, short_cuts: true }
     }
 
     /// The length of the slice that stands for one page.

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use flashlab_core::Payload;
+use flashlab_core::{Payload, Shape};
 
 use crate::OutOfMemory;
 use crate::memory::PAGE_OVERHEAD_BYTES;
@@ -38,6 +38,8 @@ pub struct NandSpec {
     pub seed: u64,
     /// What is kept of each page.
     pub payload: Payload,
+    /// The one switch for [short cuts](Shape::short_cuts), in the chip and in every layer above it.
+    pub short_cuts: bool,
     /// Fields will be added, so a literal must end in `..Default::default()`.
     #[doc(hidden)]
     pub _more: (),
@@ -58,6 +60,7 @@ impl Default for NandSpec {
             erase_failures: 0.0,
             seed: 1,
             payload: Payload::Empty,
+            short_cuts: true,
             _more: (),
         }
     }
@@ -67,6 +70,14 @@ impl NandSpec {
     /// The dies on all channels together.
     pub fn dies(&self) -> u32 {
         self.channels.saturating_mul(self.dies_per_channel)
+    }
+
+    /// An address space of `logical_pages` pages like this chip's.
+    pub fn shape(&self, logical_pages: Option<u64>) -> Shape {
+        let mut shape =
+            Shape::new(self.page_bytes, self.pages_per_block, logical_pages, self.payload);
+        shape.short_cuts = self.short_cuts;
+        shape
     }
 
     /// How many of `blocks` blocks would be bad from the factory.

@@ -45,7 +45,7 @@ impl Blueprint {
         let mut config = config.clone();
         let mut nand = nand::spec(&config, payload)?;
         let pages = capacity_bytes.map(|bytes| logical_pages(&config, bytes)).transpose()?;
-        let shape = Shape::new(nand.page_bytes, nand.pages_per_block, pages, payload);
+        let shape = nand.shape(pages);
         let ftl = ftl::spec(&config, pages.unwrap_or_default());
 
         let mut plan = None;

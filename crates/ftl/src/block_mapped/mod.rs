@@ -14,7 +14,7 @@ mod upkeep;
 mod write;
 
 use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, Shape, StackError, invariant};
-use flashlab_nand::{Bits, Nand, NandSpec, OutOfMemory, Outcome, zeroed};
+use flashlab_nand::{Bits, Nand, OutOfMemory, Outcome, zeroed};
 
 use crate::allocator::Allocator;
 use crate::{FtlCounters, FtlKind, FtlSpec, RecoveryError, WearLevelling, plan};
@@ -86,7 +86,7 @@ pub(crate) struct BlockMapped {
 
 impl BlockMapped {
     pub fn new(spec: &FtlSpec, nand: Nand) -> Result<Self, OutOfMemory> {
-        let NandSpec { page_bytes, pages_per_block, payload, blocks, .. } = *nand.spec();
+        let blocks = nand.spec().blocks;
         let map = Map::new(*nand.geometry(), spec.logical_pages as u32)?;
         let logical_blocks = map.logical_blocks();
         let scheme: Box<dyn Scheme> = match spec.kind {
@@ -100,7 +100,7 @@ impl BlockMapped {
             least: plan::least_log_blocks(spec).unwrap_or(0),
         };
         Ok(Self {
-            shape: Shape::new(page_bytes, pages_per_block, Some(spec.logical_pages), payload),
+            shape: nand.spec().shape(Some(spec.logical_pages)),
             allocator: Allocator::new(spec, &nand)?,
             map,
             scheme,

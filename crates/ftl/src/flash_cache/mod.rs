@@ -46,7 +46,7 @@ pub(crate) struct FlashCache {
 impl FlashCache {
     pub(crate) fn new(spec: &FtlSpec, nand: Nand) -> Result<Self, OutOfMemory> {
         let chip = nand.spec();
-        let shape = Shape::new(chip.page_bytes, chip.pages_per_block, None, chip.payload);
+        let shape = chip.shape(None);
         let erases = |share: f64| match spec.wear_levelling {
             WearLevelling::None => u32::MAX,
             _ => (share * f64::from(chip.endurance)).round() as u32,

@@ -63,9 +63,8 @@ impl PageFtl {
         nand: Nand,
         rule: Option<Box<dyn GcRule>>,
     ) -> Result<Self, OutOfMemory> {
-        let NandSpec { page_bytes, pages_per_block, payload, .. } = *nand.spec();
         Ok(Self {
-            shape: Shape::new(page_bytes, pages_per_block, Some(spec.logical_pages), payload),
+            shape: nand.spec().shape(Some(spec.logical_pages)),
             cache: (spec.kind == FtlKind::Dftl).then(|| MapCache::new(spec, &nand)).transpose()?,
             heat: spec.separate_hot_writes.then(|| Heat::new(spec.logical_pages)).transpose()?,
             merged: zeroed(nand.width())?,

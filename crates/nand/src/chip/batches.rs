@@ -87,7 +87,7 @@ impl Nand {
     #[inline]
     fn can_take_shortcut(&self, first: PhysicalPage, count: u32) -> bool {
         let room = self.geometry.pages_per_block - self.geometry.locate(first).1;
-        self.plain && (1..=room).contains(&count) && self.can_program(first)
+        self.plain && self.spec.short_cuts && (1..=room).contains(&count) && self.can_program(first)
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use flashlab_core::BufferLayer;
 use crate::config::keys::{buffer, timing as keys};
 use crate::config::{Config, Key};
 use crate::result::{Buffer, Energy, RunResult};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 const BYTES_PER_GIGABIT: f64 = (1 << 27) as f64;
 
@@ -36,14 +36,14 @@ impl Part {
 }
 
 /// `result` must have its counters and times already.
-pub(crate) fn energy(blueprint: &Blueprint, result: &RunResult) -> Energy {
-    let config = &blueprint.config;
+pub(crate) fn energy(stack_spec: &StackSpec, result: &RunResult) -> Energy {
+    let config = &stack_spec.config;
     let disk_us = result.flash_cache.as_ref().map(|cache| cache.disk_busy_us);
     let disk = |us: f64| Part::new(config, [keys::DISK_ACTIVE, keys::DISK_IDLE], 1.0, us / 1e6);
     let parts = [
-        nand(blueprint, result),
-        dram(blueprint, blueprint.host_buffer.as_ref().zip(result.buffer.as_ref())),
-        dram(blueprint, blueprint.device_buffer.as_ref().zip(result.device_buffer.as_ref())),
+        nand(stack_spec, result),
+        dram(stack_spec, stack_spec.host_buffer.as_ref().zip(result.buffer.as_ref())),
+        dram(stack_spec, stack_spec.device_buffer.as_ref().zip(result.device_buffer.as_ref())),
         disk_us.map(disk).unwrap_or_default(),
     ];
     let run_us = result.time.elapsed_us.unwrap_or(result.time.busy_us + disk_us.unwrap_or(0.0));
@@ -63,8 +63,8 @@ pub(crate) fn energy(blueprint: &Blueprint, result: &RunResult) -> Energy {
     }
 }
 
-fn nand(blueprint: &Blueprint, result: &RunResult) -> Part {
-    let page_bytes = f64::from(blueprint.shape.page_bytes);
+fn nand(stack_spec: &StackSpec, result: &RunResult) -> Part {
+    let page_bytes = f64::from(stack_spec.shape.page_bytes);
     let bytes = match &result.device {
         Some(device) => {
             device.physical_blocks as f64 * f64::from(device.pages_per_block) * page_bytes
@@ -72,21 +72,21 @@ fn nand(blueprint: &Blueprint, result: &RunResult) -> Part {
         None if result.flash_cache.is_some() => 0.0,
         // With no FTL there is no chip to measure, so it is taken to hold just the pages in use.
         None => {
-            let host_page_bytes = buffer::page_bytes(&blueprint.config, BufferLayer::Host);
+            let host_page_bytes = buffer::page_bytes(&stack_spec.config, BufferLayer::Host);
             result.trace.distinct_pages as f64 * host_page_bytes.map_or(page_bytes, f64::from)
         }
     };
-    let seconds = result.time.busy_us / 1e6 / f64::from(blueprint.nand.dies());
+    let seconds = result.time.busy_us / 1e6 / f64::from(stack_spec.nand.dies());
     let powers = [keys::NAND_ACTIVE, keys::NAND_IDLE];
-    Part::new(&blueprint.config, powers, bytes / BYTES_PER_GIGABIT, seconds)
+    Part::new(&stack_spec.config, powers, bytes / BYTES_PER_GIGABIT, seconds)
 }
 
-fn dram(blueprint: &Blueprint, buffer: Option<(&BufferSpec, &Buffer)>) -> Part {
+fn dram(stack_spec: &StackSpec, buffer: Option<(&BufferSpec, &Buffer)>) -> Part {
     let Some((spec, counts)) = buffer else { return Part::default() };
-    let page_bytes = f64::from(spec.pages_per_frame) * f64::from(blueprint.shape.page_bytes);
+    let page_bytes = f64::from(spec.pages_per_frame) * f64::from(stack_spec.shape.page_bytes);
     let moves =
         counts.hits + counts.misses + counts.fetches + counts.write_backs + counts.padding_writes;
-    let seconds = moves as f64 * page_bytes / blueprint.config.read(keys::DRAM_BANDWIDTH) as f64;
+    let seconds = moves as f64 * page_bytes / stack_spec.config.read(keys::DRAM_BANDWIDTH) as f64;
     let gigabits = f64::from(spec.frames) * page_bytes / BYTES_PER_GIGABIT;
-    Part::new(&blueprint.config, [keys::DRAM_ACTIVE, keys::DRAM_IDLE], gigabits, seconds)
+    Part::new(&stack_spec.config, [keys::DRAM_ACTIVE, keys::DRAM_IDLE], gigabits, seconds)
 }

@@ -7,7 +7,7 @@ use flashlab_trace::{Op, Request};
 use serde::Serialize;
 
 use crate::replay::{Addressing, Length, Player, Prepared, stretches};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 use crate::{Error, Simulation};
 
 /// One reference to a page; or one trim, flush or final write-back, which has no `page`.
@@ -81,9 +81,9 @@ impl Simulation {
     /// # Ok::<(), flashlab::Error>(())
     /// ```
     pub fn explain(&self, requests: Range<u64>, mut see: impl FnMut(Step)) -> Result<(), Error> {
-        let Prepared { blueprint, mut feed } = self.prepare(Length::Finite)?.with_future()?;
-        let mut player = self.start(&blueprint)?.without_observers();
-        let narrator = Narrator::new(&blueprint, feed.addressing.clone());
+        let Prepared { stack_spec, mut feed } = self.prepare(Length::Finite)?.with_future()?;
+        let mut player = self.start(&stack_spec)?.without_observers();
+        let narrator = Narrator::new(&stack_spec, feed.addressing.clone());
         let mut stopped = false;
         feed.play(&mut |batch| {
             for request in batch {
@@ -118,18 +118,18 @@ struct Narrator {
 }
 
 impl Narrator {
-    fn new(blueprint: &Blueprint, addressing: Addressing) -> Self {
-        let nand_bytes = u64::from(blueprint.shape.page_bytes);
+    fn new(stack_spec: &StackSpec, addressing: Addressing) -> Self {
+        let nand_bytes = u64::from(stack_spec.shape.page_bytes);
         let page_bytes = |spec: Option<&flashlab_buffer::BufferSpec>| {
             nand_bytes * spec.map_or(1, |spec| spec.pages_per_frame.into())
         };
         Self {
             addressing,
-            upper: blueprint.buffers().next().map(|spec| spec.layer),
-            page_bytes: page_bytes(blueprint.buffers().next()),
-            device_page_bytes: page_bytes(blueprint.device_buffer.as_ref()),
-            block_bytes: nand_bytes * u64::from(blueprint.shape.pages_per_block),
-            capacity_bytes: blueprint.capacity_bytes().unwrap_or(u64::MAX),
+            upper: stack_spec.buffers().next().map(|spec| spec.layer),
+            page_bytes: page_bytes(stack_spec.buffers().next()),
+            device_page_bytes: page_bytes(stack_spec.device_buffer.as_ref()),
+            block_bytes: nand_bytes * u64::from(stack_spec.shape.pages_per_block),
+            capacity_bytes: stack_spec.capacity_bytes().unwrap_or(u64::MAX),
         }
     }
 

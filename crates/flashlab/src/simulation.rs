@@ -10,7 +10,7 @@ use flashlab_trace::TraceFiles;
 
 use crate::config::keys::trace::read_options;
 use crate::replay::{Feed, Input, Length, Player, Prepared, Recorded};
-use crate::stack::{Blueprint, FtlBuilder};
+use crate::stack::{FtlBuilder, StackSpec};
 use crate::{Config, Error, Progress, RunResult, Stage};
 
 /// One config and one trace, to [`run`](Self::run), to wear out with [`lifetime`](Self::lifetime), or
@@ -123,15 +123,15 @@ impl Simulation {
         prepared: Prepared,
         read_ahead: bool,
     ) -> Result<RunResult, Error> {
-        let Prepared { blueprint, mut feed } = prepared.with_future()?;
-        let mut player = self.start(&blueprint)?;
+        let Prepared { stack_spec, mut feed } = prepared.with_future()?;
+        let mut player = self.start(&stack_spec)?;
         feed.play_batches(player.access_bytes(), read_ahead, |batch| {
             player.play_batch(batch)?;
             self.report(Stage::Replaying, batch.done, player.demand.requests);
             Ok(())
         })?;
         player.drain()?;
-        self.finish(&player, &blueprint, &feed)
+        self.finish(&player, &stack_spec, &feed)
     }
 
     /// The trace, if one is named.
@@ -153,18 +153,19 @@ impl Simulation {
         })
     }
 
-    pub(crate) fn start(&self, blueprint: &Blueprint) -> Result<Player, Error> {
+    pub(crate) fn start(&self, stack_spec: &StackSpec) -> Result<Player, Error> {
         self.report(Stage::Preconditioning, None, 0);
-        Player::start(blueprint, blueprint.build(self.custom_ftl.as_ref())?)
+        Player::start(stack_spec, stack_spec.build(self.custom_ftl.as_ref())?)
     }
 
     pub(crate) fn finish(
         &self,
         player: &Player,
-        blueprint: &Blueprint,
+        stack_spec: &StackSpec,
         feed: &Feed,
     ) -> Result<RunResult, Error> {
-        let mut result = player.finish(blueprint, &feed.description.clone().unwrap_or_default())?;
+        let mut result =
+            player.finish(stack_spec, &feed.description.clone().unwrap_or_default())?;
         result.traces = feed.input.names();
         if result.traces.is_empty()
             && (self.config.was_for_a_trace || !self.config.sweep.traces.is_empty())

@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::keys::buffer::rival;
+use super::keys::buffer::alternative;
 use super::{Config, ConfigError, Kind, Place, Preset, printable, same_name};
 use crate::RunResult;
 
@@ -84,7 +84,7 @@ impl Config {
             }
             let Some(name) = next.apply_entry(&entry)? else { continue };
             let clashes =
-                |earlier: &String| *earlier == name || Some(earlier) == rival(&name).as_ref();
+                |earlier: &String| *earlier == name || Some(earlier) == alternative(&name).as_ref();
             if let Some((earlier, place)) = seen.iter().find(|(earlier, _)| clashes(earlier)) {
                 let cause =
                     format!("`{}` sets what `{earlier}` has set already: keep one", entry.key);

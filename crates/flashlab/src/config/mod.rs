@@ -76,10 +76,10 @@ impl Config {
         let unquoted =
             ['"', '\''].iter().find_map(|&q| text.trim().strip_prefix(q)?.strip_suffix(q));
         self.set_at(key, unquoted.unwrap_or(&text), None)?;
-        let rival = keys::buffer::rival(&self.key(key)?.name).unwrap_or_default();
+        let alternative = keys::buffer::alternative(&self.key(key)?.name).unwrap_or_default();
         self.sweep
             .vary
-            .retain(|varied| !same_name(&varied.key, key) && !same_name(&varied.key, &rival));
+            .retain(|varied| !same_name(&varied.key, key) && !same_name(&varied.key, &alternative));
         Ok(())
     }
 
@@ -119,8 +119,8 @@ impl Config {
     }
 
     fn store(&mut self, name: String, value: Value, place: Option<Place>) {
-        if let Some(rival) = keys::buffer::rival(&name) {
-            self.values.remove(&rival);
+        if let Some(alternative) = keys::buffer::alternative(&name) {
+            self.values.remove(&alternative);
         }
         self.values.insert(name, (value, place));
     }

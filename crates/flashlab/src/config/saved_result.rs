@@ -4,7 +4,7 @@ use flashlab_core::{BufferLayer, Payload};
 
 use super::Config;
 use super::keys::{buffer, ftl, workload};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 /// Keys that a run works out when they are unset.
 const DERIVED: [&str; 5] = [
@@ -23,8 +23,8 @@ impl Config {
         for key in DERIVED {
             let mut reopened = self.clone();
             reopened.values.remove(key);
-            let blueprint = Blueprint::new(&reopened, capacity_bytes, Payload::Empty);
-            if blueprint.is_ok_and(|blueprint| blueprint.config.get(key) == self.get(key)) {
+            let stack_spec = StackSpec::new(&reopened, capacity_bytes, Payload::Empty);
+            if stack_spec.is_ok_and(|stack_spec| stack_spec.config.get(key) == self.get(key)) {
                 *self = reopened;
             }
         }

@@ -15,7 +15,7 @@ use flashlab_trace::{Format, Op, Request, Summary, Tally, TraceWriter, WriteOpti
 
 use crate::RunResult;
 use crate::replay::{Description, Player};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 pub use error::DeviceError;
 
@@ -43,7 +43,7 @@ pub use error::DeviceError;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Device {
-    blueprint: Blueprint,
+    stack_spec: StackSpec,
     player: Player,
     tally: Tally,
     chip_at_start: NandCounters,
@@ -82,13 +82,13 @@ pub struct DeviceStatus {
 impl Device {
     /// The capacity.
     pub fn size_bytes(&self) -> u64 {
-        self.blueprint.capacity_bytes().unwrap_or_default()
+        self.stack_spec.capacity_bytes().unwrap_or_default()
     }
 
     /// The smallest aligned write that needs no read first.
     pub fn page_bytes(&self) -> u32 {
-        let pages = self.blueprint.buffers().next().map_or(1, |buffer| buffer.pages_per_frame);
-        pages * self.blueprint.shape.page_bytes
+        let pages = self.stack_spec.buffers().next().map_or(1, |buffer| buffer.pages_per_frame);
+        pages * self.stack_spec.shape.page_bytes
     }
 
     /// Writes every later request that succeeds to `out`, as a fio log of version 3.
@@ -130,13 +130,13 @@ impl Device {
         summary.warnings.extend(self.refusal().map(|refusal| refusal.to_string()));
         let input = Description::new(&self.tally, summary, None);
         let block_wear = self.player.meter.block_wear(&self.player.stack);
-        RunResult { block_wear, ..self.player.result(&self.blueprint, &input) }
+        RunResult { block_wear, ..self.player.result(&self.stack_spec, &input) }
     }
 
     /// The running totals.
     pub fn status(&self) -> DeviceStatus {
         let (asked, chip) = (self.tally.counts(), self.player.stack.ftl().nand_counters());
-        let page_bytes = u64::from(self.blueprint.shape.page_bytes);
+        let page_bytes = u64::from(self.stack_spec.shape.page_bytes);
         DeviceStatus {
             requests: asked.requests,
             bytes_read: asked.bytes_read,

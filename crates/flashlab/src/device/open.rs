@@ -18,7 +18,7 @@ impl Device {
     /// A new device whose chip lives in memory. An `auto` capacity is 512 MiB.
     pub fn in_memory(config: &Config) -> Result<Self, DeviceError> {
         let settings = Settings::new(config)?;
-        let stack = settings.blueprint.build(None)?;
+        let stack = settings.stack_spec.build(None)?;
         Self::start(settings, stack, true)
     }
 
@@ -49,16 +49,16 @@ impl Device {
         let settings = Settings::new(&config)?;
         let chip = chip_in(path, image, &settings)?;
         let traces = vec![path.display().to_string()];
-        Ok(RunResult { traces, ..Meter::idle(&settings.blueprint, &chip) })
+        Ok(RunResult { traces, ..Meter::idle(&settings.stack_spec, &chip) })
     }
 
     fn create(path: &Path, config: &Config) -> Result<Self, DeviceError> {
         let settings = Settings::new(config)?;
-        let blueprint = &settings.blueprint;
-        let created = Image::create(path, &blueprint.nand, &settings.toml);
+        let stack_spec = &settings.stack_spec;
+        let created = Image::create(path, &stack_spec.nand, &settings.toml);
         let (image, draft) = created.map_err(|error| DeviceError::image(path, error))?;
-        let ftl = flashlab_ftl::build(&blueprint.ftl, chip_in(path, image, &settings)?);
-        let stack = blueprint.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        let ftl = flashlab_ftl::build(&stack_spec.ftl, chip_in(path, image, &settings)?);
+        let stack = stack_spec.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
         let device = Self::start(settings, stack, true)?;
         draft.publish().map_err(|error| DeviceError::image(path, error))?;
         Ok(device)
@@ -68,30 +68,30 @@ impl Device {
         let image = Image::open(path).map_err(|error| DeviceError::image(path, error))?;
         let mut settings =
             Settings::reopening(stored_config(path, &image, config, |_| true)?, config)?;
-        let blueprint = &settings.blueprint;
-        let ftl = flashlab_ftl::recover(&blueprint.ftl, chip_in(path, image, &settings)?);
-        let stack = blueprint.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        let stack_spec = &settings.stack_spec;
+        let ftl = flashlab_ftl::recover(&stack_spec.ftl, chip_in(path, image, &settings)?);
+        let stack = stack_spec.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
         let corrupt_pages = stack.ftl().nand().map_or(0, Nand::corrupt_pages_found);
         settings.warnings.extend(damage_warning(path, corrupt_pages));
         Self::start(settings, stack, false)
     }
 
     fn start(settings: Settings, mut stack: Stack, is_new: bool) -> Result<Self, DeviceError> {
-        let Settings { blueprint, warnings, .. } = settings;
+        let Settings { stack_spec, warnings, .. } = settings;
         let refused = |error: &dyn std::fmt::Display| {
-            blueprint.config.refuse(format_args!("`replay.precondition` cannot be met: {error}"))
+            stack_spec.config.refuse(format_args!("`replay.precondition` cannot be met: {error}"))
         };
-        stack.precondition(&blueprint.config, |_, page| page.fill(0)).map_err(|e| refused(&e))?;
-        let mut as_it_is = blueprint.clone();
+        stack.precondition(&stack_spec.config, |_, page| page.fill(0)).map_err(|e| refused(&e))?;
+        let mut as_it_is = stack_spec.clone();
         as_it_is.config.set(PRECONDITION.name, "empty")?;
         Ok(Self {
             chip_at_start: stack.ftl().nand_counters(),
             player: Player::start(&as_it_is, stack).map_err(|error| refused(&error))?,
-            tally: Tally::new(buffer::page_bytes(&blueprint.config, BufferLayer::Host)?),
+            tally: Tally::new(buffer::page_bytes(&stack_spec.config, BufferLayer::Host)?),
             epoch: None,
             recording: Recording::Off,
             halt: None,
-            blueprint,
+            stack_spec,
             warnings,
             is_new,
         })
@@ -126,11 +126,11 @@ fn stored_config(
 
 fn chip_in(path: &Path, image: Image, settings: &Settings) -> Result<Nand, DeviceError> {
     settings.check_memory_beside_image()?;
-    if !image.fits(&settings.blueprint.nand) {
+    if !image.fits(&settings.stack_spec.nand) {
         let cause =
             "the config needs another number of blocks than it has; open it without a config";
         return Err(DeviceError::image(path, cause));
     }
-    Nand::with_storage(&settings.blueprint.nand, Box::new(image))
+    Nand::with_storage(&settings.stack_spec.nand, Box::new(image))
         .map_err(|error| DeviceError::image(path, error))
 }

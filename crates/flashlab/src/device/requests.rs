@@ -24,7 +24,7 @@ impl Device {
     /// Fills `out`. It goes on working when the device is worn out or has halted.
     pub fn read(&mut self, offset: u64, out: &mut [u8]) -> Result<(), DeviceError> {
         let bytes = self.range(offset, out.len() as u64)?;
-        let page_bytes = self.blueprint.shape.page_bytes;
+        let page_bytes = self.stack_spec.shape.page_bytes;
         if self.halt.is_none() {
             let read = self.transfer(Op::Read, bytes.clone(), |stack, part| {
                 stack.read(part, |page, contents| copy_out(page, contents, &bytes, out))
@@ -78,7 +78,7 @@ impl Device {
     ) -> Result<(), DeviceError> {
         let bytes = self.range(offset, bytes)?;
         self.check_writable()?;
-        let page_bytes = u64::from(self.blueprint.shape.page_bytes);
+        let page_bytes = u64::from(self.stack_spec.shape.page_bytes);
         self.transfer(Op::Write, bytes, |stack, part| {
             stack.write(part, |write, contents| {
                 let from = write.page.0 * page_bytes + u64::from(write.start) - offset;

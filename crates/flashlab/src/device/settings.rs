@@ -5,7 +5,7 @@ use flashlab_ftl::FtlKind;
 
 use crate::config::keys::{buffer, ftl, replay};
 use crate::config::{Config, ConfigError, Value};
-use crate::stack::{Blueprint, DEFAULT_CAPACITY_BYTES, extent_bytes};
+use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes};
 
 /// The sections that describe the chip and how its pages are laid out.
 const CHIP_SECTIONS: [&str; 3] = ["seed", "nand", "ftl"];
@@ -35,7 +35,7 @@ const FORCED: [(&str, &str, &str); 5] = [
 
 /// A config that has been checked and resolved for a device.
 pub(super) struct Settings {
-    pub blueprint: Blueprint,
+    pub stack_spec: StackSpec,
     /// What a new image stores.
     pub toml: String,
     pub warnings: Vec<String>,
@@ -51,12 +51,12 @@ impl Settings {
             None => DEFAULT_CAPACITY_BYTES.next_multiple_of(extent_bytes(&config)?),
         };
         config.resolve(ftl::CAPACITY.name, Value::Whole(capacity_bytes));
-        let blueprint = Blueprint::new(&config, Some(capacity_bytes), Payload::Bytes)?;
+        let stack_spec = StackSpec::new(&config, Some(capacity_bytes), Payload::Bytes)?;
         // The buffers' open keys stay open in an image, so that they follow a later choice of policy.
-        if let Some(log_blocks) = blueprint.config.explicit(ftl::LOG_BLOCKS.name) {
+        if let Some(log_blocks) = stack_spec.config.explicit(ftl::LOG_BLOCKS.name) {
             config.resolve(ftl::LOG_BLOCKS.name, log_blocks.clone());
         }
-        Ok(Self { blueprint, toml: config.sections_to_toml(&STORED_SECTIONS), warnings })
+        Ok(Self { stack_spec, toml: config.sections_to_toml(&STORED_SECTIONS), warnings })
     }
 
     /// The keys that `config` sets, on top of those that an image has `stored`.
@@ -78,9 +78,9 @@ impl Settings {
 
     /// The memory that is needed when the chip's contents are in a file.
     pub fn check_memory_beside_image(&self) -> Result<(), ConfigError> {
-        let Blueprint { config, .. } = &self.blueprint;
-        let maps = Blueprint::new(config, self.blueprint.capacity_bytes(), Payload::Empty)?.plan;
-        Blueprint { plan: maps, ..self.blueprint.clone() }.check_memory()
+        let StackSpec { config, .. } = &self.stack_spec;
+        let maps = StackSpec::new(config, self.stack_spec.capacity_bytes(), Payload::Empty)?.plan;
+        StackSpec { plan: maps, ..self.stack_spec.clone() }.check_memory()
     }
 }
 

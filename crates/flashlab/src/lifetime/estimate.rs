@@ -10,7 +10,7 @@ use flashlab_nand::Nand;
 use super::milestone::{Moment, total_endurance};
 use crate::config::keys::replay::WARMUP;
 use crate::replay::Player;
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 /// The whole run erases each block at least this often on average, and at most a tenth of its endurance
 /// beyond that.
@@ -56,17 +56,17 @@ struct Window {
 }
 
 impl Estimator {
-    pub(super) fn new(blueprint: &Blueprint, player: &Player, pass_requests: u64) -> Self {
-        let (nand, blocks) = (&blueprint.nand, u64::from(blueprint.nand.blocks));
+    pub(super) fn new(stack_spec: &StackSpec, player: &Player, pass_requests: u64) -> Self {
+        let (nand, blocks) = (&stack_spec.nand, u64::from(stack_spec.nand.blocks));
         let affordable = AFFORDABLE_PROGRAMS / (blocks * u64::from(nand.pages_per_block));
         let cycles = affordable.min(u64::from(nand.endurance) / 10).max(LEAST_CYCLES);
         Self {
-            levelling: blueprint.ftl.wear_levelling,
-            threshold: blueprint.ftl.wear_threshold * f64::from(nand.endurance),
+            levelling: stack_spec.ftl.wear_levelling,
+            threshold: stack_spec.ftl.wear_threshold * f64::from(nand.endurance),
             erases_at_start: player.stack.ftl().nand_counters().erases,
             budget: cycles * blocks,
             pass_requests,
-            warmup_requests: blueprint.config.read(WARMUP),
+            warmup_requests: stack_spec.config.read(WARMUP),
             window: None,
         }
     }

@@ -6,7 +6,7 @@ use flashlab_nand::Nand;
 use crate::config::keys::lifetime::{DAILY_WRITES, WARRANTY_YEARS};
 use crate::replay::{Description, Player};
 use crate::result::{Lifetime, Milestone};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 const DAYS_A_YEAR: f64 = 365.25;
 const NS_A_DAY: f64 = 86_400e9;
@@ -38,21 +38,21 @@ pub(super) fn total_endurance(chip: &Nand) -> f64 {
 }
 
 pub(super) fn lifetime(
-    blueprint: &Blueprint,
+    stack_spec: &StackSpec,
     input: &Description,
     first_block: Moment,
     end: Option<Moment>,
     estimated: bool,
 ) -> Lifetime {
-    let warranty_years = blueprint.config.read(WARRANTY_YEARS);
+    let warranty_years = stack_spec.config.read(WARRANTY_YEARS);
     let from_times =
         (input.summary.timed && input.period_ns() > 0 && input.trace.bytes_written > 0)
             .then(|| input.trace.bytes_written as f64 * NS_A_DAY / input.period_ns() as f64);
     let bytes_per_day =
-        blueprint.config.read(DAILY_WRITES).map(|bytes| bytes as f64).or(from_times);
+        stack_spec.config.read(DAILY_WRITES).map(|bytes| bytes as f64).or(from_times);
     let milestone = |moment: Moment| {
         let bytes = moment.bytes_written as f64;
-        let drive_writes = bytes / blueprint.capacity_bytes().unwrap_or(1) as f64;
+        let drive_writes = bytes / stack_spec.capacity_bytes().unwrap_or(1) as f64;
         Milestone {
             host_bytes_written: moment.bytes_written,
             tbw: bytes / 1e12,

@@ -12,7 +12,7 @@ use flashlab_trace::Tally;
 use crate::config::keys::{ftl, lifetime, nand, replay, timing};
 use crate::config::{Config, ConfigError};
 use crate::replay::{Description, Input, Length, Player, Prepared};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 use crate::units::size_text;
 use crate::{Error, RunResult, Simulation, Stage};
 use estimate::{Estimate, Estimator};
@@ -37,10 +37,10 @@ impl Simulation {
     }
 
     pub(crate) fn wear_out(&self, prepared: Prepared) -> Result<RunResult, Error> {
-        let Prepared { blueprint, mut feed } = prepared;
+        let Prepared { stack_spec, mut feed } = prepared;
         let is_generated = matches!(feed.input, Input::Generated { .. });
         let pass = feed.description.clone().unwrap_or_default();
-        let mut life = Life::new(&blueprint, self.start(&blueprint)?, &pass);
+        let mut life = Life::new(&stack_spec, self.start(&stack_spec)?, &pass);
         // An endless workload is described by the part of it that was played.
         let mut tally = is_generated.then(|| Tally::new(feed.page_bytes));
         let mut last = None;
@@ -59,7 +59,7 @@ impl Simulation {
             feed.description = Some(Description::new(&tally, source.summary(), last.as_ref()));
         }
         life.check_warmup_ended()?;
-        let mut result = self.finish(&life.player, &blueprint, &feed)?;
+        let mut result = self.finish(&life.player, &stack_spec, &feed)?;
         life.conclude(&mut result, &feed.description.unwrap_or_default());
         if !is_generated
             && self.config.read(ftl::CAPACITY).is_none()
@@ -68,7 +68,7 @@ impl Simulation {
             result.warnings.push(format!(
                 "`ftl.capacity` is `auto`, so this is the lifetime of a device of only {}, which just \
                  holds the trace: set it to ask about a real one",
-                size_text(blueprint.capacity_bytes().unwrap_or_default())
+                size_text(stack_spec.capacity_bytes().unwrap_or_default())
             ));
         }
         Ok(result)
@@ -99,7 +99,7 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
 
 /// A device on its way to the end.
 struct Life<'a> {
-    blueprint: &'a Blueprint,
+    stack_spec: &'a StackSpec,
     player: Player,
     estimator: Option<Estimator>,
     first_block: Option<Moment>,
@@ -114,14 +114,14 @@ struct Life<'a> {
 }
 
 impl<'a> Life<'a> {
-    fn new(blueprint: &'a Blueprint, player: Player, pass: &Description) -> Self {
-        let frames: u64 = blueprint.buffers().map(|spec| u64::from(spec.frames)).sum();
-        let frames = frames.min(blueprint.ftl.logical_pages);
+    fn new(stack_spec: &'a StackSpec, player: Player, pass: &Description) -> Self {
+        let frames: u64 = stack_spec.buffers().map(|spec| u64::from(spec.frames)).sum();
+        let frames = frames.min(stack_spec.ftl.logical_pages);
         Self {
-            estimator: blueprint
+            estimator: stack_spec
                 .config
                 .read(lifetime::ESTIMATE)
-                .then(|| Estimator::new(blueprint, &player, pass.trace.requests)),
+                .then(|| Estimator::new(stack_spec, &player, pass.trace.requests)),
             last_program: (0, player.stack.ftl().nand_counters().programs),
             patience: LEAST_PATIENCE.max(50 * frames).max(3 * pass.trace.requests),
             first_block: None,
@@ -129,7 +129,7 @@ impl<'a> Life<'a> {
             estimate: None,
             done: 0.0,
             next_look: 0,
-            blueprint,
+            stack_spec,
             player,
         }
     }
@@ -160,7 +160,7 @@ impl<'a> Life<'a> {
     /// What need not be done for every request. It goes by requests, so batches change no result.
     fn look(&mut self) -> Result<ControlFlow<()>, Error> {
         let requests = self.player.demand.requests;
-        self.next_look = requests + u64::from(self.blueprint.nand.blocks);
+        self.next_look = requests + u64::from(self.stack_spec.nand.blocks);
         let programs = self.player.stack.ftl().nand_counters().programs;
         if programs > self.last_program.1 {
             self.last_program = (requests, programs);
@@ -179,8 +179,9 @@ impl<'a> Life<'a> {
                 .nand()
                 .map(Nand::erase_counts)
                 .and_then(|counts| counts.iter().max());
-            self.done = (f64::from(*most.unwrap_or(&0)) / f64::from(self.blueprint.nand.endurance))
-                .min(1.0);
+            self.done = (f64::from(*most.unwrap_or(&0))
+                / f64::from(self.stack_spec.nand.endurance))
+            .min(1.0);
             return Ok(ControlFlow::Continue(()));
         };
         self.done = estimator.done(&self.player);
@@ -196,14 +197,14 @@ impl<'a> Life<'a> {
     }
 
     fn is_warm(&self) -> bool {
-        self.player.demand.requests > self.blueprint.config.read(replay::WARMUP)
+        self.player.demand.requests > self.stack_spec.config.read(replay::WARMUP)
     }
 
     fn check_warmup_ended(&self) -> Result<(), ConfigError> {
         if self.is_warm() || self.end.is_none() {
             return Ok(());
         }
-        Err(self.blueprint.config.refuse(format_args!(
+        Err(self.stack_spec.config.refuse(format_args!(
             "the device wore out after {} requests, within `replay.warmup`, so none would be counted: lower it",
             self.player.demand.requests
         )))
@@ -211,7 +212,7 @@ impl<'a> Life<'a> {
 
     fn never_wears(&self) -> ConfigError {
         let (why, fix) = match self.player.demand.bytes_written {
-            _ if self.blueprint.ftl.kind == FtlKind::FlashCache => {
+            _ if self.stack_spec.ftl.kind == FtlKind::FlashCache => {
                 ("no read misses the flash cache", "lower `ftl.flash-cache.size`, or read more")
             }
             0 => ("the workload has no writes", "give it some"),
@@ -220,7 +221,7 @@ impl<'a> Life<'a> {
                 "lower `buffer.pages`, or set `buffer.policy` to `none`",
             ),
         };
-        self.blueprint.config.refuse(format_args!(
+        self.stack_spec.config.refuse(format_args!(
             "this run would never wear anything out: {why}, and no page was programmed in {} requests. To measure a lifetime, {fix}",
             self.patience
         ))
@@ -229,7 +230,7 @@ impl<'a> Life<'a> {
     fn conclude(&self, result: &mut RunResult, input: &Description) {
         let Some(first_block) = self.first_block.or(self.end) else { return };
         result.lifetime = Some(milestone::lifetime(
-            self.blueprint,
+            self.stack_spec,
             input,
             first_block,
             self.end,

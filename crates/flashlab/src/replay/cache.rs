@@ -5,22 +5,22 @@ use flashlab_ftl::{FtlCounters, FtlKind};
 use crate::RunResult;
 use crate::config::keys::timing::{DISK_ACCESS, DISK_BANDWIDTH};
 use crate::result::{Cache, ratio};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 pub(super) fn section(
-    blueprint: &Blueprint,
+    stack_spec: &StackSpec,
     now: &FtlCounters,
     start: &FtlCounters,
 ) -> Option<Cache> {
-    if blueprint.ftl.kind != FtlKind::FlashCache {
+    if stack_spec.ftl.kind != FtlKind::FlashCache {
         return None;
     }
     let (reads, hits) = (now.reads - start.reads, now.cache_hits - start.cache_hits);
     let (disk_reads, disk_writes) =
         (now.disk_reads - start.disk_reads, now.disk_writes - start.disk_writes);
     let disk_bytes = now.disk_bytes - start.disk_bytes;
-    let access_ns = (disk_reads + disk_writes) as f64 * blueprint.config.read(DISK_ACCESS) as f64;
-    let transfer_ns = disk_bytes as f64 * 1e9 / blueprint.config.read(DISK_BANDWIDTH) as f64;
+    let access_ns = (disk_reads + disk_writes) as f64 * stack_spec.config.read(DISK_ACCESS) as f64;
+    let transfer_ns = disk_bytes as f64 * 1e9 / stack_spec.config.read(DISK_BANDWIDTH) as f64;
     Some(Cache {
         hits,
         misses: reads - hits,

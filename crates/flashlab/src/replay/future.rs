@@ -11,7 +11,7 @@ use super::{Feed, Length, Player};
 use crate::Error;
 use crate::config::keys::buffer::section;
 use crate::config::{Config, ConfigError};
-use crate::stack::{Blueprint, memory};
+use crate::stack::{StackSpec, memory};
 
 /// What a future costs for each reference while it is built.
 pub(super) const BYTES_PER_REFERENCE: u64 = 24;
@@ -22,9 +22,10 @@ pub(super) fn is_needed(config: &Config) -> bool {
 }
 
 /// Refuses a run whose future cannot be known.
-pub(super) fn check(blueprint: &Blueprint, length: Length) -> Result<(), ConfigError> {
-    let host_asks_wear = blueprint.host_buffer.as_ref().is_some_and(|spec| spec.policy.asks_wear());
-    for spec in blueprint.buffers().filter(|spec| spec.policy.needs_future()) {
+pub(super) fn check(stack_spec: &StackSpec, length: Length) -> Result<(), ConfigError> {
+    let host_asks_wear =
+        stack_spec.host_buffer.as_ref().is_some_and(|spec| spec.policy.asks_wear());
+    for spec in stack_spec.buffers().filter(|spec| spec.policy.needs_future()) {
         let why = match (length, spec.layer) {
             (Length::Endless, _) => "a lifetime run has no end to look ahead to",
             (_, BufferLayer::Device) if host_asks_wear => {
@@ -33,7 +34,7 @@ pub(super) fn check(blueprint: &Blueprint, length: Length) -> Result<(), ConfigE
             _ => continue,
         };
         let (key, name) = (section(spec.layer), spec.policy.name());
-        return Err(blueprint.config.refuse(format_args!(
+        return Err(stack_spec.config.refuse(format_args!(
             "`{key}.policy` is `{name}`, which needs the future, but {why}: choose another policy"
         )));
     }
@@ -41,23 +42,23 @@ pub(super) fn check(blueprint: &Blueprint, length: Length) -> Result<(), ConfigE
 }
 
 /// Plays the feed once more for each buffer that needs its future.
-pub(super) fn provide(blueprint: &mut Blueprint, feed: &mut Feed) -> Result<(), Error> {
+pub(super) fn provide(stack_spec: &mut StackSpec, feed: &mut Feed) -> Result<(), Error> {
     let needs = |spec: &&BufferSpec| spec.policy.needs_future();
-    if blueprint.host_buffer.as_ref().filter(needs).is_some() {
-        let future = Future::from_pages(host_references(blueprint, feed)?);
-        blueprint.host_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
+    if stack_spec.host_buffer.as_ref().filter(needs).is_some() {
+        let future = Future::from_pages(host_references(stack_spec, feed)?);
+        stack_spec.host_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
     }
-    if let Some(spec) = blueprint.device_buffer.as_ref().filter(needs) {
-        let future = Future::from_pages(device_references(blueprint, spec, feed)?);
-        blueprint.device_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
+    if let Some(spec) = stack_spec.device_buffer.as_ref().filter(needs) {
+        let future = Future::from_pages(device_references(stack_spec, spec, feed)?);
+        stack_spec.device_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
     }
     Ok(())
 }
 
-fn host_references(blueprint: &Blueprint, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {
+fn host_references(stack_spec: &StackSpec, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {
     let (capacity_bytes, page_bytes) =
-        (blueprint.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
-    let mut references = References::new(&blueprint.config);
+        (stack_spec.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
+    let mut references = References::new(&stack_spec.config);
     feed.play(&mut |batch| {
         for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write)) {
             for bytes in stretches(request, capacity_bytes) {
@@ -73,22 +74,22 @@ fn host_references(blueprint: &Blueprint, feed: &mut Feed) -> Result<Vec<BufferP
 
 /// What the host's buffer sends down, found by a rehearsal with a stand-in policy and no FTL.
 fn device_references(
-    blueprint: &Blueprint,
+    stack_spec: &StackSpec,
     spec: &BufferSpec,
     feed: &mut Feed,
 ) -> Result<Vec<BufferPage>, Error> {
-    let mut rehearsal = blueprint.clone();
+    let mut rehearsal = stack_spec.clone();
     rehearsal.device_buffer = flashlab_buffer::policy_named("fifo").map(|fifo| {
         let mut stand_in = BufferSpec::new(fifo, 1);
         (stand_in.layer, stand_in.pages_per_frame) = (spec.layer, spec.pages_per_frame);
         stand_in
     });
-    let Shape { page_bytes, pages_per_block, logical_pages, .. } = blueprint.shape;
+    let Shape { page_bytes, pages_per_block, logical_pages, .. } = stack_spec.shape;
     let shape = Shape::new(page_bytes, pages_per_block, logical_pages, Payload::Empty);
     let mut player = Player::untimed(rehearsal.build_over(flashlab_ftl::unmanaged(shape))?);
     player.stack.top.observe(true);
 
-    let mut references = References::new(&blueprint.config);
+    let mut references = References::new(&stack_spec.config);
     let mut collect = |player: &mut Player| {
         let log = player.stack.top.events();
         references.extend(log.events().iter().filter_map(|event| match event {

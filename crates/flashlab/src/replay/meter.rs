@@ -12,7 +12,7 @@ use super::{Description, cache, warnings};
 use crate::config::keys::nand;
 use crate::energy::energy;
 use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, WearMap, ratio};
-use crate::stack::{Blueprint, Stack};
+use crate::stack::{Stack, StackSpec};
 use crate::timing::Stopwatch;
 
 /// What the host has asked of a stack.
@@ -91,7 +91,7 @@ impl Meter {
     /// All that has happened since the start.
     pub(crate) fn result(
         &self,
-        blueprint: &Blueprint,
+        stack_spec: &StackSpec,
         stack: &Stack,
         demand: Demand,
         input: &Description,
@@ -99,29 +99,29 @@ impl Meter {
     ) -> RunResult {
         let (now, start) = (Reading::of(stack, demand), &self.start);
         let chip = stack.ftl().nand();
-        let nand = nand_section(&now, start, chip, blueprint.shape.page_bytes);
+        let nand = nand_section(&now, start, chip, stack_spec.shape.page_bytes);
         let mut result = RunResult {
             schema: SCHEMA,
             version: env!("CARGO_PKG_VERSION").into(),
-            config: blueprint.config.to_json(),
-            device: chip.map(|chip| device_section(blueprint, chip)),
+            config: stack_spec.config.to_json(),
+            device: chip.map(|chip| device_section(stack_spec, chip)),
             trace: input.trace.clone(),
             buffer: now.host_buffer.zip(start.host_buffer).map(buffer_section),
             device_buffer: now.device_buffer.zip(start.device_buffer).map(buffer_section),
             ftl: ftl_section(&now.ftl, &start.ftl, nand.programs),
-            flash_cache: cache::section(blueprint, &now.ftl, &start.ftl),
+            flash_cache: cache::section(stack_spec, &now.ftl, &start.ftl),
             wear: chip.map(|chip| self.wear_section(stack, chip)),
-            time: result::Time { busy_us: busy_us(blueprint, &nand), ..Default::default() },
+            time: result::Time { busy_us: busy_us(stack_spec, &nand), ..Default::default() },
             history: self.samples.history(&self.sample(stack, demand)),
             nand,
             ..RunResult::default()
         };
         result.warnings = input.summary.warnings.clone();
-        result.warnings.extend(warnings::about(&result, blueprint, stack));
+        result.warnings.extend(warnings::about(&result, stack_spec, stack));
         if let Some(stopwatch) = stopwatch {
-            stopwatch.report(blueprint, &mut result);
+            stopwatch.report(stack_spec, &mut result);
         }
-        result.energy = energy(blueprint, &result);
+        result.energy = energy(stack_spec, &result);
         result
     }
 
@@ -151,19 +151,19 @@ fn erase_counts(stack: &Stack) -> &[u32] {
     stack.ftl().nand().map_or(&[], Nand::erase_counts)
 }
 
-fn device_section(blueprint: &Blueprint, chip: &Nand) -> result::Device {
-    let logical_pages = blueprint.ftl.logical_pages;
+fn device_section(stack_spec: &StackSpec, chip: &Nand) -> result::Device {
+    let logical_pages = stack_spec.ftl.logical_pages;
     let physical_blocks = u64::from(chip.spec().blocks);
-    let physical_pages = physical_blocks * u64::from(blueprint.shape.pages_per_block);
+    let physical_pages = physical_blocks * u64::from(stack_spec.shape.pages_per_block);
     result::Device {
         logical_pages,
         physical_blocks,
         over_provisioning: physical_pages
             .checked_sub(logical_pages)
             .and_then(|spare| ratio(spare, logical_pages))
-            .filter(|_| blueprint.ftl.kind != FtlKind::FlashCache),
-        page_bytes: blueprint.shape.page_bytes,
-        pages_per_block: blueprint.shape.pages_per_block,
+            .filter(|_| stack_spec.ftl.kind != FtlKind::FlashCache),
+        page_bytes: stack_spec.shape.page_bytes,
+        pages_per_block: stack_spec.shape.pages_per_block,
     }
 }
 
@@ -213,13 +213,13 @@ fn nand_section(
     }
 }
 
-fn busy_us(blueprint: &Blueprint, counts: &result::Nand) -> f64 {
+fn busy_us(stack_spec: &StackSpec, counts: &result::Nand) -> f64 {
     let operations = [
         (counts.reads, nand::READ),
         (counts.programs, nand::PROGRAM),
         (counts.erases, nand::ERASE),
     ];
     let each_ns =
-        operations.map(|(count, key)| u128::from(count) * u128::from(blueprint.config.read(key)));
+        operations.map(|(count, key)| u128::from(count) * u128::from(stack_spec.config.read(key)));
     each_ns.iter().sum::<u128>() as f64 / 1000.0
 }

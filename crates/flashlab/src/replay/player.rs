@@ -9,7 +9,7 @@ use super::addressing::stretches;
 use super::read_ahead::Batch;
 use super::{Demand, Description, Meter};
 use crate::config::keys::replay::WARMUP;
-use crate::stack::{Blueprint, Stack, Verifier};
+use crate::stack::{Stack, StackSpec, Verifier};
 use crate::timing::Stopwatch;
 use crate::{Error, RunResult};
 
@@ -28,14 +28,14 @@ pub(crate) struct Player {
 
 impl Player {
     /// Preconditions `stack`, and stands ready for the first request.
-    pub(crate) fn start(blueprint: &Blueprint, mut stack: Stack) -> Result<Self, Error> {
+    pub(crate) fn start(stack_spec: &StackSpec, mut stack: Stack) -> Result<Self, Error> {
         let mut verifier = Verifier::for_stack(&stack);
-        let filled = stack.precondition(&blueprint.config, |write, payload| {
+        let filled = stack.precondition(&stack_spec.config, |write, payload| {
             verifier.iter_mut().for_each(|verifier| verifier.stamp(write, payload));
         });
         filled.map_err(|error| failure(error, 0))?;
-        let warmup = blueprint.config.read(WARMUP);
-        let stopwatch = Stopwatch::new(blueprint)?;
+        let warmup = stack_spec.config.read(WARMUP);
+        let stopwatch = Stopwatch::new(stack_spec)?;
         Ok(Self { verifier, stopwatch, warmup, next_mark: warmup, ..Self::untimed(stack) })
     }
 
@@ -186,12 +186,12 @@ impl Player {
     /// Reads the device back if it is being verified, and gives the result.
     pub(crate) fn finish(
         &self,
-        blueprint: &Blueprint,
+        stack_spec: &StackSpec,
         input: &Description,
     ) -> Result<RunResult, Error> {
         let requests = self.demand.requests;
         if self.warmup > 0 && requests <= self.warmup {
-            return Err(blueprint.config.refuse(format_args!(
+            return Err(stack_spec.config.refuse(format_args!(
                 "`replay.warmup` is {} and the run has {requests} requests, so none would be counted: \
                  lower it, or raise `replay.repeat`",
                 self.warmup
@@ -200,12 +200,12 @@ impl Player {
         if let Some(verifier) = &self.verifier {
             verifier.check_all(&self.stack)?;
         }
-        Ok(self.result(blueprint, input))
+        Ok(self.result(stack_spec, input))
     }
 
     /// All that has been counted so far.
-    pub(crate) fn result(&self, blueprint: &Blueprint, input: &Description) -> RunResult {
-        self.meter.result(blueprint, &self.stack, self.demand, input, self.stopwatch.as_deref())
+    pub(crate) fn result(&self, stack_spec: &StackSpec, input: &Description) -> RunResult {
+        self.meter.result(stack_spec, &self.stack, self.demand, input, self.stopwatch.as_deref())
     }
 }
 

@@ -1,4 +1,4 @@
-//! All that is settled before the first request: the capacity, the addressing and the blueprint.
+//! All that is settled before the first request: the capacity, the addressing and the spec of each layer.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use super::{Addressing, Description, Feed, Input, future};
 use crate::config::keys::replay::{ADDRESSING, AddressMode, REPEAT};
 use crate::config::keys::{SEED, buffer, ftl, nand, workload};
 use crate::config::{Choice, Config, ConfigError, Value};
-use crate::stack::{Blueprint, DEFAULT_CAPACITY_BYTES, extent_bytes};
+use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes};
 use crate::units::size_text;
 use crate::{Error, Progress, Stage};
 
@@ -26,7 +26,7 @@ pub(crate) enum Length {
 
 /// A run that is ready to start.
 pub(crate) struct Prepared {
-    pub(crate) blueprint: Blueprint,
+    pub(crate) stack_spec: StackSpec,
     pub(crate) feed: Feed,
 }
 
@@ -73,30 +73,30 @@ impl Prepared {
         if let Some(bytes) = device_bytes.filter(|_| config.read(ftl::KIND) != FtlKind::None) {
             config.resolve(ftl::CAPACITY.name, Value::Whole(bytes));
         }
-        let blueprint = Blueprint::new(&config, device_bytes, payload)?;
+        let stack_spec = StackSpec::new(&config, device_bytes, payload)?;
         tracing::info!(
             addressing = mode.name(),
             capacity_bytes = device_bytes,
-            blocks = blueprint.nand.blocks,
+            blocks = stack_spec.nand.blocks,
             "prepared"
         );
-        Ok(Self { blueprint, feed })
+        Ok(Self { stack_spec, feed })
     }
 
     /// Gives a policy that needs it the future, which takes a pass and memory for each reference.
     pub(crate) fn with_future(mut self) -> Result<Self, Error> {
-        future::provide(&mut self.blueprint, &mut self.feed)?;
+        future::provide(&mut self.stack_spec, &mut self.feed)?;
         Ok(self)
     }
 
     /// Roughly the most memory that the run will take.
     pub(crate) fn memory_bytes(&self) -> u64 {
-        let references = if future::is_needed(&self.blueprint.config) {
+        let references = if future::is_needed(&self.stack_spec.config) {
             self.feed.expected_references()
         } else {
             0
         };
-        self.blueprint
+        self.stack_spec
             .memory_bytes()
             .saturating_add(references.saturating_mul(future::BYTES_PER_REFERENCE))
     }
@@ -108,12 +108,12 @@ impl Prepared {
         length: Length,
     ) -> Result<(), ConfigError> {
         let capacity_bytes = config.read(ftl::CAPACITY);
-        let blueprint = Blueprint::new(
+        let stack_spec = StackSpec::new(
             config,
             Some(capacity_bytes.unwrap_or(extent_bytes(config)?)),
             Payload::Empty,
         )?;
-        blueprint.check_memory()?;
+        stack_spec.check_memory()?;
         if has_trace
             && capacity_bytes.is_none()
             && config.read(ADDRESSING) == Some(AddressMode::Wrap)
@@ -130,7 +130,7 @@ impl Prepared {
                 length,
             )?;
         }
-        future::check(&blueprint, length)
+        future::check(&stack_spec, length)
     }
 }
 

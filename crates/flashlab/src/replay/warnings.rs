@@ -2,9 +2,9 @@
 
 use crate::RunResult;
 use crate::config::keys::replay::{PRECONDITION, Precondition};
-use crate::stack::{Blueprint, Stack};
+use crate::stack::{Stack, StackSpec};
 
-pub(super) fn about(result: &RunResult, blueprint: &Blueprint, stack: &Stack) -> Vec<String> {
+pub(super) fn about(result: &RunResult, stack_spec: &StackSpec, stack: &Stack) -> Vec<String> {
     let unfilled = |name: &str, has_filled: bool| {
         (!has_filled).then(|| {
             format!(
@@ -14,9 +14,9 @@ pub(super) fn about(result: &RunResult, blueprint: &Blueprint, stack: &Stack) ->
         })
     };
     [
-        raised_over_provisioning(result, blueprint),
-        nothing_erased(result, blueprint),
-        crate::timing::ignored_keys(&blueprint.config),
+        raised_over_provisioning(result, stack_spec),
+        nothing_erased(result, stack_spec),
+        crate::timing::ignored_keys(&stack_spec.config),
         result.buffer.as_ref().and_then(|_| unfilled("buffer", stack.top.has_filled())),
         result
             .device_buffer
@@ -28,17 +28,17 @@ pub(super) fn about(result: &RunResult, blueprint: &Blueprint, stack: &Stack) ->
     .collect()
 }
 
-fn raised_over_provisioning(result: &RunResult, blueprint: &Blueprint) -> Option<String> {
-    blueprint.plan.as_ref().filter(|plan| plan.raised)?;
+fn raised_over_provisioning(result: &RunResult, stack_spec: &StackSpec) -> Option<String> {
+    stack_spec.plan.as_ref().filter(|plan| plan.raised)?;
     let built = result.device.as_ref()?.over_provisioning?;
     Some(format!(
         "over-provisioning was raised from {} to {built:.3}, the least that this FTL needs: a larger \
          `ftl.capacity` needs a smaller share",
-        blueprint.ftl.over_provisioning
+        stack_spec.ftl.over_provisioning
     ))
 }
 
-fn nothing_erased(result: &RunResult, blueprint: &Blueprint) -> Option<String> {
+fn nothing_erased(result: &RunResult, stack_spec: &StackSpec) -> Option<String> {
     if result.flash_cache.is_some() {
         return super::cache::nothing_erased(result);
     }
@@ -48,7 +48,7 @@ fn nothing_erased(result: &RunResult, blueprint: &Blueprint) -> Option<String> {
                 .into(),
         );
     }
-    let more = match blueprint.config.read(PRECONDITION) {
+    let more = match stack_spec.config.read(PRECONDITION) {
         Precondition::Empty => "set `replay.precondition` to `full` or `steady`",
         Precondition::Full => "set `replay.precondition` to `steady`",
         Precondition::Steady => "use a longer trace",

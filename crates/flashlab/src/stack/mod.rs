@@ -1,8 +1,8 @@
 //! The layers put together, and addressed in bytes.
 
-mod blueprint;
 pub(crate) mod memory;
 mod precondition;
+mod spec;
 mod verify;
 
 use std::ops::Range;
@@ -11,7 +11,7 @@ use flashlab_buffer::Buffer;
 use flashlab_core::{Backend, LogicalPage, PageWrite, Shape, StackError};
 use flashlab_ftl::Ftl;
 
-pub(crate) use blueprint::{Blueprint, DEFAULT_CAPACITY_BYTES, FtlBuilder, extent_bytes};
+pub(crate) use spec::{DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
 pub(crate) use verify::Verifier;
 
 /// A long request goes down in pieces of about this many pages, which bounds the scratch memory.

@@ -22,13 +22,13 @@ const NEVER: u32 = u32::MAX;
 
 /// `None` without a buffer, or if there are more than `most_references` to look at.
 pub(super) fn of(prepared: Prepared, most_references: u64) -> Result<Option<Bounds>, Error> {
-    let Prepared { blueprint, mut feed } = prepared;
-    let Some(spec) = &blueprint.host_buffer else { return Ok(None) };
+    let Prepared { stack_spec, mut feed } = prepared;
+    let Some(spec) = &stack_spec.host_buffer else { return Ok(None) };
     let (page_bytes, capacity_bytes) =
-        (feed.page_bytes, blueprint.capacity_bytes().unwrap_or(u64::MAX));
+        (feed.page_bytes, stack_spec.capacity_bytes().unwrap_or(u64::MAX));
     let most_events = most_references.min(u64::from(NEVER) / 2) as usize;
     let (mut all, mut writes) = (Chain::default(), Chain::default());
-    let mut until_counted = blueprint.config.read(WARMUP);
+    let mut until_counted = stack_spec.config.read(WARMUP);
     feed.play(&mut |batch| {
         for request in batch {
             (all.is_counting, writes.is_counting) = (until_counted == 0, until_counted == 0);

@@ -1,7 +1,7 @@
 //! The combinations of a sweep, in their fixed order, each checked.
 
 use super::values::{Axis, MOST_POINTS};
-use crate::config::keys::buffer::rival;
+use crate::config::keys::buffer::alternative;
 use crate::config::keys::trace;
 use crate::replay::{Length, Prepared};
 use crate::{Config, ConfigError, lifetime};
@@ -26,7 +26,7 @@ impl Grid {
         let mut axes: Vec<Axis> = Vec::new();
         for varied in &table.vary {
             let axis = Axis::new(config, varied, table.lifetime)?;
-            axes.retain(|earlier| Some(&earlier.key) != rival(&axis.key).as_ref());
+            axes.retain(|earlier| Some(&earlier.key) != alternative(&axis.key).as_ref());
             match axes.iter_mut().find(|earlier| earlier.key == axis.key) {
                 Some(earlier) => *earlier = axis,
                 None => axes.push(axis),

@@ -16,7 +16,7 @@ use crate::config::keys::timing::{self as keys, Arrival};
 use crate::config::{Choice, Config, ConfigError, Value};
 use crate::replay::Input;
 use crate::result::{Latencies, RunResult};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 use arrivals::Arrivals;
 use backlog::Backlog;
 use distribution::Distribution;
@@ -58,12 +58,12 @@ pub(crate) struct Stopwatch {
 
 impl Stopwatch {
     /// `None` with timing off.
-    pub(crate) fn new(blueprint: &Blueprint) -> Result<Option<Box<Self>>, ConfigError> {
-        let config = &blueprint.config;
+    pub(crate) fn new(stack_spec: &StackSpec) -> Result<Option<Box<Self>>, ConfigError> {
+        let config = &stack_spec.config;
         if !config.read(keys::ENABLED) {
             return Ok(None);
         }
-        let timeline = Timeline::new(&blueprint.nand, &keys::speeds(config));
+        let timeline = Timeline::new(&stack_spec.nand, &keys::speeds(config));
         Ok(Some(Box::new(Self {
             timeline: timeline.map_err(|error| config.refuse(error))?,
             arrivals: match config.read(keys::ARRIVAL) {
@@ -119,11 +119,11 @@ impl Stopwatch {
     }
 
     /// Fills in the timed parts of a result whose counters are there already.
-    pub(crate) fn report(&self, blueprint: &Blueprint, result: &mut RunResult) {
+    pub(crate) fn report(&self, stack_spec: &StackSpec, result: &mut RunResult) {
         let elapsed_ns = self.arrival_ns + u128::from(self.timeline.idle_at() - self.now);
         let elapsed_us = microseconds(elapsed_ns);
         let per_us = |amount: f64| (elapsed_ns > 0).then(|| amount / elapsed_us);
-        let (chip, speeds) = (&blueprint.nand, keys::speeds(&blueprint.config));
+        let (chip, speeds) = (&stack_spec.nand, keys::speeds(&stack_spec.config));
         let transfers = u128::from(result.nand.reads) + u128::from(result.nand.programs);
         let bus_us = microseconds(transfers * u128::from(speeds.bus_ns(chip.page_bytes.into())));
 

@@ -64,7 +64,7 @@ pub(super) fn declared_for(layer: BufferLayer, policies: &[&'static PolicyInfo])
 }
 
 /// The other way to give the same buffer's size.
-pub(crate) fn rival(key: &str) -> Option<String> {
+pub(crate) fn alternative(key: &str) -> Option<String> {
     match key.split_once('.')? {
         (section @ ("buffer" | "device_buffer"), "pages") => Some(format!("{section}.size")),
         (section @ ("buffer" | "device_buffer"), "size") => Some(format!("{section}.pages")),
@@ -98,7 +98,9 @@ impl Config {
         };
         let in_use = match rest.split_once('.') {
             Some((owner, _)) => self.policy(layer).is_some_and(|policy| policy.name() == owner),
-            None => rival(key).is_none_or(|rival| self.explicit(&rival).is_none()),
+            None => {
+                alternative(key).is_none_or(|alternative| self.explicit(&alternative).is_none())
+            }
         };
         self.explicit(key).is_some() || (self.has_section(layer) && in_use)
     }

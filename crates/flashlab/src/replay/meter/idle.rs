@@ -5,11 +5,11 @@ use flashlab_nand::Nand;
 
 use super::{Meter, device_section};
 use crate::result::{BlockWear, RunResult, SCHEMA, Spread, Wear, WearMap};
-use crate::stack::Blueprint;
+use crate::stack::StackSpec;
 
 impl Meter {
     /// No operation is counted, so only `wear.total` and `nand.bad_blocks` say anything.
-    pub(crate) fn idle(blueprint: &Blueprint, chip: &Nand) -> RunResult {
+    pub(crate) fn idle(stack_spec: &StackSpec, chip: &Nand) -> RunResult {
         let total = chip.erase_counts().to_vec();
         let bad: Vec<_> =
             (0..chip.spec().blocks).map(|block| chip.is_bad(BlockId(block))).collect();
@@ -18,8 +18,8 @@ impl Meter {
         let mut result = RunResult {
             schema: SCHEMA,
             version: env!("CARGO_PKG_VERSION").into(),
-            config: blueprint.config.to_json(),
-            device: Some(device_section(blueprint, chip)),
+            config: stack_spec.config.to_json(),
+            device: Some(device_section(stack_spec, chip)),
             wear: Some(Wear {
                 counted: Spread::of(counted.iter().copied()),
                 total: Spread::of(good),

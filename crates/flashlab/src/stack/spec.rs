@@ -23,7 +23,7 @@ const MOST_PAGES: u64 = u32::MAX as u64;
 
 /// All that is needed to build a [`Stack`].
 #[derive(Clone)]
-pub(crate) struct Blueprint {
+pub(crate) struct StackSpec {
     /// The config, with every key that shapes the stack resolved.
     pub(crate) config: Config,
     pub(crate) shape: Shape,
@@ -35,7 +35,7 @@ pub(crate) struct Blueprint {
     pub(crate) device_buffer: Option<BufferSpec>,
 }
 
-impl Blueprint {
+impl StackSpec {
     /// Only `ftl.kind = "none"` can do without a capacity.
     pub(crate) fn new(
         config: &Config,

@@ -97,29 +97,40 @@ impl NandSpec {
 
     /// Checks every field but `blocks`, which is often chosen later.
     pub fn check(&self) -> Result<(), NandError> {
-        let counts = [
-            ("nand.page_size", self.page_bytes, MAX_PAGE_BYTES),
-            ("nand.pages_per_block", self.pages_per_block, MAX_PAGES_PER_BLOCK),
-            ("nand.channels x nand.dies_per_channel", self.dies(), MAX_DIES),
-            ("nand.endurance", self.endurance, u32::MAX),
+        self.fault().map_or(Ok(()), |(_, message)| Err(NandError::Invalid(message)))
+    }
+
+    /// The config keys that [`check`](Self::check) objects to.
+    pub fn keys_at_fault(&self) -> &'static [&'static str] {
+        self.fault().map_or(&[], |(keys, _)| keys)
+    }
+
+    fn fault(&self) -> Option<(&'static [&'static str], String)> {
+        let counts: [(&[_], _, _); _] = [
+            (&["nand.page_size"], self.page_bytes, MAX_PAGE_BYTES),
+            (&["nand.pages_per_block"], self.pages_per_block, MAX_PAGES_PER_BLOCK),
+            (&["nand.channels", "nand.dies_per_channel"], self.dies(), MAX_DIES),
+            (&["nand.endurance"], self.endurance, u32::MAX),
         ];
-        for (key, count, most) in counts {
-            require((1..=most).contains(&count), || {
-                format!("{key} is {count}, but must be from 1 to {most}")
-            })?;
+        for (keys, count, most) in counts {
+            if !(1..=most).contains(&count) {
+                let name = keys.join(" x ");
+                return Some((keys, format!("{name} is {count}, but must be from 1 to {most}")));
+            }
         }
         let shares = [
-            ("nand.endurance_spread", self.endurance_spread),
-            ("nand.bad_blocks", self.bad_blocks),
-            ("nand.program_failures", self.program_failures),
-            ("nand.erase_failures", self.erase_failures),
+            (&["nand.endurance_spread"], self.endurance_spread),
+            (&["nand.bad_blocks"], self.bad_blocks),
+            (&["nand.program_failures"], self.program_failures),
+            (&["nand.erase_failures"], self.erase_failures),
         ];
-        for (key, share) in shares {
-            require((0.0..=1.0).contains(&share), || {
-                format!("{key} is {share}, but must be from 0 to 1")
-            })?;
+        for (keys @ [key], share) in shares {
+            if !(0.0..=1.0).contains(&share) {
+                return Some((keys, format!("{key} is {share}, but must be from 0 to 1")));
+            }
         }
-        require(self.bad_blocks < 1.0, || "nand.bad_blocks must be below 1".into())
+        (self.bad_blocks >= 1.0)
+            .then(|| (&["nand.bad_blocks"][..], "nand.bad_blocks must be below 1".into()))
     }
 
     pub(crate) fn check_with_blocks(&self) -> Result<(), NandError> {

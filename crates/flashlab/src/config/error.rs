@@ -33,16 +33,32 @@ pub(crate) fn printable(text: &str) -> String {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub struct ConfigError(Box<Details>);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 struct Details {
     cause: String,
+    keys: Vec<String>,
     places: Vec<Place>,
     hint: Option<String>,
 }
 
 impl ConfigError {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { cause: cause.into(), places: Vec::new(), hint: None }))
+        Self(Box::new(Details { cause: cause.into(), ..Details::default() }))
+    }
+
+    /// The keys that it is about, the likeliest culprit first. There are none if a file as a whole is at fault.
+    ///
+    /// ```
+    /// let error = flashlab::Config::default().set("nand.read", 20).unwrap_err();
+    /// assert_eq!(error.keys(), ["nand.read"]);
+    /// ```
+    pub fn keys(&self) -> &[String] {
+        &self.0.keys
+    }
+
+    pub(crate) fn about(mut self, key: impl Into<String>) -> Self {
+        self.0.keys.push(key.into());
+        self
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<Option<String>>) -> Self {
@@ -57,14 +73,19 @@ impl ConfigError {
     }
 
     pub(crate) fn at(mut self, places: impl IntoIterator<Item = Place>) -> Self {
-        self.0.places.extend(places);
+        for place in places {
+            // An inline table sets several keys on one line.
+            if !self.0.places.contains(&place) {
+                self.0.places.push(place);
+            }
+        }
         self
     }
 }
 
 impl fmt::Display for ConfigError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { cause, places, hint } = &*self.0;
+        let Details { cause, places, hint, .. } = &*self.0;
         if let Some(Place { file, line, .. }) = places.first() {
             write!(f, "{file}, line {line}: ")?;
         }

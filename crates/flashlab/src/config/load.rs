@@ -88,7 +88,8 @@ impl Config {
             if let Some((earlier, place)) = seen.iter().find(|(earlier, _)| clashes(earlier)) {
                 let cause =
                     format!("`{}` sets what `{earlier}` has set already: keep one", entry.key);
-                return Err(ConfigError::new(cause).at(entry.place).at(place.clone()));
+                let error = ConfigError::new(cause).about(name).about(earlier);
+                return Err(error.at(entry.place).at(place.clone()));
             }
             seen.push((name, entry.place));
         }
@@ -115,7 +116,9 @@ impl Config {
             Written::Many(_) => {
                 let error = ConfigError::new(format!("`{key}` takes one value, not an array"));
                 return Err(here(
-                    error.hint("To try several, list them under [sweep.vary]".to_owned()),
+                    error
+                        .about(key)
+                        .hint("To try several, list them under [sweep.vary]".to_owned()),
                 ));
             }
         };
@@ -159,7 +162,7 @@ fn toml_entries(file: &str, text: &str) -> Result<Vec<Entry>, ConfigError> {
         let place = place(value.span().start);
         let Some(value) = written(value.get_ref()) else {
             let cause = format!("`{}` takes plain values, not nested ones", printable(&key));
-            return Err(ConfigError::new(cause).at(place));
+            return Err(ConfigError::new(cause).about(key).at(place));
         };
         Ok(Entry { key, value, place })
     };

@@ -112,7 +112,7 @@ impl Config {
         }
         let value = info.kind.parse(text).map_err(|why| {
             let cause = format!("`{}` cannot be `{}`: {why}", info.name, printable(text));
-            ConfigError::new(cause).at(place.clone())
+            ConfigError::new(cause).about(&info.name).at(place.clone())
         })?;
         self.store(info.name.clone(), value, place);
         Ok(())
@@ -149,18 +149,16 @@ impl Config {
         T::from_value(value.as_ref()).expect("a key's type, kind and default are declared to agree")
     }
 
-    /// An impossible combination. The lines that set the keys named in `cause` are quoted.
-    pub(crate) fn refuse(&self, cause: impl Display) -> ConfigError {
-        let cause = cause.to_string();
-        let is_word = |c: char| c.is_alphanumeric() || "._-".contains(c);
-        let mut places = Vec::new();
-        for word in cause.split(|c| !is_word(c)) {
-            if let Some((_, Some(place))) = self.values.get(word.trim_end_matches('.'))
-                && !places.contains(place)
-            {
-                places.push(place.clone());
-            }
-        }
-        ConfigError::new(cause).at(places)
+    /// An impossible combination of `keys`, the likeliest culprit first. The lines that set them are quoted.
+    pub(crate) fn refuse(&self, keys: &[&str], cause: impl Display) -> ConfigError {
+        // A buffer's size is found whichever way it was given.
+        let keys = keys.iter().map(|&key| match keys::buffer::alternative(key) {
+            Some(other) if self.explicit(key).is_none() && self.explicit(&other).is_some() => other,
+            _ => key.to_owned(),
+        });
+        keys.fold(ConfigError::new(cause.to_string()), |error, key| {
+            let place = self.values.get(&key).and_then(|(_, place)| place.clone());
+            error.about(key).at(place)
+        })
     }
 }

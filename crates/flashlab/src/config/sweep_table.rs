@@ -45,7 +45,7 @@ impl Config {
         if !same_name(section, "sweep") {
             return Ok(false);
         }
-        let refuse = |cause: String| ConfigError::new(cause).at(place.clone());
+        let refuse = |cause: String| ConfigError::new(cause).about(key).at(place.clone());
         let items = match value {
             Written::One(text) => std::slice::from_ref(text),
             Written::Many(items) => items,

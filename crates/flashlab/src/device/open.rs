@@ -79,7 +79,10 @@ impl Device {
     fn start(settings: Settings, mut stack: Stack, is_new: bool) -> Result<Self, DeviceError> {
         let Settings { stack_spec, warnings, .. } = settings;
         let refused = |error: &dyn std::fmt::Display| {
-            stack_spec.config.refuse(format_args!("`replay.precondition` cannot be met: {error}"))
+            stack_spec.config.refuse(
+                &[PRECONDITION.name],
+                format_args!("`replay.precondition` cannot be met: {error}"),
+            )
         };
         stack.precondition(&stack_spec.config, |_, page| page.fill(0)).map_err(|e| refused(&e))?;
         let mut as_it_is = stack_spec.clone();

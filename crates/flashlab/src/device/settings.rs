@@ -66,10 +66,13 @@ impl Settings {
         if let Some(key) = config.explicit_keys().filter(is_fixed).find(differs) {
             let [wanted, has] =
                 [config, &stored].map(|side| side.get(key).unwrap_or("unset".into()));
-            return Err(config.refuse(format_args!(
-                "`{key}` is {wanted}, but the image was made with {has}: leave the key out, or \
+            return Err(config.refuse(
+                &[key],
+                format_args!(
+                    "`{key}` is {wanted}, but the image was made with {has}: leave the key out, or \
                  name a new image"
-            )));
+                ),
+            ));
         }
         let mut config = config.over(stored);
         config.set(replay::PRECONDITION.name, "empty")?;
@@ -91,17 +94,21 @@ pub(super) fn describes_chip(key: &str) -> bool {
 fn check_suitable(config: &Config) -> Result<(), ConfigError> {
     if !FtlKind::IN_FLASH.contains(&config.read(ftl::KIND)) {
         return Err(config.refuse(
+            &[ftl::KIND.name],
             "this `ftl.kind` does not keep the data in flash, so it cannot hold real bytes: choose \
              page, block, bast, fast, sast or dftl",
         ));
     }
     for layer in [BufferLayer::Host, BufferLayer::Device] {
         if let Some(policy) = config.policy(layer).filter(|policy| policy.needs_future()) {
-            let (section, name) = (buffer::section(layer), policy.name());
-            return Err(config.refuse(format_args!(
-                "`{section}.policy` is `{name}`, which needs the future: choose another policy, or \
+            let (key, name) = (buffer::policy_key(layer), policy.name());
+            return Err(config.refuse(
+                &[&key],
+                format_args!(
+                    "`{key}` is `{name}`, which needs the future: choose another policy, or \
                  record the requests and replay them with this one"
-            )));
+                ),
+            ));
         }
     }
     Ok(())

@@ -80,7 +80,7 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
     for failures in [nand::PROGRAM_FAILURES, nand::ERASE_FAILURES] {
         let name = failures.name;
         if config.read(lifetime::ESTIMATE) && config.read(failures) > 0.0 {
-            return Err(config.refuse(format_args!(
+            return Err(config.refuse(&[name, lifetime::ESTIMATE.name], format_args!(
                 "an estimate cannot foresee the blocks that `{name}` will cost: set it to 0, or run \
                  without `--estimate` (`lifetime.estimate`)"
             )));
@@ -88,11 +88,13 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
     }
     match config.read(ftl::KIND) {
         FtlKind::None => Err(config.refuse(
+            &[ftl::KIND.name],
             "`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL",
         )),
-        FtlKind::FlashCache if config.read(timing::CACHE_SIZE) == 0 => {
-            Err(config.refuse("`ftl.flash-cache.size` is 0, so there is no flash to wear out"))
-        }
+        FtlKind::FlashCache if config.read(timing::CACHE_SIZE) == 0 => Err(config.refuse(
+            &[timing::CACHE_SIZE.name],
+            "`ftl.flash-cache.size` is 0, so there is no flash to wear out",
+        )),
         _ => Ok(()),
     }
 }
@@ -204,24 +206,27 @@ impl<'a> Life<'a> {
         if self.is_warm() || self.end.is_none() {
             return Ok(());
         }
-        Err(self.stack_spec.config.refuse(format_args!(
+        Err(self.stack_spec.config.refuse(&[replay::WARMUP.name], format_args!(
             "the device wore out after {} requests, within `replay.warmup`, so none would be counted: lower it",
             self.player.demand.requests
         )))
     }
 
     fn never_wears(&self) -> ConfigError {
-        let (why, fix) = match self.player.demand.bytes_written {
-            _ if self.stack_spec.ftl.kind == FtlKind::FlashCache => {
-                ("no read misses the flash cache", "lower `ftl.flash-cache.size`, or read more")
-            }
-            0 => ("the workload has no writes", "give it some"),
+        let (why, fix, keys): (_, _, &[_]) = match self.player.demand.bytes_written {
+            _ if self.stack_spec.ftl.kind == FtlKind::FlashCache => (
+                "no read misses the flash cache",
+                "lower `ftl.flash-cache.size`, or read more",
+                &["ftl.flash-cache.size"],
+            ),
+            0 => ("the workload has no writes", "give it some", &["workload.write_ratio"]),
             _ => (
                 "the writes stay in the buffer",
                 "lower `buffer.pages`, or set `buffer.policy` to `none`",
+                &["buffer.pages", "buffer.policy"],
             ),
         };
-        self.stack_spec.config.refuse(format_args!(
+        self.stack_spec.config.refuse(keys, format_args!(
             "this run would never wear anything out: {why}, and no page was programmed in {} requests. To measure a lifetime, {fix}",
             self.patience
         ))

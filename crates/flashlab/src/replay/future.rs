@@ -9,7 +9,7 @@ use flashlab_trace::{Op, Request};
 use super::addressing::stretches;
 use super::{Feed, Length, Player};
 use crate::Error;
-use crate::config::keys::buffer::section;
+use crate::config::keys::buffer::policy_key;
 use crate::config::{Config, ConfigError};
 use crate::stack::{StackSpec, memory};
 
@@ -33,10 +33,13 @@ pub(super) fn check(stack_spec: &StackSpec, length: Length) -> Result<(), Config
             }
             _ => continue,
         };
-        let (key, name) = (section(spec.layer), spec.policy.name());
-        return Err(stack_spec.config.refuse(format_args!(
-            "`{key}.policy` is `{name}`, which needs the future, but {why}: choose another policy"
-        )));
+        let (key, name) = (policy_key(spec.layer), spec.policy.name());
+        return Err(stack_spec.config.refuse(
+            &[&key],
+            format_args!(
+                "`{key}` is `{name}`, which needs the future, but {why}: choose another policy"
+            ),
+        ));
     }
     Ok(())
 }
@@ -128,11 +131,14 @@ impl<'a> References<'a> {
     fn extend(&mut self, pages: impl Iterator<Item = BufferPage>) -> Result<(), ConfigError> {
         self.pages.extend(pages);
         if self.pages.len() as u64 >= self.most {
-            return Err(self.config.refuse(format_args!(
-                "the future of {} references does not fit in memory: shorten the trace, lower \
+            return Err(self.config.refuse(
+                &["replay.repeat", "buffer.policy"],
+                format_args!(
+                    "the future of {} references does not fit in memory: shorten the trace, lower \
                  `replay.repeat`, or choose another `buffer.policy`",
-                self.most
-            )));
+                    self.most
+                ),
+            ));
         }
         Ok(())
     }

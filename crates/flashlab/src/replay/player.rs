@@ -191,7 +191,7 @@ impl Player {
     ) -> Result<RunResult, Error> {
         let requests = self.demand.requests;
         if self.warmup > 0 && requests <= self.warmup {
-            return Err(stack_spec.config.refuse(format_args!(
+            return Err(stack_spec.config.refuse(&[WARMUP.name], format_args!(
                 "`replay.warmup` is {} and the run has {requests} requests, so none would be counted: \
                  lower it, or raise `replay.repeat`",
                 self.warmup

@@ -119,6 +119,7 @@ impl Prepared {
             && config.read(ADDRESSING) == Some(AddressMode::Wrap)
         {
             return Err(config.refuse(
+                &[ADDRESSING.name, ftl::CAPACITY.name],
                 "`replay.addressing = \"wrap\"` needs an `ftl.capacity` to wrap at, not `auto`",
             ));
         }
@@ -173,7 +174,7 @@ fn generated(
         (Some(capacity), AddressMode::Direct)
             if range_bytes > capacity && config.read(ftl::KIND) != FtlKind::None =>
         {
-            return Err(config.refuse(format_args!(
+            return Err(config.refuse(&[workload::PAGES.name, ftl::CAPACITY.name, ADDRESSING.name], format_args!(
                 "`workload.pages` is {pages}, and `ftl.capacity` ({}) holds {whole_device}: change one, or set \
                  `replay.addressing` to `pack` or `wrap`",
                 size_text(capacity)
@@ -243,7 +244,7 @@ fn pack(
             footprint.add(few);
             match footprint.bytes() < most_bytes {
                 true => Ok(()),
-                false => Err(config.refuse(
+                false => Err(config.refuse(&[nand::PAGE_SIZE.name, ftl::CAPACITY.name],
                     "the trace touches 2^32 pages, and a device must have fewer: raise `nand.page_size`, \
                      or set `ftl.capacity` and `replay.addressing = \"wrap\"`",
                 ).into()),
@@ -252,7 +253,7 @@ fn pack(
     })?;
     let packed_bytes = whole_extents(config, footprint.bytes())?;
     if let Some(capacity) = capacity_bytes.filter(|&capacity| capacity < packed_bytes) {
-        return Err(config.refuse(format_args!(
+        return Err(config.refuse(&[ftl::CAPACITY.name, ADDRESSING.name], format_args!(
             "even with `pack` the trace needs {}, and `ftl.capacity` is {}: raise it, make it `auto`, or set \
              `replay.addressing` to `wrap`",
             size_text(packed_bytes),

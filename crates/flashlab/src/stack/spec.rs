@@ -50,7 +50,9 @@ impl StackSpec {
 
         let mut plan = None;
         if ftl.kind != FtlKind::None {
-            let planned = flashlab_ftl::plan(&ftl, &nand).map_err(|error| config.refuse(error))?;
+            let planned = flashlab_ftl::plan(&ftl, &nand).map_err(|error| {
+                config.refuse(&[ftl::KIND.name, ftl::CAPACITY.name, ftl::LOG_BLOCKS.name], error)
+            })?;
             nand.blocks = planned.physical_blocks;
             if let Some(log_blocks) = planned.log_blocks {
                 config.resolve(ftl::LOG_BLOCKS.name, Value::Whole(log_blocks.into()));
@@ -89,12 +91,15 @@ impl StackSpec {
     pub(crate) fn check_memory(&self) -> Result<(), ConfigError> {
         let needed = self.memory_bytes();
         match memory::installed_bytes() {
-            Some(installed) if needed > installed => Err(self.config.refuse(format_args!(
-                "this device needs about {} MiB of memory, and the machine has {} MiB: lower \
+            Some(installed) if needed > installed => Err(self.config.refuse(
+                &[ftl::CAPACITY.name, "buffer.pages", nand::PAGE_SIZE.name],
+                format_args!(
+                    "this device needs about {} MiB of memory, and the machine has {} MiB: lower \
                  `ftl.capacity` or `buffer.pages`, or raise `nand.page_size`",
-                needed >> 20,
-                installed >> 20,
-            ))),
+                    needed >> 20,
+                    installed >> 20,
+                ),
+            )),
             _ => Ok(()),
         }
     }
@@ -106,8 +111,10 @@ impl StackSpec {
         }
         self.check_memory()?;
         let too_large = |error: &dyn std::fmt::Display| {
-            self.config
-                .refuse(format_args!("a device of this `ftl.capacity` cannot be built: {error}"))
+            self.config.refuse(
+                &[ftl::CAPACITY.name],
+                format_args!("a device of this `ftl.capacity` cannot be built: {error}"),
+            )
         };
         if self.nand.blocks == 0 {
             let disk = flashlab_ftl::bare_disk(self.shape);
@@ -115,7 +122,9 @@ impl StackSpec {
         }
         let chip = Nand::new(&self.nand).map_err(|error| too_large(&error))?;
         self.build_over(match custom {
-            Some(build) => build(&self.ftl, chip).map_err(|error| self.config.refuse(error))?,
+            Some(build) => {
+                build(&self.ftl, chip).map_err(|error| self.config.refuse(&[], error))?
+            }
             None => flashlab_ftl::build(&self.ftl, chip).map_err(|error| too_large(&error))?,
         })
     }
@@ -147,10 +156,11 @@ pub(crate) fn extent_bytes(config: &Config) -> Result<u64, ConfigError> {
         let page_bytes = u64::from(buffer::page_bytes(config, layer)?);
         let common = (extent / greatest_common_divisor(extent, page_bytes)).checked_mul(page_bytes);
         extent = common.filter(|&bytes| bytes <= block_bytes.max(4 << 30)).ok_or_else(|| {
-            let key = buffer::section(layer);
-            config.refuse(format_args!(
-                "`{key}.page_size` lines up with no few erase blocks: make it a power of two"
-            ))
+            let key = format!("{}.page_size", buffer::section(layer));
+            config.refuse(
+                &[&key],
+                format_args!("`{key}` lines up with no few erase blocks: make it a power of two"),
+            )
         })?;
     }
     Ok(extent)
@@ -166,14 +176,15 @@ fn logical_pages(config: &Config, capacity_bytes: u64) -> Result<u64, ConfigErro
         let page_bytes = u64::from(buffer::page_bytes(config, layer)?);
         if !capacity_bytes.is_multiple_of(page_bytes) {
             let page = size_text(page_bytes);
-            return Err(config.refuse(format_args!(
-                "`ftl.capacity` ({capacity}) must be a whole number of {page} pages"
-            )));
+            return Err(config.refuse(
+                &[ftl::CAPACITY.name],
+                format_args!("`ftl.capacity` ({capacity}) must be a whole number of {page} pages"),
+            ));
         }
     }
     let pages = capacity_bytes / u64::from(config.read(nand::PAGE_SIZE));
     if pages > MOST_PAGES && config.read(ftl::KIND) != FtlKind::None {
-        return Err(config.refuse(format_args!(
+        return Err(config.refuse(&[ftl::CAPACITY.name, nand::PAGE_SIZE.name], format_args!(
             "an `ftl.capacity` of {capacity} is {pages} pages, and a device must have fewer than 2^32: \
              lower it, raise `nand.page_size`, or let `replay.addressing = \"pack\"` fit it to the trace"
         )));
@@ -186,13 +197,15 @@ fn checked_buffer(
     layer: BufferLayer,
     shape: &Shape,
 ) -> Result<Option<BufferSpec>, ConfigError> {
+    let as_given = config.clone();
     let spec = buffer::resolve(config, layer)?;
     if let Some(spec) = &spec {
-        spec.check(shape).map_err(|error| buffer_error(config, layer, error))?;
+        spec.check(shape).map_err(|error| buffer_error(&as_given, layer, error))?;
     }
     Ok(spec)
 }
 
 fn buffer_error(config: &Config, layer: BufferLayer, error: BufferError) -> ConfigError {
-    config.refuse(error.under(buffer::section(layer)))
+    let error = error.under(buffer::section(layer));
+    config.refuse(&[&error.key], &error)
 }

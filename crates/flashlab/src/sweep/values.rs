@@ -25,11 +25,14 @@ impl Axis {
         let mut values = Vec::new();
         for item in &varied.items {
             let refuse = |why| {
-                here(ConfigError::new(format!(
-                    "`{}` cannot vary over `{}`: {why}",
-                    info.name,
-                    printable(item)
-                )))
+                here(
+                    ConfigError::new(format!(
+                        "`{}` cannot vary over `{}`: {why}",
+                        info.name,
+                        printable(item)
+                    ))
+                    .about(&info.name),
+                )
             };
             match same_name(item, "all") && info.name.ends_with("buffer.policy") {
                 true => values.extend(
@@ -44,10 +47,10 @@ impl Axis {
         let mut seen = rustc_hash::FxHashSet::default();
         values.retain(|value| seen.insert(value.clone()));
         if values.is_empty() {
-            return Err(here(ConfigError::new(format!(
-                "`{}` has no values to vary over",
-                info.name
-            ))));
+            return Err(here(
+                ConfigError::new(format!("`{}` has no values to vary over", info.name))
+                    .about(&info.name),
+            ));
         }
         Ok(Self { key: info.name.clone(), values })
     }

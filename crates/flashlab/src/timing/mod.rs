@@ -65,7 +65,8 @@ impl Stopwatch {
         }
         let timeline = Timeline::new(&stack_spec.nand, &keys::speeds(config));
         Ok(Some(Box::new(Self {
-            timeline: timeline.map_err(|error| config.refuse(error))?,
+            timeline: timeline
+                .map_err(|error| config.refuse(stack_spec.nand.keys_at_fault(), error))?,
             arrivals: match config.read(keys::ARRIVAL) {
                 Arrival::Trace => Arrivals::trace(config.read(keys::SPEED_UP)),
                 Arrival::Closed => Arrivals::closed(config.read(keys::QUEUE_DEPTH)),

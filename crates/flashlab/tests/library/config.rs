@@ -52,6 +52,25 @@ fn impossible_combinations_are_refused_by_key() {
 }
 
 #[test]
+fn an_error_carries_its_keys_and_quotes_their_lines_alone() {
+    let refused = |toml: &str| match Simulation::new(Config::from_toml(toml).unwrap()).run() {
+        Err(flashlab::Error::Config(error)) => error,
+        other => panic!("{other:?}"),
+    };
+    let dies = refused("[nand]\nchannels = 4096\ndies_per_channel = 2");
+    assert_eq!(dies.keys(), ["nand.channels", "nand.dies_per_channel"]);
+    assert_says(&dies.to_string(), &["2 | channels", "3 | dies_per_channel"]);
+
+    let too_small = refused("buffer.policy = 'pwbr'\nbuffer.size = '2KiB'");
+    assert_eq!(too_small.keys(), ["buffer.size"]);
+    assert_says(&too_small.to_string(), &["config, line 2"]);
+
+    let names_a_key = refused("seed = 3\nworkload = { pattern = 'mix', mix = 'seed' }");
+    assert_eq!(names_a_key.keys(), ["workload.mix"]);
+    assert!(!names_a_key.to_string().contains("seed = 3"), "{names_a_key}");
+}
+
+#[test]
 fn the_later_of_size_and_pages_wins() {
     assert_eq!(run("buffer.pages=7 buffer.size=8KiB", "W 1").config["buffer"]["pages"], 4);
     assert_eq!(run("buffer.size=8KiB buffer.pages=7", "W 1").config["buffer"]["pages"], 7);

@@ -40,6 +40,10 @@ pub(crate) fn section(layer: BufferLayer) -> &'static str {
     }
 }
 
+pub(crate) fn policy_key(layer: BufferLayer) -> String {
+    full_name(layer, POLICY.name)
+}
+
 fn full_name(layer: BufferLayer, name: &str) -> String {
     format!("{}.{name}", section(layer))
 }
@@ -110,12 +114,15 @@ impl Config {
 pub(crate) fn page_bytes(config: &Config, layer: BufferLayer) -> Result<u32, ConfigError> {
     let nand_bytes = config.read(nand::PAGE_SIZE);
     match config.read_in(layer, PAGE_SIZE) {
-        Some(bytes) if !bytes.is_multiple_of(nand_bytes) => Err(config.refuse(format_args!(
-            "`{}.page_size` ({}) must be a multiple of `nand.page_size` ({})",
-            section(layer),
-            size_text(bytes.into()),
-            size_text(nand_bytes.into()),
-        ))),
+        Some(bytes) if !bytes.is_multiple_of(nand_bytes) => Err(config.refuse(
+            &[&full_name(layer, PAGE_SIZE.name), nand::PAGE_SIZE.name],
+            format_args!(
+                "`{}.page_size` ({}) must be a multiple of `nand.page_size` ({})",
+                section(layer),
+                size_text(bytes.into()),
+                size_text(nand_bytes.into()),
+            ),
+        )),
         bytes => Ok(bytes.unwrap_or(nand_bytes)),
     }
 }
@@ -123,12 +130,15 @@ pub(crate) fn page_bytes(config: &Config, layer: BufferLayer) -> Result<u32, Con
 fn frames(config: &Config, layer: BufferLayer, page_bytes: u64) -> Result<u64, ConfigError> {
     let Some(bytes) = config.read_in(layer, SIZE) else { return Ok(config.read_in(layer, PAGES)) };
     if !bytes.is_multiple_of(page_bytes) || bytes / page_bytes > MOST_FRAMES {
-        return Err(config.refuse(format_args!(
-            "`{}.size` ({}) must be a whole number of its {} pages, and at most 2^30 of them",
-            section(layer),
-            size_text(bytes),
-            size_text(page_bytes),
-        )));
+        return Err(config.refuse(
+            &[&full_name(layer, SIZE.name)],
+            format_args!(
+                "`{}.size` ({}) must be a whole number of its {} pages, and at most 2^30 of them",
+                section(layer),
+                size_text(bytes),
+                size_text(page_bytes),
+            ),
+        ));
     }
     Ok(bytes / page_bytes)
 }

@@ -46,7 +46,7 @@ impl Catalog {
     pub(super) fn find(&self, name: &str) -> Result<&KeyInfo, ConfigError> {
         let exact = self.keys.iter().find(|info| info.name == name);
         let found = exact.or_else(|| self.keys.iter().find(|info| same_name(&info.name, name)));
-        found.ok_or_else(|| self.unknown(name))
+        found.ok_or_else(|| self.unknown(name).about(name))
     }
 
     /// Refuses an empty table that no key lives in.

@@ -39,7 +39,7 @@ keys! {
 pub(crate) fn spec(config: &Config, payload: Payload) -> Result<NandSpec, ConfigError> {
     let page_bytes = config.read(PAGE_SIZE);
     if !page_bytes.is_multiple_of(SECTOR_BYTES) {
-        return Err(config.refuse(format_args!(
+        return Err(config.refuse(&[PAGE_SIZE.name], format_args!(
             "`nand.page_size` is {page_bytes} bytes, but must be a multiple of 512: leave out the spare area"
         )));
     }
@@ -57,6 +57,6 @@ pub(crate) fn spec(config: &Config, payload: Payload) -> Result<NandSpec, Config
         payload,
         ..NandSpec::default()
     };
-    spec.check().map_err(|error| config.refuse(error))?;
+    spec.check().map_err(|error| config.refuse(spec.keys_at_fault(), error))?;
     Ok(spec)
 }

@@ -42,8 +42,16 @@ keys! {
 pub(crate) fn read_options(config: &Config) -> Result<ReadOptions, ConfigError> {
     let mut options = ReadOptions::default();
     options.page_bytes = buffer::page_bytes(config, BufferLayer::Host)?;
-    fill(&mut options, config).map_err(|cause| config.refuse(cause))?;
+    fill(&mut options, config).map_err(|cause| refusal(config, &cause))?;
     Ok(options)
+}
+
+/// The trace crate's objection to a setting.
+pub(super) fn refusal(config: &Config, error: &TraceError) -> ConfigError {
+    match error {
+        TraceError::Setting { key, .. } => config.refuse(&[key], error),
+        _ => config.refuse(&[], error),
+    }
 }
 
 fn fill(options: &mut ReadOptions, config: &Config) -> Result<(), TraceError> {

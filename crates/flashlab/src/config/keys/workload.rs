@@ -2,7 +2,7 @@
 
 use flashlab_trace::{Arrivals, Pattern, Skew, Workload};
 
-use super::trace::one_of;
+use super::trace::{one_of, refusal};
 use crate::config::{Config, ConfigError, Key, Kind, MAX_COUNT, keys, printable};
 use crate::units::{parse_share, parse_size};
 
@@ -44,7 +44,7 @@ keys! {
 pub(crate) fn workload(config: &Config) -> Result<Workload, ConfigError> {
     check_pattern_is_named(config)?;
     let mut workload = Workload::default();
-    workload.pattern = config.read(PATTERN).parse().map_err(|error| config.refuse(error))?;
+    workload.pattern = config.read(PATTERN).parse().map_err(|error| refusal(config, &error))?;
     workload.requests = config.read(REQUESTS);
     workload.write_ratio = config.read(WRITE_RATIO);
     workload.trim_ratio = config.read(TRIM_RATIO);
@@ -59,8 +59,8 @@ pub(crate) fn workload(config: &Config) -> Result<Workload, ConfigError> {
     workload.sizes = weighted(config, SIZE, "4KiB:9, 64KiB:1", |size| parse_size(size).ok())?;
     workload.alignment_bytes = config.read(ALIGNMENT);
     workload.rate = config.read(RATE);
-    workload.arrivals = config.read(ARRIVALS).parse().map_err(|error| config.refuse(error))?;
-    workload.check().map_err(|error| config.refuse(error))?;
+    workload.arrivals = config.read(ARRIVALS).parse().map_err(|error| refusal(config, &error))?;
+    workload.check().map_err(|error| refusal(config, &error))?;
     Ok(workload)
 }
 
@@ -70,7 +70,7 @@ fn check_pattern_is_named(config: &Config) -> Result<(), ConfigError> {
     let parameters =
         [(ZIPF.name, Pattern::Zipf), (LOOP_PAGES.name, Pattern::Loop), (MIX.name, Pattern::Mix)];
     match parameters.into_iter().find(|(key, _)| is_set(key) && !is_set(PATTERN.name)) {
-        Some((key, pattern)) => Err(config.refuse(format_args!(
+        Some((key, pattern)) => Err(config.refuse(&[key, PATTERN.name], format_args!(
             "`{key}` has no effect on the default pattern: set `workload.pattern` to `{pattern}`"
         ))),
         None => Ok(()),
@@ -116,5 +116,8 @@ fn weighted<T>(
 }
 
 fn malformed(config: &Config, key: &str, text: &str, expected: &str) -> ConfigError {
-    config.refuse(format_args!("`{key}` cannot be `{}`: it must be {expected}", printable(text)))
+    config.refuse(
+        &[key],
+        format_args!("`{key}` cannot be `{}`: it must be {expected}", printable(text)),
+    )
 }

@@ -62,6 +62,13 @@ pub struct BufferSpec {
     pub future: Option<Future>,
 }
 
+impl Default for BufferSpec {
+    /// 1,024 pages under `lru`.
+    fn default() -> Self {
+        Self::new(crate::policy_named("lru").expect("lru is built in"), 1024)
+    }
+}
+
 impl BufferSpec {
     /// A buffer of `frames` NAND-sized pages over a classic SLC chip, with default parameters.
     pub fn new(policy: &'static PolicyInfo, frames: u32) -> Self {

@@ -30,6 +30,10 @@ pub(crate) struct KeyInfo {
 }
 
 impl KeyInfo {
+    pub(crate) fn new(name: &str, kind: Kind, default: impl DefaultText, help: &str) -> Self {
+        Self { name: name.into(), default: default.text(&kind), kind, help: help.trim().into() }
+    }
+
     pub(crate) fn is_optional(&self) -> bool {
         self.default.is_empty() || self.default == AUTO
     }
@@ -39,21 +43,34 @@ impl KeyInfo {
     }
 }
 
-/// Declares a section's keys, as `NAME: type = "dotted.name", kind, "default";` under their help.
+/// What a default can be declared as: a config's text, or a value in the key's base unit.
+pub(crate) trait DefaultText {
+    fn text(self, kind: &Kind) -> String;
+}
+
+macro_rules! default_text {
+    ($($type:ty => $variant:ident),+) => {$(
+        impl DefaultText for $type {
+            fn text(self, kind: &Kind) -> String {
+                kind.text(&Value::$variant(self.into()))
+            }
+        }
+    )+};
+}
+
+default_text!(&str => Text, String => Text, bool => Switch, u32 => Whole, u64 => Whole, f64 => Real);
+
+/// Declares a section's keys, as `NAME: type = "dotted.name", kind, default;` under their help.
+/// A default that a layer's own spec has is taken from there.
 macro_rules! keys {
-    ($($(#[doc = $help:literal])+ $key:ident: $type:ty = $name:literal, $kind:expr, $default:literal;)+) => {
+    ($($(#[doc = $help:literal])+ $key:ident: $type:ty = $name:literal, $kind:expr, $default:expr;)+) => {
         $(
             $(#[doc = $help])+
             pub(crate) const $key: $crate::config::Key<$type> = $crate::config::Key::named($name);
         )+
 
         pub(super) fn declared() -> Vec<$crate::config::KeyInfo> {
-            vec![$($crate::config::KeyInfo {
-                name: $key.name.into(),
-                kind: $kind,
-                default: $default.into(),
-                help: concat!($($help),+).trim().into(),
-            }),+]
+            vec![$($crate::config::KeyInfo::new($key.name, $kind, $default, concat!($($help),+))),+]
         }
     };
 }

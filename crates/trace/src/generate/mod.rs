@@ -52,6 +52,15 @@ pub enum Skew {
     },
 }
 
+impl std::fmt::Display for Skew {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Exponent(exponent) => exponent.fmt(f),
+            Self::Split { requests, pages } => write!(f, "{}/{}", requests * 100.0, pages * 100.0),
+        }
+    }
+}
+
 /// A recipe for requests. With the same seed it gives the same ones on every platform.
 ///
 /// ```

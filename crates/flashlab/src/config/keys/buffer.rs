@@ -18,17 +18,17 @@ const MOST_FRAMES: u64 = 1 << 30;
 // The names are relative to the section.
 keys! {
     /// The replacement policy; `none` sends every request straight down.
-    POLICY: String = "policy", Kind::Text, "lru";
+    POLICY: String = "policy", Kind::Text, BufferSpec::default().policy.name();
     /// The size in buffer pages. Setting it unsets `size`.
-    PAGES: u64 = "pages", Kind::Count(1, MOST_FRAMES), "1024";
+    PAGES: u64 = "pages", Kind::Count(1, MOST_FRAMES), BufferSpec::default().frames;
     /// The size in bytes. Setting it unsets `pages`.
     SIZE: Option<u64> = "size", Kind::Size(1, u64::MAX), "";
     /// A multiple of the NAND page; by default the NAND page.
     PAGE_SIZE: Option<u32> = "page_size", Kind::Size(512, 1 << 30), "";
     /// Read the page on a write miss even when the write covers all of it.
-    FETCH_ON_WRITE: bool = "fetch_on_write", Kind::Switch, "false";
+    FETCH_ON_WRITE: bool = "fetch_on_write", Kind::Switch, BufferSpec::default().fetch_on_write;
     /// What a flush request does to dirty pages.
-    ON_FLUSH: OnFlush = "on_flush", OnFlush::kind(), "write-back";
+    ON_FLUSH: OnFlush = "on_flush", OnFlush::kind(), BufferSpec::default().on_flush.name();
     /// Write back a whole buffer page, or only its dirty NAND pages; by default as the policy says.
     WRITE_BACK: Option<WriteBack> = "write_back", WriteBack::kind(), "";
 }

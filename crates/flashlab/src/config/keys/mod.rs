@@ -11,13 +11,14 @@ pub(crate) mod workload;
 
 use flashlab_buffer::PolicyInfo;
 use flashlab_core::BufferLayer;
+use flashlab_nand::NandSpec;
 
 use super::names::did_you_mean;
 use super::{ConfigError, KeyInfo, Kind, MAX_COUNT, keys, printable, same_name};
 
 keys! {
     /// Decides everything random: workloads, policies, GC victims, bad blocks and failures.
-    SEED: u64 = "seed", Kind::Count(0, MAX_COUNT), "1";
+    SEED: u64 = "seed", Kind::Count(0, MAX_COUNT), NandSpec::default().seed;
 }
 
 /// The keys that a config knows, in the order that results and docs list them.

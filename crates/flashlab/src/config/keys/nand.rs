@@ -2,6 +2,7 @@
 
 use flashlab_core::{Payload, SECTOR_BYTES};
 use flashlab_nand::NandSpec;
+use flashlab_nand::timing::Speeds;
 
 use super::SEED;
 use crate::config::{Config, ConfigError, Kind, keys};
@@ -10,29 +11,29 @@ pub(super) const HOUR_NS: u64 = 3_600_000_000_000;
 
 keys! {
     /// The data in a page, without its spare area; a multiple of 512.
-    PAGE_SIZE: u32 = "nand.page_size", Kind::Size(512, 16 << 20), "2KiB";
+    PAGE_SIZE: u32 = "nand.page_size", Kind::Size(512, 16 << 20), NandSpec::default().page_bytes;
     /// The pages in an erase block.
-    PAGES_PER_BLOCK: u32 = "nand.pages_per_block", Kind::Count(1, 1 << 16), "64";
+    PAGES_PER_BLOCK: u32 = "nand.pages_per_block", Kind::Count(1, 1 << 16), NandSpec::default().pages_per_block;
     /// The time to read a page.
-    READ: u64 = "nand.read", Kind::Time(1, HOUR_NS), "20us";
+    READ: u64 = "nand.read", Kind::Time(1, HOUR_NS), Speeds::default().read_ns;
     /// The time to program a page.
-    PROGRAM: u64 = "nand.program", Kind::Time(1, HOUR_NS), "200us";
+    PROGRAM: u64 = "nand.program", Kind::Time(1, HOUR_NS), Speeds::default().program_ns;
     /// The time to erase a block.
-    ERASE: u64 = "nand.erase", Kind::Time(1, HOUR_NS), "1.5ms";
+    ERASE: u64 = "nand.erase", Kind::Time(1, HOUR_NS), Speeds::default().erase_ns;
     /// The erases that a block survives.
-    ENDURANCE: u32 = "nand.endurance", Kind::Count(1, u32::MAX.into()), "100_000";
+    ENDURANCE: u32 = "nand.endurance", Kind::Count(1, u32::MAX.into()), NandSpec::default().endurance;
     /// The standard deviation of endurance between blocks, as a share of `endurance`.
-    ENDURANCE_SPREAD: f64 = "nand.endurance_spread", Kind::Real(0.0, 1.0), "0";
+    ENDURANCE_SPREAD: f64 = "nand.endurance_spread", Kind::Real(0.0, 1.0), NandSpec::default().endurance_spread;
     /// The share of blocks that is bad from the factory.
-    BAD_BLOCKS: f64 = "nand.bad_blocks", Kind::Real(0.0, 1.0), "0";
+    BAD_BLOCKS: f64 = "nand.bad_blocks", Kind::Real(0.0, 1.0), NandSpec::default().bad_blocks;
     /// The probability that a program fails, which retires its block.
-    PROGRAM_FAILURES: f64 = "nand.program_failures", Kind::Real(0.0, 1.0), "0";
+    PROGRAM_FAILURES: f64 = "nand.program_failures", Kind::Real(0.0, 1.0), NandSpec::default().program_failures;
     /// The probability that an erase fails, which retires its block.
-    ERASE_FAILURES: f64 = "nand.erase_failures", Kind::Real(0.0, 1.0), "0";
+    ERASE_FAILURES: f64 = "nand.erase_failures", Kind::Real(0.0, 1.0), NandSpec::default().erase_failures;
     /// The buses between the controller and the dies.
-    CHANNELS: u32 = "nand.channels", Kind::Count(1, 4096), "1";
+    CHANNELS: u32 = "nand.channels", Kind::Count(1, 4096), NandSpec::default().channels;
     /// The dies on each bus.
-    DIES_PER_CHANNEL: u32 = "nand.dies_per_channel", Kind::Count(1, 4096), "1";
+    DIES_PER_CHANNEL: u32 = "nand.dies_per_channel", Kind::Count(1, 4096), NandSpec::default().dies_per_channel;
 }
 
 /// The chip, but for its number of blocks, which the FTL decides.

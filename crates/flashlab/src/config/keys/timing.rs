@@ -28,9 +28,9 @@ keys! {
     SET_THRESHOLD: f64 = "ftl.flash-cache.set_threshold", Kind::Real(0.0, 1.0), "0.02";
 
     /// flash-cache: the time of each disk access before its first byte.
-    DISK_ACCESS: u64 = "disk.access", Kind::Time(0, HOUR_NS), "3.3ms";
+    DISK_ACCESS: u64 = "disk.access", Kind::Time(0, HOUR_NS), Speeds::default().disk_access_ns;
     /// flash-cache: the disk's rate once an access has begun.
-    DISK_BANDWIDTH: u64 = "disk.bandwidth", Kind::Rate, "300MB/s";
+    DISK_BANDWIDTH: u64 = "disk.bandwidth", Kind::Rate, Speeds::default().disk_bytes_per_second.get();
     /// flash-cache: the disk's power during an access.
     DISK_ACTIVE: u64 = "disk.active", Kind::Power, "13W";
     /// flash-cache: the disk's power between accesses.

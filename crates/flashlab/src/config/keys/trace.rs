@@ -18,7 +18,7 @@ keys! {
     /// The format; `auto` recognises it from the content.
     FORMAT: Option<String> = "trace.format", one_of!(Format), "auto";
     /// What a line that cannot be read does: `stop` the run, or be skipped and counted.
-    ON_ERROR: String = "trace.on_error", one_of!(OnError), "stop";
+    ON_ERROR: String = "trace.on_error", one_of!(OnError), ReadOptions::default().on_error.name();
     /// The unit of the time column, in place of the format's own.
     TIME_UNIT: Option<String> = "trace.time_unit", one_of!(TimeUnit), "";
     /// Names for the columns of a table, such as "time_us,op,offset_bytes,size_bytes"; `_` passes one over.
@@ -34,7 +34,7 @@ keys! {
     /// Stop at the first request that arrives at this time or later.
     END: Option<u64> = "trace.end", Kind::Time(1, u64::MAX), "";
     /// Drop this many requests, after the choice of volume and time. Unlike a warm-up, they do not run.
-    SKIP_REQUESTS: u64 = "trace.skip_requests", Kind::Count(0, MAX_COUNT), "0";
+    SKIP_REQUESTS: u64 = "trace.skip_requests", Kind::Count(0, MAX_COUNT), ReadOptions::default().skip_requests;
     /// Stop after keeping this many requests.
     MAX_REQUESTS: Option<u64> = "trace.max_requests", Kind::Count(1, MAX_COUNT), "";
 }

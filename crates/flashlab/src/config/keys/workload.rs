@@ -8,27 +8,27 @@ use crate::units::{parse_share, parse_size};
 
 keys! {
     /// Where requests fall.
-    PATTERN: String = "workload.pattern", one_of!(Pattern), "uniform";
+    PATTERN: String = "workload.pattern", one_of!(Pattern), Workload::default().pattern.name();
     /// How many requests there are.
-    REQUESTS: u64 = "workload.requests", Kind::Count(1, MAX_COUNT), "1_000_000";
+    REQUESTS: u64 = "workload.requests", Kind::Count(1, MAX_COUNT), Workload::default().requests;
     /// The share of writes among reads and writes.
-    WRITE_RATIO: f64 = "workload.write_ratio", Kind::Real(0.0, 1.0), "0.5";
+    WRITE_RATIO: f64 = "workload.write_ratio", Kind::Real(0.0, 1.0), Workload::default().write_ratio;
     /// The share of trims among all requests.
-    TRIM_RATIO: f64 = "workload.trim_ratio", Kind::Real(0.0, 1.0), "0";
+    TRIM_RATIO: f64 = "workload.trim_ratio", Kind::Real(0.0, 1.0), Workload::default().trim_ratio;
     /// The share of flushes among all requests.
-    FLUSH_RATIO: f64 = "workload.flush_ratio", Kind::Real(0.0, 1.0), "0";
+    FLUSH_RATIO: f64 = "workload.flush_ratio", Kind::Real(0.0, 1.0), Workload::default().flush_ratio;
     /// The buffer pages that requests range over; by default the whole device, 512 MiB if its capacity is `auto`.
     PAGES: Option<u64> = "workload.pages", Kind::Count(1, MAX_COUNT), "";
     /// hot-cold: the share of the pages that is hot.
-    HOT_PAGES: f64 = "workload.hot_pages", Kind::Real(0.0, 1.0), "0.2";
+    HOT_PAGES: f64 = "workload.hot_pages", Kind::Real(0.0, 1.0), Workload::default().hot_pages;
     /// hot-cold: the share of the requests that goes to the hot pages.
-    HOT_SHARE: f64 = "workload.hot_share", Kind::Real(0.0, 1.0), "0.8";
+    HOT_SHARE: f64 = "workload.hot_share", Kind::Real(0.0, 1.0), Workload::default().hot_share;
     /// zipf: the exponent, or "80/20" for the one at which 80% of the requests go to 20% of the pages.
-    ZIPF: String = "workload.zipf", Kind::Text, "1";
+    ZIPF: String = "workload.zipf", Kind::Text, Workload::default().zipf.to_string();
     /// zipf and hot-cold: spread the popular pages over the range, instead of keeping them at its start.
-    SCATTER: bool = "workload.scatter", Kind::Switch, "false";
+    SCATTER: bool = "workload.scatter", Kind::Switch, Workload::default().scatter;
     /// loop: the share of the pages that it goes round.
-    LOOP_PAGES: f64 = "workload.loop_pages", Kind::Real(0.0, 1.0), "0.2";
+    LOOP_PAGES: f64 = "workload.loop_pages", Kind::Real(0.0, 1.0), Workload::default().loop_pages;
     /// mix: patterns with weights, such as "zipf:70, sequential:30".
     MIX: Option<String> = "workload.mix", Kind::Text, "";
     /// The size of a request, or sizes with weights, such as "4KiB:9, 64KiB:1"; by default one buffer page.
@@ -38,7 +38,7 @@ keys! {
     /// Requests a second; without it the workload has no times.
     RATE: Option<f64> = "workload.rate", Kind::Real(1e-6, 1e12), "";
     /// How arrivals are spaced, given a rate.
-    ARRIVALS: String = "workload.arrivals", one_of!(Arrivals), "poisson";
+    ARRIVALS: String = "workload.arrivals", one_of!(Arrivals), Workload::default().arrivals.name();
 }
 
 pub(crate) fn workload(config: &Config) -> Result<Workload, ConfigError> {

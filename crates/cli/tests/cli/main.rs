@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod outputs;
 mod run;
 #[cfg(unix)]
 mod serve;

@@ -126,3 +126,53 @@ fn report_shows_the_wear_of_an_image() {
     desk.write("chip.img", include_bytes!("../../../flashlab/tests/fixtures/v1-fast.img"));
     assert!(desk.run("report chip.img --json").json()["wear"]["total"]["max"].as_u64() > Some(0));
 }
+
+#[test]
+fn the_slurm_script_asks_for_memory_and_warns_of_too_many_tasks() {
+    let desk = Desk::new();
+    let mem_mib = |options: &str| -> u64 {
+        let script = desk.run(&format!("sweep trace.txt --slurm {options}")).ok();
+        let line = script.lines().find_map(|line| line.strip_prefix("#SBATCH --mem="));
+        line.unwrap().trim_end_matches('M').parse().unwrap()
+    };
+    assert_eq!(mem_mib("--memory 8GiB"), 8192 + 512);
+    assert!(mem_mib("--jobs 4") > 3 * mem_mib("--jobs 1"));
+    // The maps of 32 million pages take 8 bytes a page.
+    assert!(mem_mib("--vary ftl.capacity=1GiB,64GiB") > mem_mib("") + 250);
+
+    let warning =
+        |tasks| desk.run(&format!("sweep --vary seed=1..1001 --slurm --tasks {tasks}")).err;
+    assert_eq!(warning(1000), "");
+    assert!(warning(1001).contains("MaxArraySize"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn points_belong_to_the_running_binary_even_if_its_file_is_replaced() {
+    use std::io::Write;
+    use std::process::Command;
+
+    let desk = Desk::new();
+    // Another process writes the copy, because a file that this one has open cannot be run.
+    let install = |tail: &str| {
+        let script =
+            format!("cat \"$0\" >new && printf '{tail}' >>new && chmod +x new && mv new copy");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, crate::support::BINARY]).current_dir(desk.path(""));
+        assert!(shell.status().unwrap().success());
+    };
+    // The sweep waits for its config, so `meanwhile` comes before any point.
+    let log = |meanwhile: &dyn Fn()| {
+        let mut sweep = Command::new(desk.path("copy"));
+        sweep.args("-v sweep trace.txt --vary seed=1,2 --out results -c -".split(' '));
+        sweep.current_dir(desk.path("")).env("NO_COLOR", "1").stdout(Stdio::null());
+        let mut child = sweep.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        meanwhile();
+        child.stdin.take().unwrap().write_all(b"buffer.pages = 8").unwrap();
+        String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap()
+    };
+    install("old");
+    assert!(log(&|| install("old")).contains("reused=0"));
+    assert!(log(&|| install("new")).contains("reused=2"));
+    assert!(log(&|| install("new")).contains("reused=0"));
+}

@@ -4,35 +4,36 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 
-/// Memory that jobs borrow. One that needs more than there is runs alone.
+/// Memory that jobs reserve. One that needs more than there is runs alone.
 pub(super) struct Budget {
-    pub(super) total_bytes: u64,
-    lent_bytes: Mutex<u64>,
-    returned: Condvar,
+    total_bytes: u64,
+    reserved_bytes: Mutex<u64>,
+    released: Condvar,
 }
 
 /// Gives its bytes back when it is dropped.
-pub(super) struct Loan<'a>(&'a Budget, u64);
+pub(super) struct Reservation<'a>(&'a Budget, u64);
 
 impl Budget {
     pub(super) fn new(total_bytes: u64) -> Self {
-        Self { total_bytes, lent_bytes: Mutex::new(0), returned: Condvar::new() }
+        Self { total_bytes, reserved_bytes: Mutex::new(0), released: Condvar::new() }
     }
 
     /// Waits until `bytes` are free.
-    pub(super) fn borrow(&self, bytes: u64) -> Loan<'_> {
+    pub(super) fn reserve(&self, bytes: u64) -> Reservation<'_> {
         let bytes = bytes.min(self.total_bytes);
-        let lent = self.lent_bytes.lock().unwrap_or_else(PoisonError::into_inner);
-        let free = self.returned.wait_while(lent, |lent| bytes > self.total_bytes - *lent);
+        let reserved = self.reserved_bytes.lock().unwrap_or_else(PoisonError::into_inner);
+        let free =
+            self.released.wait_while(reserved, |reserved| bytes > self.total_bytes - *reserved);
         *free.unwrap_or_else(PoisonError::into_inner) += bytes;
-        Loan(self, bytes)
+        Reservation(self, bytes)
     }
 }
 
-impl Drop for Loan<'_> {
+impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        *self.0.lent_bytes.lock().unwrap_or_else(PoisonError::into_inner) -= self.1;
-        self.0.returned.notify_all();
+        *self.0.reserved_bytes.lock().unwrap_or_else(PoisonError::into_inner) -= self.1;
+        self.0.released.notify_all();
     }
 }
 
@@ -74,7 +75,7 @@ mod tests {
         let (budget, in_use, peak) = (Budget::new(10), AtomicUsize::new(0), AtomicUsize::new(0));
         let sizes: Vec<usize> = (0..200).map(|job| job % 7 + 3).collect();
         let mapped = map_in_parallel(&sizes, 8, |&size| {
-            let _loan = budget.borrow(size as u64);
+            let _reservation = budget.reserve(size as u64);
             peak.fetch_max(in_use.fetch_add(size, Ordering::SeqCst) + size, Ordering::SeqCst);
             thread::yield_now();
             in_use.fetch_sub(size, Ordering::SeqCst);

@@ -1,13 +1,14 @@
 //! A sweep's folder: `sweep.json` lists the points, and `points/` has a file for each that has run.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::build_digest::build_digest;
+use super::job::Job;
 use crate::result::{Bounds, Point, to_json};
 use crate::{Error, RunResult};
 
@@ -25,7 +26,7 @@ pub(super) struct Manifest {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Listed {
-    /// A digest of the point's config and trace, which names its file.
+    /// A digest of the point's config and of its trace's name and size, which names its file.
     pub(super) id: String,
     pub(super) trace: String,
     pub(super) values: Vec<String>,
@@ -34,11 +35,11 @@ pub(super) struct Listed {
 /// A point's file: a result like any other, with one more section; or else its error.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-enum Saved {
+enum PointFile {
     Done {
         #[serde(flatten)]
         result: Box<RunResult>,
-        sweep: Extras,
+        sweep: SweepSection,
     },
     Failed {
         error: String,
@@ -46,10 +47,23 @@ enum Saved {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Extras {
+struct SweepSection {
     bounds: Option<Bounds>,
-    /// Ties the result to its point and to the very program that made it.
-    seal: String,
+    /// Release 0.1 did not store it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    trace: Option<TraceVersion>,
+    /// Ties the result to its point, to its requests and to the very build that made it.
+    #[serde(rename = "seal")]
+    checksum: String,
+}
+
+/// What a trace held when a point ran on it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct TraceVersion {
+    /// A digest of its name, its size and the way in which it was read.
+    pub(super) id: String,
+    /// A digest of its requests.
+    pub(super) requests: String,
 }
 
 impl Listed {
@@ -70,7 +84,7 @@ impl Folder<'_> {
             |cause| Error::saved(self.0, format_args!("this folder cannot be made: {cause}"));
         fs::create_dir_all(self.0.join(POINTS)).map_err(refuse)?;
         let manifest = Manifest { format: FORMAT, varied, points };
-        write_whole(self.0.join(MANIFEST), &to_json(&manifest))
+        write_json(self.0.join(MANIFEST), &manifest)
     }
 
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
@@ -98,40 +112,50 @@ impl Folder<'_> {
         self.0.join(MANIFEST).is_file()
     }
 
-    pub(super) fn save(&self, id: &str, point: &Point) -> Result<(), Error> {
-        let saved = match point.result.clone() {
-            Ok(result) => Saved::Done {
-                sweep: Extras { bounds: point.bounds, seal: seal(id, &result, point.bounds) },
+    /// Removes what killed sweeps were writing.
+    pub(super) fn remove_abandoned_drafts(&self) {
+        flashlab_draft::remove_abandoned(&self.0.join(MANIFEST));
+        flashlab_draft::remove_abandoned(&self.path_of("0"));
+    }
+
+    pub(super) fn save(&self, job: &Job, point: &Point) -> Result<(), Error> {
+        let file = match point.result.clone() {
+            Ok(result) => PointFile::Done {
+                sweep: SweepSection {
+                    bounds: point.bounds,
+                    trace: job.trace.clone(),
+                    checksum: checksum(job, &result, point.bounds),
+                },
                 result: Box::new(result),
             },
-            Err(error) => Saved::Failed { error },
+            Err(error) => PointFile::Failed { error },
         };
-        write_whole(self.path_of(id), &to_json(&saved))
+        write_json(self.path_of(&job.listed.id), &file)
     }
 
-    /// The point, if this very program has finished it before.
-    pub(super) fn reuse(&self, listed: &Listed) -> Option<Point> {
-        let Ok(Saved::Done { result, sweep }) = self.read(&listed.id) else { return None };
-        (sweep.seal == seal(&listed.id, &result, sweep.bounds))
-            .then(|| listed.with(Ok(*result), sweep.bounds))
+    /// The point, if this very build has finished it before, on the same requests.
+    pub(super) fn reuse(&self, job: &Job) -> Option<Point> {
+        let Ok(PointFile::Done { result, sweep }) = self.read(&job.listed.id) else { return None };
+        (sweep.checksum == checksum(job, &result, sweep.bounds))
+            .then(|| job.listed.with(Ok(*result), sweep.bounds))
     }
 
-    /// The point, whichever version made it, or what became of it.
-    pub(super) fn load(&self, listed: &Listed) -> Point {
-        match self.read(&listed.id) {
-            Ok(Saved::Done { result, sweep }) => listed.with(Ok(*result), sweep.bounds),
-            Ok(Saved::Failed { error }) => listed.with(Err(error), None),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                listed.with(Err("missing: it has not been run".into()), None)
+    /// The point, whichever version made it, or what became of it; and the trace that it ran on.
+    pub(super) fn load(&self, listed: &Listed) -> (Point, Option<TraceVersion>) {
+        let error = match self.read(&listed.id) {
+            Ok(PointFile::Done { result, sweep }) => {
+                return (listed.with(Ok(*result), sweep.bounds), sweep.trace);
             }
-            Err(_) => listed.with(
-                Err(format!("missing: {} is damaged", self.path_of(&listed.id).display())),
-                None,
-            ),
-        }
+            Ok(PointFile::Failed { error }) => error,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                "missing: it has not been run".into()
+            }
+            Err(_) => format!("missing: {} is damaged", self.path_of(&listed.id).display()),
+        };
+        (listed.with(Err(error), None), None)
     }
 
-    fn read(&self, id: &str) -> io::Result<Saved> {
+    fn read(&self, id: &str) -> io::Result<PointFile> {
         Ok(serde_json::from_slice(&fs::read(self.path_of(id))?)?)
     }
 
@@ -149,24 +173,12 @@ pub(super) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
     hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn seal(id: &str, result: &RunResult, bounds: Option<Bounds>) -> String {
-    // Two builds can share a version number and still count differently, as can plugged-in policies.
-    static PROGRAM: LazyLock<String> = LazyLock::new(|| {
-        let code = std::env::current_exe().and_then(fs::read).unwrap_or_default();
-        digest([env!("CARGO_PKG_VERSION").as_bytes(), &code])
-    });
-    digest([&PROGRAM, id, &result.to_json(), &to_json(&bounds)].map(str::as_bytes))
+fn checksum(job: &Job, result: &RunResult, bounds: Option<Bounds>) -> String {
+    let (trace, result, bounds) = (to_json(&job.trace), result.to_json(), to_json(&bounds));
+    digest([build_digest(), &job.listed.id, &trace, &result, &bounds].map(str::as_bytes))
 }
 
-/// A kill at any moment leaves the old file or the new one.
-fn write_whole(path: PathBuf, text: &str) -> Result<(), Error> {
-    let write = || {
-        let folder = path.parent().unwrap_or(Path::new("."));
-        let mut draft = tempfile::Builder::new()
-            .prefix(".draft-")
-            .make_in(folder, |path| File::create_new(path))?;
-        writeln!(draft, "{text}")?;
-        draft.persist(&path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|cause| Error::Write { path, cause })
+fn write_json(path: PathBuf, value: &impl Serialize) -> Result<(), Error> {
+    flashlab_draft::write(&path, |out| writeln!(out, "{}", to_json(value)))
+        .map_err(|cause| Error::Write { path, cause })
 }

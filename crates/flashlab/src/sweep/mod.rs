@@ -2,10 +2,12 @@
 
 mod bounds;
 mod budget;
+mod build_digest;
 mod folder;
 mod grid;
 mod job;
-mod recording;
+mod parsed;
+mod plan;
 mod saved;
 mod values;
 
@@ -14,16 +16,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use flashlab_core::Payload;
 use rustc_hash::FxHashMap;
 
 use crate::config::Varied;
+use crate::config::keys::ftl;
 use crate::result::{Bounds, Point, Study};
-use crate::stack::memory;
+use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes, memory};
 use crate::{Config, ConfigError, Error, Progress, Stage};
 use budget::{Budget, map_in_parallel};
 use folder::Folder;
 use grid::Grid;
 use job::Job;
+use plan::Plan;
 
 /// Where the system does not tell how much memory it has.
 const ASSUMED_MEMORY_BYTES: u64 = 8 << 30;
@@ -111,6 +116,7 @@ impl Sweep {
     }
 
     /// Runs only every `count`th point, starting with number `number`, which counts from 1.
+    /// Only the traces of those points are read.
     pub fn shard(mut self, number: usize, count: usize) -> Self {
         self.shard = (number, count);
         self
@@ -118,6 +124,8 @@ impl Sweep {
 
     /// Saves each point in `folder` as it ends, and reuses those that this program has finished there.
     pub fn save_in(mut self, folder: impl Into<PathBuf>) -> Self {
+        // Now, because on some systems the program's file can be read only until it is replaced.
+        build_digest::build_digest();
         self.folder = Some(folder.into());
         self
     }
@@ -138,20 +146,36 @@ impl Sweep {
         Ok(self.grid()?.combinations.len() * self.trace_paths().len().max(1))
     }
 
-    /// Checks every combination and reads every trace, and then runs the points.
+    /// About how much memory the largest point's device and buffers take, without reading a trace.
     ///
-    /// A point that fails has an `Err` for its result, and the others go on.
+    /// An `auto` capacity is taken as 512 MiB. What grows with a trace's length comes on top.
+    pub fn largest_point_bytes(&self) -> Result<u64, ConfigError> {
+        let payload = if self.verify { Payload::Stamps } else { Payload::Empty };
+        self.grid()?.combinations.iter().try_fold(0, |largest, combination| {
+            let config = &combination.config;
+            let auto_bytes = DEFAULT_CAPACITY_BYTES.next_multiple_of(extent_bytes(config)?);
+            let capacity_bytes = config.read(ftl::CAPACITY).unwrap_or(auto_bytes);
+            Ok(StackSpec::new(config, Some(capacity_bytes), payload)?.memory_bytes().max(largest))
+        })
+    }
+
+    /// Checks every combination and reads the traces, and then runs the points.
+    ///
+    /// A point that fails or panics has an `Err` for its result, and the others go on.
     pub fn run(&self) -> Result<Study, Error> {
         let grid = self.grid()?;
-        let jobs = Job::all(self, &grid)?;
+        let Plan { listed, jobs, .. } = Plan::new(self, &grid)?;
         let folder = self.folder.as_deref().map(Folder);
         if let Some(folder) = &folder {
-            folder
-                .begin(grid.varied.clone(), jobs.iter().map(|job| job.listed.clone()).collect())?;
+            folder.begin(grid.varied.clone(), listed)?;
+            // Other shards may run on nodes whose locks this one cannot see.
+            if self.shard.1 == 1 {
+                folder.remove_abandoned_drafts();
+            }
         }
-        let share = jobs.iter().skip(self.shard.0 - 1).step_by(self.shard.1);
-        let share: Vec<(&Job, Option<Point>)> = share
-            .map(|job| (job, folder.as_ref().and_then(|folder| folder.reuse(&job.listed))))
+        let share: Vec<(&Job, Option<Point>)> = jobs
+            .iter()
+            .map(|job| (job, folder.as_ref().and_then(|folder| folder.reuse(job))))
             .collect();
         let pending: Vec<&Job> =
             share.iter().filter(|(_, saved)| saved.is_none()).map(|(job, _)| *job).collect();
@@ -181,26 +205,26 @@ impl Sweep {
         self.report(Stage::Sweeping, Some(0.0), 0);
 
         let wants_bounds = self.bounds || folder.is_some();
-        let mut questions: Vec<_> = jobs
+        let mut distinct: Vec<_> = jobs
             .iter()
             .filter(|_| wants_bounds)
             .filter_map(|job| Some((job.bounds_key()?, *job)))
             .collect();
-        questions.sort_by(|a, b| a.0.cmp(&b.0));
-        questions.dedup_by(|a, b| a.0 == b.0);
-        let answer = |(key, job): &(String, &Job)| {
+        distinct.sort_by(|a, b| a.0.cmp(&b.0));
+        distinct.dedup_by(|a, b| a.0 == b.0);
+        let compute = |(key, job): &(String, &Job)| {
             Ok::<_, Error>((key.clone(), job.bounds(&budget, installed / 2)))
         };
         let bounds: FxHashMap<String, Option<Bounds>> =
-            map_in_parallel(&questions, threads, answer)?.into_iter().collect();
+            map_in_parallel(&distinct, threads, compute)?.into_iter().collect();
 
         let ended = AtomicU64::new(0);
         map_in_parallel(jobs, threads, |job| {
-            let result = job.run(&budget).map_err(|error| error.to_string());
+            let result = job.run(&budget);
             let bounds =
                 job.bounds_key().filter(|_| result.is_ok()).and_then(|key| *bounds.get(&key)?);
             let point = job.listed.with(result, bounds);
-            folder.iter().try_for_each(|folder| folder.save(&job.listed.id, &point))?;
+            folder.iter().try_for_each(|folder| folder.save(job, &point))?;
             let ended = ended.fetch_add(1, Ordering::Relaxed) + 1;
             self.report(Stage::Sweeping, Some(ended as f64 / jobs.len() as f64), ended);
             Ok(point)

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value as Json;
 
-use super::folder::Folder;
+use super::folder::{Folder, TraceVersion};
 use crate::config::{AUTO, flatten};
 use crate::result::{Point, SCHEMA, Study};
 use crate::{Error, RunResult};
@@ -61,25 +61,43 @@ struct Gathered {
     /// The varied keys of each input, where it tells them.
     keys: Vec<Option<Vec<String>>>,
     position: FxHashMap<String, usize>,
+    /// The digest of each trace's requests, by the trace's id.
+    requests: FxHashMap<String, String>,
 }
 
 impl Gathered {
     fn add_sweep(&mut self, folder: &Folder<'_>) -> Result<(), Error> {
         let manifest = folder.manifest()?;
         for listed in &manifest.points {
+            let (point, trace) = folder.load(listed);
+            if trace.is_some_and(|trace| !self.agrees_on(trace)) {
+                return Err(Error::saved(
+                    folder.0,
+                    format_args!(
+                        "{} did not hold the same requests for all of these points: run the whole \
+                         sweep again, or report each folder by itself",
+                        listed.trace
+                    ),
+                ));
+            }
             let position = *self.position.entry(listed.id.clone()).or_insert(self.points.len());
             match self.points.get_mut(position) {
-                None => self.points.push(folder.load(listed)),
+                None => self.points.push(point),
                 Some(known)
                     if known.result.as_ref().is_err_and(|error| error.starts_with("missing")) =>
                 {
-                    *known = folder.load(listed)
+                    *known = point
                 }
                 Some(_) => {}
             }
         }
         self.keys.push(Some(manifest.varied));
         Ok(())
+    }
+
+    /// Whether the points so far ran on the same requests, if they ran on this trace.
+    fn agrees_on(&mut self, trace: TraceVersion) -> bool {
+        *self.requests.entry(trace.id).or_insert_with(|| trace.requests.clone()) == trace.requests
     }
 
     fn add_file(&mut self, path: &Path) -> Result<(), Error> {

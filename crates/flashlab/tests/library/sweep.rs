@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use flashlab::extend::buffer::{Family, Label, PolicyInfo};
 use flashlab::result::Study;
 use flashlab::{Config, Simulation, Stage, Sweep};
 
@@ -188,4 +189,53 @@ fn a_study_is_one_file_with_traces_beside_it() {
     assert_eq!(Sweep::new(config.clone()).run().unwrap().points[4].values, ["2", "16"]);
     config.set("seed", 9).unwrap();
     assert_eq!(Sweep::new(config).check().unwrap(), 3);
+}
+
+#[test]
+fn a_point_that_panics_leaves_the_others_whole_and_saved() {
+    static BROKEN: PolicyInfo =
+        PolicyInfo::new("broken", Family::Classic, Label::Interpreted, |_| {
+            panic!("not written yet")
+        });
+    let folder = tempfile::tempdir().unwrap();
+    let mut config = config("ftl.capacity=1MiB buffer.pages=4 workload.requests=100");
+    config.register_policy(&BROKEN);
+    // With so small a budget, the others run only if the broken point gives its memory back.
+    let sweep = Sweep::new(config).vary("buffer.policy", "lru,broken,fifo").memory_bytes(1);
+    let study = sweep.save_in(folder.path()).run().unwrap();
+    assert_says(study.points[1].result.as_ref().unwrap_err(), &["panicked", "not written yet"]);
+    assert!(study.points[0].result.is_ok() && study.points[2].result.is_ok());
+    assert_eq!(Study::load(&[folder.path()]).unwrap(), study);
+}
+
+#[test]
+fn a_shard_parses_only_the_traces_of_its_own_points() {
+    let folder = tempfile::tempdir().unwrap();
+    let traces = ["a", "b", "c"].map(|name| write_trace(folder.path(), name, 701));
+    let sweep = Sweep::new(Config::default()).traces(&traces).vary("buffer.pages", "8");
+    let outs = [1, 2, 3].map(|number| {
+        // While a shard runs, the other traces keep their sizes and cannot be parsed.
+        let others = || traces.iter().filter(|trace| **trace != traces[number - 1]);
+        let text = fs::read(&traces[0]).unwrap();
+        others().for_each(|trace| fs::write(trace, vec![b'?'; text.len()]).unwrap());
+        let out = folder.path().join(format!("shard-{number}"));
+        sweep.clone().shard(number, 3).save_in(&out).run().unwrap();
+        others().for_each(|trace| fs::write(trace, &text).unwrap());
+        out
+    });
+    assert_eq!(Study::load(&outs).unwrap(), sweep.run().unwrap());
+}
+
+#[test]
+fn points_from_before_and_after_a_change_of_the_trace_are_never_mixed() {
+    let folder = tempfile::tempdir().unwrap();
+    let (trace, out) = (write_trace(folder.path(), "a", 701), folder.path().join("out"));
+    let saved = || four_points(&trace).save_in(&out);
+    saved().run().unwrap();
+    let same_size = fs::read_to_string(&trace).unwrap().replace("1,", "0,");
+    fs::write(&trace, same_size).unwrap();
+    assert_eq!(run_counting(saved().shard(1, 2)).1, 2);
+    assert_says(&Study::load(&[&out]).unwrap_err().to_string(), &["the same requests", "again"]);
+    let (study, ran) = run_counting(saved());
+    assert_eq!((study, ran), (Study::load(&[&out]).unwrap(), 2));
 }

@@ -49,7 +49,7 @@ pub struct Sweep {
     /// The most points to run at once [default: one for each core]
     #[arg(short, long, value_name = "N", visible_alias = "threads")]
     jobs: Option<NonZero<usize>>,
-    /// The memory that they may take together [default: half of the machine's]
+    /// The memory that they may take together [default: half of the machine's; with --slurm, an estimate]
     #[arg(long, value_name = "SIZE", value_parser = flashlab::units::parse_size)]
     memory: Option<u64>,
     #[command(flatten)]

@@ -7,9 +7,19 @@ use std::path::Path;
 
 use super::Sweep;
 use crate::failure::Failure;
+use crate::output;
 
 const DEFAULT_TASKS: usize = 100;
 const DEFAULT_FOLDER: &str = "sweep-results";
+
+/// Slurm's default `MaxArraySize`. The highest index that it accepts is one less.
+const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
+
+/// For what a point keeps of its trace, whose length is unknown until a task has parsed it.
+const TRACE_ALLOWANCE_BYTES: u64 = 2 << 30;
+
+/// For the program, its decompressors and the finished results.
+const TASK_OVERHEAD_BYTES: u64 = 512 << 20;
 
 /// The user's words appear only quoted, and never in a comment, where a newline would end the quoting.
 pub(super) fn script(command: &Sweep, sweep: &flashlab::Sweep) -> Result<String, Failure> {
@@ -30,7 +40,20 @@ pub(super) fn script(command: &Sweep, sweep: &flashlab::Sweep) -> Result<String,
     let (folder, program) =
         (quoted(env::current_dir().map_err(here)?)?, quoted(env::current_exe().map_err(here)?)?);
     let jobs = command.jobs.map_or(1, NonZero::get);
-    let arguments: String = arguments(command)
+    let point_bytes = sweep.largest_point_bytes()?;
+    let budget_bytes = command.memory.unwrap_or_else(|| {
+        point_bytes.saturating_add(TRACE_ALLOWANCE_BYTES).saturating_mul(jobs as u64)
+    });
+    // A point that is larger than the budget still runs, alone.
+    let mem_mib =
+        budget_bytes.max(point_bytes).saturating_add(TASK_OVERHEAD_BYTES).div_ceil(1 << 20);
+    if tasks >= DEFAULT_MAX_ARRAY_SIZE {
+        output::warn([format_args!(
+            "sbatch refuses {tasks} tasks unless the cluster's MaxArraySize is larger than that, and \
+             its default is {DEFAULT_MAX_ARRAY_SIZE}: look it up with `scontrol show config`, or lower --tasks"
+        )]);
+    }
+    let arguments: String = arguments(command, budget_bytes)
         .iter()
         .map(|word| Ok(format!(" \\\n  {}", quoted(word)?)))
         .collect::<Result<_, Failure>>()?;
@@ -39,7 +62,8 @@ pub(super) fn script(command: &Sweep, sweep: &flashlab::Sweep) -> Result<String,
 #SBATCH --job-name=flashlab
 #SBATCH --array=1-{tasks}
 #SBATCH --cpus-per-task={jobs}
-# Submit this with sbatch, adding --time, --mem or --partition as the cluster needs.
+#SBATCH --mem={mem_mib}M
+# Submit this with sbatch, adding --time or --partition as the cluster needs.
 # Submitting it again runs only what is missing. `flashlab report` merges the --out folder.
 set -eu
 cd {folder}
@@ -50,12 +74,12 @@ exec {program} sweep \\
 }
 
 /// What every task has in common.
-fn arguments(command: &Sweep) -> Vec<OsString> {
+fn arguments(command: &Sweep, budget_bytes: u64) -> Vec<OsString> {
     let folder = command.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER));
     let mut words = vec![OsString::from_iter([OsStr::new("--out="), folder.as_os_str()])];
     words.extend(command.config.to_words());
     words.extend(command.vary.iter().map(|(key, values)| format!("--vary={key}={values}").into()));
-    words.extend(command.memory.map(|bytes| format!("--memory={bytes}").into()));
+    words.push(format!("--memory={budget_bytes}").into());
     words.extend(command.lifetime.then(|| "--lifetime".into()));
     words.extend(command.verify.then(|| "--verify".into()));
     words.extend((!command.traces.is_empty()).then(|| "--".into()));

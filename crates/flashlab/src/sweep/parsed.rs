@@ -14,32 +14,32 @@ const OPS: [Op; 4] = [Op::Read, Op::Write, Op::Trim, Op::Flush];
 const RECORD_BYTES: usize = 40;
 const BATCH_REQUESTS: u64 = 4096;
 
-/// One file holds all recordings, so that many traces need few descriptors.
+/// One file holds all parsed traces, so that many traces need few descriptors.
 #[derive(Clone)]
-pub(super) struct Tape(Arc<Mutex<File>>);
+pub(super) struct TraceStore(Arc<Mutex<File>>);
 
 /// One trace, as one set of options reads it.
-pub(super) struct Recording {
-    tape: Tape,
+pub(super) struct ParsedTrace {
+    store: TraceStore,
     start: u64,
-    pub(super) name: String,
+    name: String,
     requests: u64,
     summary: Summary,
     /// Of all that a run can learn from the trace.
     pub(super) digest: [u8; 32],
 }
 
-impl Tape {
+impl TraceStore {
     pub(super) fn new() -> Result<Self, Error> {
         Ok(Self(Arc::new(Mutex::new(tempfile::tempfile().map_err(temporary_file_failed)?))))
     }
 
-    pub(super) fn record(
+    pub(super) fn parse(
         &self,
         files: &TraceFiles,
         options: &ReadOptions,
         mut report: impl FnMut(Option<f64>, u64),
-    ) -> Result<Recording, Error> {
+    ) -> Result<ParsedTrace, Error> {
         let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let start = file.seek(SeekFrom::End(0)).map_err(temporary_file_failed)?;
         let mut source = files.open(options)?;
@@ -58,8 +58,8 @@ impl Tape {
         let summary = source.summary();
         hasher.update(format!("{summary:?}"));
         let name = files.names().concat();
-        Ok(Recording {
-            tape: self.clone(),
+        Ok(ParsedTrace {
+            store: self.clone(),
             start,
             name,
             requests,
@@ -97,7 +97,7 @@ fn decode(words: &[[u8; 8]; 5]) -> Request {
     }
 }
 
-impl Recorded for Recording {
+impl Recorded for ParsedTrace {
     fn names(&self) -> Vec<String> {
         vec![self.name.clone()]
     }
@@ -107,45 +107,45 @@ impl Recorded for Recording {
     }
 
     fn open(self: Arc<Self>) -> Box<dyn Source> {
-        Box::new(Playback { recording: self, played: 0, bytes: Vec::new() })
+        Box::new(Reader { trace: self, position: 0, bytes: Vec::new() })
     }
 }
 
-struct Playback {
-    recording: Arc<Recording>,
-    played: u64,
+struct Reader {
+    trace: Arc<ParsedTrace>,
+    position: u64,
     bytes: Vec<u8>,
 }
 
-impl Playback {
+impl Reader {
     fn read(&mut self, requests: u64) -> io::Result<()> {
         self.bytes.resize(requests as usize * RECORD_BYTES, 0);
-        let mut file = self.recording.tape.0.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.recording.start + self.played * RECORD_BYTES as u64))?;
+        let mut file = self.trace.store.0.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.trace.start + self.position * RECORD_BYTES as u64))?;
         file.read_exact(&mut self.bytes)
     }
 }
 
-impl Source for Playback {
+impl Source for Reader {
     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
-        let requests = BATCH_REQUESTS.min(self.recording.requests - self.played);
+        let requests = BATCH_REQUESTS.min(self.trace.requests - self.position);
         self.read(requests)
-            .map_err(|cause| TraceError::Io { file: self.recording.name.clone(), cause })?;
-        self.played += requests;
+            .map_err(|cause| TraceError::Io { file: self.trace.name.clone(), cause })?;
+        self.position += requests;
         batch.clear();
         batch.extend(self.bytes.as_chunks().0.as_chunks().0.iter().map(decode));
         Ok(requests > 0)
     }
 
     fn summary(&self) -> Summary {
-        self.recording.summary.clone()
+        self.trace.summary.clone()
     }
 
     fn file_name(&self) -> &str {
-        &self.recording.name
+        &self.trace.name
     }
 
     fn progress(&self) -> Option<f64> {
-        Some(self.played as f64 / self.recording.requests.max(1) as f64)
+        Some(self.position as f64 / self.trace.requests.max(1) as f64)
     }
 }

@@ -1,0 +1,121 @@
+//! Listing a sweep's points, and parsing the traces that one shard's points need.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use flashlab_trace::{ReadOptions, TraceFiles};
+
+use super::Sweep;
+use super::folder::{Listed, TraceVersion, digest};
+use super::grid::{Combination, Grid};
+use super::job::Job;
+use super::parsed::{ParsedTrace, TraceStore};
+use crate::config::keys::trace::read_options;
+use crate::replay::Length;
+use crate::{Error, Stage};
+
+pub(super) struct Plan<'a> {
+    sweep: &'a Sweep,
+    grid: &'a Grid,
+    /// Every point, trace by trace. All shards list the same, so an id cannot depend on a file's contents.
+    pub(super) listed: Vec<Listed>,
+    /// The points of this shard.
+    pub(super) jobs: Vec<Job>,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(sweep: &'a Sweep, grid: &'a Grid) -> Result<Self, Error> {
+        let mut plan = Self { sweep, grid, listed: Vec::new(), jobs: Vec::new() };
+        if sweep.trace_paths().is_empty() {
+            for combination in &grid.combinations {
+                plan.add(combination, "", &[], None);
+            }
+            return Ok(plan);
+        }
+        let options: Vec<ReadOptions> = grid
+            .combinations
+            .iter()
+            .map(|combination| read_options(&combination.config))
+            .collect::<Result<_, _>>()?;
+        let store = TraceStore::new()?;
+        for path in sweep.trace_paths() {
+            plan.add_trace(path, &options, &store)?;
+        }
+        Ok(plan)
+    }
+
+    /// The trace is parsed once for each way in which this shard's points read it.
+    fn add_trace(
+        &mut self,
+        path: &Path,
+        options: &[ReadOptions],
+        store: &TraceStore,
+    ) -> Result<(), Error> {
+        let (sweep, files) = (self.sweep, TraceFiles::new(vec![path.to_owned()]));
+        let name = files.names().concat();
+        let size = size_bytes(&files).filter(|_| path != Path::new("-"));
+        if size.is_none() && options.iter().any(|other| *other != options[0]) {
+            files.spool()?;
+        }
+        let mut known: Vec<(&ReadOptions, Arc<ParsedTrace>)> = Vec::new();
+        let mut parse = |options| -> Result<Arc<ParsedTrace>, Error> {
+            if let Some((_, trace)) = known.iter().find(|(known, _)| *known == options) {
+                return Ok(Arc::clone(trace));
+            }
+            let report = |done, count| sweep.report(Stage::Surveying, done, count);
+            let trace = Arc::new(store.parse(&files, options, report)?);
+            known.push((options, Arc::clone(&trace)));
+            Ok(trace)
+        };
+        for (combination, options) in self.grid.combinations.iter().zip(options) {
+            // A pipe has no size, and only its contents tell it from another of the same name.
+            let identity = match size {
+                Some(size) => size.to_le_bytes().to_vec(),
+                None => parse(options)?.digest.to_vec(),
+            };
+            let trace = if self.is_next_ours() { Some(parse(options)?) } else { None };
+            let trace = trace.map(|trace| {
+                let version = TraceVersion {
+                    id: digest([name.as_bytes(), &identity, format!("{options:?}").as_bytes()]),
+                    requests: digest([trace.digest.as_slice()]),
+                };
+                (trace, version)
+            });
+            self.add(combination, &name, &identity, trace);
+        }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        combination: &Combination,
+        trace_name: &str,
+        trace_identity: &[u8],
+        trace: Option<(Arc<ParsedTrace>, TraceVersion)>,
+    ) {
+        let (verify, length) = (self.sweep.verify, self.grid.length);
+        let id = digest([
+            combination.config.to_json().to_string().as_bytes(),
+            trace_name.as_bytes(),
+            trace_identity,
+            &[verify.into(), (length == Length::Endless).into()],
+        ]);
+        let listed = Listed { id, trace: trace_name.into(), values: combination.values.clone() };
+        if self.is_next_ours() {
+            self.jobs.push(Job::new(listed.clone(), &combination.config, trace, verify, length));
+        }
+        self.listed.push(listed);
+    }
+
+    fn is_next_ours(&self) -> bool {
+        let (number, count) = self.sweep.shard;
+        self.listed.len() % count == number - 1
+    }
+}
+
+/// `None` unless the trace consists of ordinary files.
+fn size_bytes(files: &TraceFiles) -> Option<u64> {
+    let size = |path| fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| file.len());
+    files.paths().into_iter().map(size).sum()
+}

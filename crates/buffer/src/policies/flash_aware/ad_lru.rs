@@ -1,10 +1,8 @@
 //! Adaptive double LRU.
 
-use super::parts::CleanFirstList;
+use super::parts::{CleanFirstList, ColdAndHot, ColdAndHotRule};
 use crate::collections::Table;
-use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
-};
+use crate::{Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("ad-lru", Family::FlashAware, Label::Interpreted, build)
@@ -21,13 +19,11 @@ pub(super) static INFO: PolicyInfo =
         ]);
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
-    Box::new(AdLru { min_cold: setup.share_of_frames("min_cold").max(1), ..AdLru::default() })
+    let min_cold = setup.share_of_frames("min_cold").max(1);
+    AdLru { min_cold, referenced: Table::default() }.into_policy()
 }
 
-#[derive(Default)]
 struct AdLru {
-    cold: CleanFirstList,
-    hot: CleanFirstList,
     referenced: Table<bool>,
     min_cold: u32,
 }
@@ -42,38 +38,20 @@ fn second_chance(list: &mut CleanFirstList, referenced: &mut Table<bool>) -> Opt
     }
 }
 
-impl Policy for AdLru {
-    fn hit(&mut self, frame: Frame, _: Access, _: &View) {
+impl ColdAndHotRule for AdLru {
+    fn pop_victim(&mut self, pages: &mut ColdAndHot, view: &View) -> Option<Frame> {
+        let list = if pages.cold.len() >= self.min_cold { &mut pages.cold } else { &mut pages.hot };
+        list.pop_oldest_clean(view).or_else(|| second_chance(list, &mut self.referenced))
+    }
+
+    fn referenced(&mut self, frame: Frame, _: &mut ColdAndHot) {
         self.referenced[frame] = true;
-        self.cold.remove(frame);
-        self.hot.append(frame);
     }
 
-    fn evict(&mut self, victims: &mut Victims, view: &View) {
-        let list = if self.cold.len() >= self.min_cold { &mut self.cold } else { &mut self.hot };
-        let clean = list.pop_oldest_clean(view);
-        victims.push(clean.or_else(|| second_chance(list, &mut self.referenced)));
-    }
-
-    fn admit(&mut self, frame: Frame, _: Access, _: &View) {
-        self.referenced[frame] = true;
-        self.cold.append(frame);
-    }
-
-    fn remove(&mut self, frame: Frame, _: &View) {
-        self.cold.remove(frame);
-        self.hot.remove(frame);
-    }
-
-    fn cleaned(&mut self, frame: Frame, _: &View) {
-        self.cold.cleaned(frame);
-        self.hot.cleaned(frame);
-    }
-
-    fn describe(&self, lists: &mut Lists) {
+    fn describe(&self, pages: &ColdAndHot, lists: &mut Lists) {
         let note = |frame| if self.referenced[frame] { "ref" } else { "" };
-        lists.add_noted("cold", self.cold.iter(), note);
+        lists.add_noted("cold", pages.cold.iter(), note);
         lists.note(format_args!("minimum {}", self.min_cold));
-        lists.add_noted("hot", self.hot.iter(), note);
+        lists.add_noted("hot", pages.hot.iter(), note);
     }
 }

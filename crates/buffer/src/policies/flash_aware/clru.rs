@@ -1,10 +1,7 @@
 //! Cold-first LRU.
 
-use super::parts::CleanFirstList;
-use crate::collections::List;
-use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
-};
+use super::parts::{ColdAndHot, ColdAndHotRule};
+use crate::{Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("clru", Family::FlashAware, Label::Interpreted, build)
@@ -25,48 +22,28 @@ pub(super) static INFO: PolicyInfo =
         ]);
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
-    let most_hot = setup.share_of_frames("hot").min(setup.frames() - 1);
-    Box::new(Clru { most_hot, ..Clru::default() })
+    Clru { most_hot: setup.share_of_frames("hot").min(setup.frames() - 1) }.into_policy()
 }
 
-#[derive(Default)]
 struct Clru {
-    cold: CleanFirstList,
-    hot: List,
     most_hot: u32,
 }
 
-impl Policy for Clru {
-    fn hit(&mut self, frame: Frame, _: Access, _: &View) {
-        self.cold.remove(frame);
-        self.hot.append(frame);
-        if self.hot.len() > self.most_hot
-            && let Some(cooled) = self.hot.pop_oldest()
+impl ColdAndHotRule for Clru {
+    fn pop_victim(&mut self, pages: &mut ColdAndHot, view: &View) -> Option<Frame> {
+        pages.cold.pop_clean_first(view)
+    }
+
+    fn referenced(&mut self, _: Frame, ColdAndHot { cold, hot }: &mut ColdAndHot) {
+        if hot.len() > self.most_hot
+            && let Some(cooled) = hot.pop_oldest()
         {
-            self.cold.append(cooled);
+            cold.append(cooled);
         }
     }
 
-    fn evict(&mut self, victims: &mut Victims, view: &View) {
-        victims.push(self.cold.pop_clean_first(view));
-    }
-
-    fn admit(&mut self, frame: Frame, _: Access, _: &View) {
-        self.cold.append(frame);
-    }
-
-    fn remove(&mut self, frame: Frame, _: &View) {
-        self.cold.remove(frame);
-        self.hot.remove(frame);
-    }
-
-    fn cleaned(&mut self, frame: Frame, _: &View) {
-        self.cold.cleaned(frame);
-    }
-
-    fn describe(&self, lists: &mut Lists) {
-        lists.add("cold", self.cold.iter());
-        lists.add("hot", self.hot.iter());
+    fn describe(&self, pages: &ColdAndHot, lists: &mut Lists) {
+        pages.describe(lists);
         lists.note(format_args!("at most {}", self.most_hot));
     }
 }

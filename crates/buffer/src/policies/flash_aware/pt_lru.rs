@@ -1,11 +1,7 @@
 //! Probabilistic triplicate LRU.
 
-use super::parts::CleanFirstList;
-use crate::collections::List;
-use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup, Victims,
-    View,
-};
+use super::parts::{ColdAndHot, ColdAndHotRule};
+use crate::{Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Random, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("pt-lru", Family::FlashAware, Label::Interpreted, build)
@@ -26,64 +22,29 @@ pub(super) static INFO: PolicyInfo =
         ]);
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
-    Box::new(PtLru {
-        cold: CleanFirstList::default(),
-        hot: List::default(),
-        probability: setup.real("probability"),
-        random: setup.random(),
-    })
+    PtLru { probability: setup.real("probability"), random: setup.random() }.into_policy()
 }
 
 struct PtLru {
-    cold: CleanFirstList,
-    hot: List,
     probability: f64,
     random: Random,
 }
 
-impl PtLru {
-    fn pop_victim(&mut self, view: &View) -> Option<Frame> {
-        if let Some(clean) = self.cold.pop_oldest_clean(view) {
+impl ColdAndHotRule for PtLru {
+    fn pop_victim(&mut self, pages: &mut ColdAndHot, view: &View) -> Option<Frame> {
+        let ColdAndHot { cold, hot } = pages;
+        if let Some(clean) = cold.pop_oldest_clean(view) {
             return Some(clean);
         }
-        if self.cold.len() > 0 && self.random.chance(self.probability) {
-            return self.cold.pop_oldest();
+        if cold.len() > 0 && self.random.chance(self.probability) {
+            return cold.pop_oldest();
         }
-        while let Some(frame) = self.hot.pop_oldest() {
+        while let Some(frame) = hot.pop_oldest() {
             if !view.is_dirty(frame) {
                 return Some(frame);
             }
-            self.cold.append(frame);
+            cold.append(frame);
         }
-        self.cold.pop_oldest()
-    }
-}
-
-impl Policy for PtLru {
-    fn hit(&mut self, frame: Frame, _: Access, _: &View) {
-        self.cold.remove(frame);
-        self.hot.append(frame);
-    }
-
-    fn evict(&mut self, victims: &mut Victims, view: &View) {
-        victims.push(self.pop_victim(view));
-    }
-
-    fn admit(&mut self, frame: Frame, _: Access, _: &View) {
-        self.cold.append(frame);
-    }
-
-    fn remove(&mut self, frame: Frame, _: &View) {
-        self.cold.remove(frame);
-        self.hot.remove(frame);
-    }
-
-    fn cleaned(&mut self, frame: Frame, _: &View) {
-        self.cold.cleaned(frame);
-    }
-
-    fn describe(&self, lists: &mut Lists) {
-        lists.add("cold", self.cold.iter());
-        lists.add("hot", self.hot.iter());
+        cold.pop_oldest()
     }
 }

@@ -3,6 +3,7 @@
 mod ages;
 mod by_heat;
 mod clean_first;
+mod cold_and_hot;
 mod costs;
 mod heat;
 mod locality;
@@ -12,6 +13,7 @@ mod returning;
 pub(super) use ages::Ages;
 pub(super) use by_heat::{ByHeat, HALF_LIFE, Standing};
 pub(super) use clean_first::CleanFirstList;
+pub(super) use cold_and_hot::{ColdAndHot, ColdAndHotRule};
 pub(super) use costs::Costs;
 pub(super) use heat::{Heat, Warmth};
 pub(super) use locality::{AdaptiveWindow, Jumps};

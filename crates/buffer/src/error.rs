@@ -1,5 +1,19 @@
 //! Why a buffer cannot be built.
 
+use flashlab_core::member::MemberError;
+
+/// Why [`Buffer::build`](crate::Buffer::build) failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// A setting is wrong.
+    #[error(transparent)]
+    Spec(#[from] BufferError),
+    /// The policy's builder failed for a reason of its own.
+    #[error(transparent)]
+    Member(#[from] MemberError),
+}
+
 /// A setting that no buffer can be built from.
 ///
 /// It displays as `key: problem`. The key is relative to the buffer's section of a config, such as

@@ -23,12 +23,12 @@ mod policy;
 mod spec;
 
 pub use collections::Frame;
-pub use error::BufferError;
+pub use error::{BufferError, BuildError};
 pub use future::Future;
 pub use manager::{Buffer, BufferCounters};
 pub use policies::{policies, policy_named};
 pub use policy::{
     Access, Admission, Family, Label, ListView, Lists, PageView, ParamInfo, ParamValue, Params,
-    Policy, PolicyInfo, Random, Setup, Victims, View,
+    Policy, PolicyInfo, PolicyMember, Random, Setup, Victims, View, policy,
 };
 pub use spec::{BufferSpec, OnFlush, WriteBack};

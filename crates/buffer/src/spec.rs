@@ -1,8 +1,9 @@
 //! Everything that a buffer is built from.
 
+use flashlab_core::member::{Arguments, MemberError};
 use flashlab_core::{BufferLayer, Shape};
 
-use crate::{BufferError, Future, Params, PolicyInfo};
+use crate::{BufferError, Future, Params, Policy, PolicyInfo, PolicyMember, Setup};
 
 /// The most frames that a buffer may have. Policies number their ghosts in the range above.
 const MAX_FRAMES: u32 = 1 << 30;
@@ -60,6 +61,8 @@ pub struct BufferSpec {
     pub layer: BufferLayer,
     /// The references to come, for policies that [need them](PolicyInfo::needs_future).
     pub future: Option<Future>,
+    pub(crate) member: Option<PolicyMember>,
+    pub(crate) arguments: Arguments,
 }
 
 impl Default for BufferSpec {
@@ -85,6 +88,8 @@ impl BufferSpec {
             seed: 1,
             layer: BufferLayer::default(),
             future: None,
+            member: None,
+            arguments: Arguments::default(),
         }
     }
 
@@ -95,6 +100,14 @@ impl BufferSpec {
         self.check_frames()?;
         self.check_frame_size(shape)?;
         self.params.check(self.policy)
+    }
+
+    pub(crate) fn build_policy(&self, setup: &Setup) -> Result<Box<dyn Policy>, MemberError> {
+        // `policy` is public, and may have been changed since.
+        match self.member.as_ref().filter(|member| std::ptr::eq(member.info(), self.policy)) {
+            Some(member) => member.build(setup),
+            None => self.policy.build(setup),
+        }
     }
 
     fn check_frames(&self) -> Result<(), BufferError> {

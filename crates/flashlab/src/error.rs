@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use flashlab_core::StackError;
+use flashlab_core::member::MemberError;
 use flashlab_trace::TraceError;
 
 use crate::ConfigError;
@@ -66,7 +67,19 @@ pub enum Error {
     },
     /// A layer of the stack failed.
     #[error(transparent)]
-    Stack(#[from] StackError),
+    Stack(StackError),
+    /// A member of the [`Registry`](crate::Registry) failed, with an error of its own.
+    #[error(transparent)]
+    Member(#[from] MemberError),
+}
+
+impl From<StackError> for Error {
+    fn from(error: StackError) -> Self {
+        match error {
+            StackError::Member(error) => Self::Member(error),
+            error => Self::Stack(error),
+        }
+    }
 }
 
 impl Error {

@@ -95,7 +95,8 @@ impl Simulation {
         self
     }
 
-    /// Builds the FTL with `build`, on the chip that `ftl.kind` would have got. See [`extend`](crate::extend).
+    /// Builds the FTL with `build`, on the chip that `ftl.kind` would have got. A kind without
+    /// a chip is refused. An FTL in the [`Registry`](crate::Registry) can also have keys, and be swept and served.
     pub fn custom_ftl(
         mut self,
         build: impl Fn(&FtlSpec, Nand) -> Result<Box<dyn Ftl>, Box<dyn std::error::Error>>

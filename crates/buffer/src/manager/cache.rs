@@ -9,8 +9,8 @@ use super::frames::Frames;
 use super::stranded::Stranded;
 use super::write_back::Batch;
 use crate::{
-    Access, Admission, BufferError, BufferSpec, Frame, ListView, Lists, OnFlush, Policy, Setup,
-    Victims, View, WriteBack,
+    Access, Admission, BufferError, BufferSpec, BuildError, Frame, ListView, Lists, OnFlush,
+    Policy, Setup, Victims, View, WriteBack,
 };
 
 /// A buffer that is present. Its methods borrow the layer below from [`Buffer`](super::Buffer).
@@ -29,18 +29,18 @@ pub(super) struct Cache {
 }
 
 impl Cache {
-    pub(super) fn new(spec: &BufferSpec, below: &impl Backend) -> Result<Self, BufferError> {
+    pub(super) fn new(spec: &BufferSpec, below: &impl Backend) -> Result<Self, BuildError> {
         let setup = Setup { spec, shape: below.shape() };
         spec.check(&setup.shape)?;
         if spec.policy.needs_future() && spec.future.is_none() {
             let name = spec.policy.name();
             let problem =
                 format!("{name} must know all references ahead, and here they are unknown");
-            return Err(BufferError::new("policy", problem));
+            return Err(BufferError::new("policy", problem).into());
         }
         Ok(Self {
             frames: Frames::new(&setup)?,
-            policy: spec.policy.build(&setup),
+            policy: spec.build_policy(&setup)?,
             counters: BufferCounters::default(),
             stranded: Stranded::default(),
             batch: Batch::default(),

@@ -50,7 +50,10 @@ impl Cache {
         let padded = std::mem::take(&mut self.victims.padded);
         let mut victims = std::mem::take(&mut self.victims.others);
         victims.extend(self.victims.first.take());
-        self.check_and_sort(&mut victims).map_err(StackError::from)?;
+        if let Err(broken) = self.check_and_sort(&mut victims) {
+            self.frames.failure.take().map_err(StackError::from)?;
+            return Err(Box::new(broken.into()));
+        }
         for &frame in &victims {
             let (page, dirty) = (self.frames.page(frame), self.frames.is_dirty(frame));
             self.record(below, |layer| Event::Evicted { layer, page, dirty });

@@ -5,6 +5,7 @@ use std::ops::Range;
 use bitvec::vec::BitVec;
 use flashlab_core::{BrokenInvariant, BufferPage, LogicalPage, invariant};
 
+use super::failure::Failure;
 use super::layout::Layout;
 use super::lookup::Lookup;
 use crate::collections::{Id, Numbered};
@@ -25,6 +26,8 @@ pub(crate) struct Frames {
     pub(crate) layout: Layout,
     /// The references completed so far.
     pub(crate) now: u64,
+    /// It is here because a policy sees nothing else of the buffer.
+    pub(crate) failure: Failure,
     capacity: u32,
     resident: u32,
     pub(super) lookup: Lookup,
@@ -52,6 +55,7 @@ impl Frames {
         Ok(Self {
             layout,
             now: 0,
+            failure: Failure::default(),
             capacity: setup.frames(),
             resident: 0,
             lookup: Lookup::new(setup.pages()),

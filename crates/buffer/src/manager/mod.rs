@@ -2,6 +2,7 @@
 
 mod cache;
 mod eviction;
+mod failure;
 mod frames;
 mod layout;
 mod lookup;
@@ -12,6 +13,7 @@ mod write_back;
 
 use std::fmt;
 
+use flashlab_core::member::MemberError;
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, PageWrite, Shape,
     StackError,
@@ -19,7 +21,7 @@ use flashlab_core::{
 
 use self::cache::Cache;
 pub(crate) use self::frames::Frames;
-use crate::{BufferError, BufferSpec, ListView, OnFlush};
+use crate::{BufferError, BufferSpec, BuildError, ListView, OnFlush};
 
 /// What a buffer has done since it was built, in buffer pages.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -71,7 +73,21 @@ pub struct Buffer<B> {
 impl<B: Backend> Buffer<B> {
     /// An empty buffer over `below`.
     pub fn new(spec: BufferSpec, below: B) -> Result<Self, BufferError> {
-        Ok(Self { cache: Some(Cache::new(&spec, &below)?), below })
+        Self::build(&spec, below).map_err(|error| match error {
+            BuildError::Spec(error) => error,
+            BuildError::Member(error) => BufferError::new("policy", error.to_string()),
+        })
+    }
+
+    /// Like [`new`](Self::new), but an error of the policy's builder stays intact.
+    pub fn build(spec: &BufferSpec, below: B) -> Result<Self, BuildError> {
+        Ok(Self { cache: Some(Cache::new(spec, &below)?), below })
+    }
+
+    /// Takes the error that the policy gave to [`View::fail`](crate::View::fail), if any. A drain, a
+    /// flush and an eviction without a proper victim do so too.
+    pub fn check_policy(&mut self) -> Result<(), MemberError> {
+        self.cache.as_mut().map_or(Ok(()), |cache| cache.frames.failure.take())
     }
 
     /// No buffer at all: every call goes straight to `below`.
@@ -97,7 +113,8 @@ impl<B: Backend> Buffer<B> {
     /// Writes every dirty page back, as at the end of a trace: in ascending order, one batch for
     /// each erase block, padded if the policy pads. It does not flush the layer below.
     pub fn drain(&mut self) -> Result<(), StackError> {
-        self.cache.as_mut().map_or(Ok(()), |cache| cache.write_all(&mut self.below))
+        self.cache.as_mut().map_or(Ok(()), |cache| cache.write_all(&mut self.below))?;
+        Ok(self.check_policy()?)
     }
 
     /// The counts so far, or `None` if the buffer is absent.
@@ -164,6 +181,7 @@ impl<B: Backend> Backend for Buffer<B> {
         if self.cache.as_ref().is_some_and(|cache| cache.on_flush == OnFlush::WriteBack) {
             self.drain()?;
         }
+        self.check_policy()?;
         self.below.flush()
     }
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use flashlab_core::member::MemberError;
+
 use crate::{ParamInfo, Policy, Setup, WriteBack};
 
 /// What a policy takes into account.
@@ -48,6 +50,8 @@ impl fmt::Display for Label {
     }
 }
 
+type Builder = fn(&Setup) -> Box<dyn Policy>;
+
 /// A policy's name, origin, parameters and constructor. Declare it as a `static`, from
 /// [`new`](Self::new) and the builder methods that follow it.
 #[derive(Debug, Clone, Copy)]
@@ -55,7 +59,8 @@ pub struct PolicyInfo {
     name: &'static str,
     family: Family,
     label: Label,
-    build: fn(&Setup) -> Box<dyn Policy>,
+    /// Absent if it stands for a member that has a closure.
+    build: Option<Builder>,
     origin: &'static str,
     summary: &'static str,
     choices: &'static [&'static str],
@@ -75,11 +80,15 @@ impl PolicyInfo {
         label: Label,
         build: fn(&Setup) -> Box<dyn Policy>,
     ) -> Self {
+        Self { build: Some(build), ..Self::without_builder(name, family, label) }
+    }
+
+    pub(super) const fn without_builder(name: &'static str, family: Family, label: Label) -> Self {
         Self {
             name,
             family,
             label,
-            build,
+            build: None,
             origin: "",
             summary: "",
             choices: &[],
@@ -202,7 +211,16 @@ impl PolicyInfo {
         self.groups_by_block
     }
 
-    pub(crate) fn build(&self, setup: &Setup) -> Box<dyn Policy> {
-        (self.build)(setup)
+    /// These needs, under the declaration of `other`.
+    pub(super) fn declared_as(self, other: &Self) -> Self {
+        let Self { name, label, build, origin, summary, choices, params, .. } = *other;
+        Self { name, label, build, origin, summary, choices, params, ..self }
+    }
+
+    pub(crate) fn build(&self, setup: &Setup) -> Result<Box<dyn Policy>, MemberError> {
+        self.build.map(|build| build(setup)).ok_or_else(|| {
+            let name = self.name;
+            MemberError::new(format!("{name} is built by a closure: use `BufferSpec::for_member`"))
+        })
     }
 }

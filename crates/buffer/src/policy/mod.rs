@@ -2,6 +2,7 @@
 
 mod info;
 mod lists;
+mod member;
 mod params;
 mod setup;
 mod view;
@@ -10,6 +11,7 @@ use flashlab_core::{BrokenInvariant, BufferPage};
 
 pub use info::{Family, Label, PolicyInfo};
 pub use lists::{ListView, Lists, PageView};
+pub use member::{PolicyMember, policy};
 pub use params::{ParamInfo, ParamValue, Params};
 pub use setup::{Random, Setup};
 pub use view::View;
@@ -21,6 +23,7 @@ use crate::Frame;
 /// A reference is either one call of [`hit`](Self::hit), or [`miss`](Self::miss), then
 /// [`evict`](Self::evict) if room is needed, then [`admit`](Self::admit). That sequence is never
 /// cut short, even if the layer below fails, so `miss` may leave notes for the other two.
+/// A policy that cannot go on calls [`View::fail`].
 pub trait Policy: Send {
     /// The page in `frame` was referenced. A write has already made it dirty.
     fn hit(&mut self, frame: Frame, access: Access, view: &View);

@@ -1,5 +1,6 @@
 //! What a policy is built from.
 
+use flashlab_core::member::Arguments;
 use flashlab_core::{BufferLayer, Shape};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -70,6 +71,11 @@ impl Setup<'_> {
             BufferLayer::Device => u64::from_be_bytes(*b"dev. buf"),
         };
         Random(Xoshiro256PlusPlus::seed_from_u64(self.spec.seed ^ stream))
+    }
+
+    /// The values given to a [member](crate::policy)'s parameters, of every kind.
+    pub fn arguments(&self) -> &Arguments {
+        &self.spec.arguments
     }
 
     /// The value of an on-or-off parameter.

@@ -1,5 +1,6 @@
 //! What a policy may see of the buffer.
 
+use flashlab_core::member::MemberError;
 use flashlab_core::{Backend, BufferPage, LogicalPage};
 
 use crate::Frame;
@@ -64,6 +65,14 @@ impl View<'_> {
     #[inline]
     pub fn dirty_pages(&self, frame: Frame) -> u32 {
         self.frames.dirty_pages(frame)
+    }
+
+    /// Ends the run with an error of the policy's own. The buffer does not look for one at each
+    /// reference, so the policy may be called a few more times, and need then name no victim.
+    /// [`Buffer::check_policy`](crate::Buffer::check_policy) says when the first error comes out.
+    #[cold]
+    pub fn fail(&self, error: MemberError) {
+        self.frames.failure.keep(error);
     }
 
     /// The erase count of the flash block that holds the first NAND page of `frame`. It is 0 if no

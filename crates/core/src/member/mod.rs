@@ -24,6 +24,7 @@ mod error;
 mod parameter;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 pub use error::MemberError;
@@ -137,6 +138,10 @@ impl<Builder: ?Sized> Clone for Member<Builder> {
         Self { declaration: Arc::clone(&self.declaration), builder: Arc::clone(&self.builder) }
     }
 }
+
+// A member never changes, and whatever its builder shares is `Sync`, so a panic leaves it whole.
+impl<Builder: ?Sized + Sync> UnwindSafe for Member<Builder> {}
+impl<Builder: ?Sized + Sync> RefUnwindSafe for Member<Builder> {}
 
 impl<Builder: ?Sized> fmt::Debug for Member<Builder> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

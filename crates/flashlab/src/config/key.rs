@@ -2,7 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::kind::{Kind, Value};
+use flashlab_core::member::Parameter;
+
+use super::{Kind, Value};
 
 /// The word that leaves a key without a fixed default to be worked out.
 pub(crate) const AUTO: &str = "auto";
@@ -34,6 +36,13 @@ impl KeyInfo {
         Self { name: name.into(), default: default.text(&kind), kind, help: help.trim().into() }
     }
 
+    /// The key `name`, which sets a member's `parameter`.
+    pub(crate) fn for_parameter(name: &str, parameter: &Parameter) -> Self {
+        let kind = Kind::from(&parameter.domain);
+        let default = parameter.default.as_ref().map_or(String::new(), |value| kind.text(value));
+        Self::new(name, kind, default, &parameter.help)
+    }
+
     pub(crate) fn is_optional(&self) -> bool {
         self.default.is_empty() || self.default == AUTO
     }
@@ -58,7 +67,7 @@ macro_rules! default_text {
     )+};
 }
 
-default_text!(&str => Text, String => Text, bool => Switch, u32 => Whole, u64 => Whole, f64 => Real);
+default_text!(&'static str => Text, String => Text, bool => Flag, u32 => Whole, u64 => Whole, f64 => Real);
 
 /// Declares a section's keys, as `NAME: type = "dotted.name", kind, default;` under their help.
 /// A default that a layer's own spec has is taken from there.
@@ -99,11 +108,11 @@ macro_rules! from_value {
 }
 
 from_value! {
-    bool: Value::Switch(on) => Some(*on);
+    bool: Value::Flag(on) => Some(*on);
     u64: Value::Whole(whole) => Some(*whole);
     u32: Value::Whole(whole) => (*whole).try_into().ok();
     f64: Value::Real(real) => Some(*real);
-    String: Value::Text(text) => Some(text.clone());
+    String: Value::Text(text) => Some(text.to_string());
 }
 
 /// An enum whose variants a config chooses by name.
@@ -111,7 +120,7 @@ pub(crate) trait Choice: Copy + PartialEq + 'static {
     const NAMES: &'static [(&'static str, Self)];
 
     fn kind() -> Kind {
-        Kind::Choice(Self::NAMES.iter().map(|(name, _)| *name).collect())
+        Kind::one_of(Self::NAMES.iter().map(|(name, _)| *name))
     }
 
     fn name(self) -> &'static str {

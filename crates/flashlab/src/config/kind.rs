@@ -1,6 +1,8 @@
 //! The kinds of value that a key can take: how each is read and written.
 
-use flashlab_buffer::{ParamInfo, ParamValue};
+use std::borrow::Cow;
+
+use flashlab_core::member::{Domain, Value};
 use serde_json::Value as Json;
 
 use super::names::{did_you_mean, same_name};
@@ -8,15 +10,6 @@ use crate::units;
 
 /// The largest count: TOML's integers are signed.
 pub(crate) const MAX_COUNT: u64 = i64::MAX as u64;
-
-/// A value that has been checked against its key, in the key's base unit.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Value {
-    Switch(bool),
-    Whole(u64),
-    Real(f64),
-    Text(String),
-}
 
 /// What a key takes. Bounds are inclusive.
 #[derive(Debug, Clone)]
@@ -33,18 +26,21 @@ pub(crate) enum Kind {
     Power,
     /// A number that may be written as a percentage.
     Real(f64, f64),
-    Choice(Vec<&'static str>),
+    Choice(Vec<Cow<'static, str>>),
     /// Free text; an array is joined with commas.
     Text,
-    /// A policy's parameter, which its policy checks.
-    Parameter(&'static ParamInfo),
 }
 
 impl Kind {
+    /// A choice among `names`.
+    pub(crate) fn one_of<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        Self::Choice(names.into_iter().map(|name| name.to_owned().into()).collect())
+    }
+
     /// Reads a value. The error completes "`key` cannot be `text`: ...".
     pub(crate) fn parse(&self, text: &str) -> Result<Value, String> {
         match *self {
-            Self::Switch => parse_switch(text).map(Value::Switch),
+            Self::Switch => parse_switch(text).map(Value::Flag),
             Self::Count(min, max) => self.within(parse_count(text)?, min, max),
             Self::Size(min, max) => self.within(units::parse_size(text)?, min, max),
             Self::Time(min, max) => self.within(units::parse_time(text)?, min, max),
@@ -55,8 +51,7 @@ impl Kind {
                 _ => Err(format!("it must lie from {min} to {max}")),
             },
             Self::Choice(ref names) => parse_choice(text, names),
-            Self::Text => Ok(Value::Text(text.into())),
-            Self::Parameter(parameter) => parse_parameter(text, parameter),
+            Self::Text => Ok(Value::Text(text.to_owned().into())),
         }
     }
 
@@ -66,10 +61,7 @@ impl Kind {
             Self::Count(..) => Self::Count(0, MAX_COUNT),
             Self::Size(..) => Self::Size(0, u64::MAX),
             Self::Time(..) => Self::Time(0, u64::MAX),
-            Self::Parameter(parameter) if matches!(parameter.default, ParamValue::Count(_)) => {
-                Self::Count(0, MAX_COUNT)
-            }
-            Self::Real(..) | Self::Parameter(_) => Self::Real(0.0, f64::MAX),
+            Self::Real(..) => Self::Real(0.0, f64::MAX),
             other => other.clone(),
         }
     }
@@ -90,43 +82,30 @@ impl Kind {
             (Self::Time(..), Value::Whole(ns)) => units::time_text(*ns),
             (Self::Rate, Value::Whole(rate)) => units::rate_text(*rate),
             (Self::Power, Value::Whole(power)) => units::power_text(*power),
-            (_, Value::Whole(whole)) => whole.to_string(),
-            (_, Value::Switch(on)) => on.to_string(),
-            (_, Value::Real(real)) => real.to_string(),
-            (_, Value::Text(text)) => text.clone(),
+            _ => value.to_string(),
         }
     }
 
     pub(crate) fn json(&self, value: &Value) -> Json {
         match (self, value) {
-            (Self::Count(..) | Self::Parameter(_), Value::Whole(whole)) => (*whole).into(),
-            (_, Value::Switch(on)) => (*on).into(),
+            (Self::Count(..), Value::Whole(whole)) => (*whole).into(),
+            (_, Value::Flag(on)) => (*on).into(),
             (_, Value::Real(real)) => (*real).into(),
             _ => self.text(value).into(),
         }
     }
 }
 
-impl From<ParamValue> for Value {
-    fn from(parameter: ParamValue) -> Self {
-        match parameter {
-            ParamValue::Bool(on) => Self::Switch(on),
-            ParamValue::Count(count) => Self::Whole(count),
-            ParamValue::Share(real) | ParamValue::Real(real) => Self::Real(real),
-            other => Self::Text(other.to_string()),
-        }
-    }
-}
-
-impl Value {
-    /// The value as the kind of parameter that `like` is.
-    pub(crate) fn to_parameter(&self, like: ParamValue) -> Option<ParamValue> {
-        match (self, like) {
-            (Self::Switch(on), _) => Some(ParamValue::Bool(*on)),
-            (Self::Whole(count), _) => Some(ParamValue::Count(*count)),
-            (Self::Real(share), ParamValue::Share(_)) => Some(ParamValue::Share(*share)),
-            (Self::Real(real), _) => Some(ParamValue::Real(*real)),
-            (Self::Text(_), _) => None,
+impl From<&Domain> for Kind {
+    fn from(domain: &Domain) -> Self {
+        match domain {
+            Domain::Flag => Self::Switch,
+            Domain::Count(range) => Self::Count(*range.start(), MAX_COUNT.min(*range.end())),
+            Domain::Size(range) => Self::Size(*range.start(), *range.end()),
+            Domain::Real(range) => {
+                Self::Real(range.start().max(f64::MIN), range.end().min(f64::MAX))
+            }
+            _ => Self::Text,
         }
     }
 }
@@ -149,23 +128,10 @@ pub(crate) fn parse_count(text: &str) -> Result<u64, String> {
     count.ok_or("it must be a whole number, not negative and below 2^63".into())
 }
 
-fn parse_choice(text: &str, names: &[&'static str]) -> Result<Value, String> {
+fn parse_choice(text: &str, names: &[Cow<'static, str>]) -> Result<Value, String> {
     if let Some(name) = names.iter().find(|name| same_name(name, text)) {
-        return Ok(Value::Text((*name).into()));
+        return Ok(Value::Text(name.clone()));
     }
     let guess = did_you_mean(text, names).map_or(String::new(), |guess| format!("\n{guess}"));
     Err(format!("it must be one of {}{guess}", names.join(", ")))
-}
-
-fn parse_parameter(text: &str, parameter: &ParamInfo) -> Result<Value, String> {
-    let value = match parameter.default {
-        ParamValue::Bool(_) => ParamValue::Bool(parse_switch(text)?),
-        ParamValue::Count(_) => ParamValue::Count(parse_count(text)?),
-        ParamValue::Share(_) => ParamValue::Share(units::parse_share(text)?),
-        _ => ParamValue::Real(units::parse_share(text)?),
-    };
-    parameter
-        .check(value)
-        .map(Value::from)
-        .map_err(|_| format!("it must be {}", parameter.allowed()))
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use super::{Config, ConfigError};
+use super::{Config, ConfigError, flatten};
 
 impl Config {
     /// Like [`to_toml`](Self::to_toml), but only these top-level keys and tables.
@@ -14,7 +14,7 @@ impl Config {
         toml::to_string(&json).expect("every value of a config has a TOML form")
     }
 
-    /// Those keys of `toml` that are `wanted`, and no others. It knows the same policies as `self`.
+    /// Those keys of `toml` that are `wanted`, and no others. It knows the same members as `self`.
     pub(crate) fn stored(
         &self,
         toml: &str,
@@ -23,18 +23,9 @@ impl Config {
         let table: Json =
             toml::from_str(toml).map_err(|error| ConfigError::new(error.message()))?;
         let mut stored = Self { catalog: self.catalog.clone(), ..Self::default() };
-        let mut pending = vec![(String::new(), &table)];
-        while let Some((key, value)) = pending.pop() {
-            match value {
-                Json::Object(table) => {
-                    let prefix = if key.is_empty() { key } else { key + "." };
-                    pending
-                        .extend(table.iter().map(|(name, value)| (prefix.clone() + name, value)));
-                }
-                // JSON puts text in quotes, which `set` takes off.
-                _ if wanted(&key) => stored.set(&key, value)?,
-                _ => {}
-            }
+        let entries = flatten(&table);
+        for (key, text) in entries.iter().filter(|(key, _)| wanted(key)) {
+            stored.set_stored(key, text, &entries)?;
         }
         Ok(stored)
     }
@@ -49,6 +40,7 @@ impl Config {
         for (name, (value, place)) in &self.values {
             base.store(name.clone(), value.clone(), place.clone());
         }
+        base.set_aside.extend(self.set_aside.clone());
         base
     }
 }

@@ -43,14 +43,14 @@ impl Config {
     /// ```
     pub fn from_toml(text: &str) -> Result<Self, ConfigError> {
         let mut config = Self::default();
-        config.apply(toml_entries("config", text)?, Path::new(""))?;
+        config.apply(toml_entries("config", text)?, Path::new(""), &[])?;
         Ok(config)
     }
 
     /// The config that repeats a run.
     pub fn from_result(result: &RunResult) -> Result<Self, ConfigError> {
         let mut config = Self::default();
-        config.apply(json_entries(&result.config), Path::new(""))?;
+        config.apply_stored(&result.config, Path::new(""))?;
         Ok(config)
     }
 
@@ -64,25 +64,34 @@ impl Config {
         };
         let folder = path.parent().unwrap_or(Path::new(""));
         if !text.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).starts_with('{') {
-            return self.apply(toml_entries(&name, &text)?, folder);
+            return self.apply(toml_entries(&name, &text)?, folder, &[]);
         }
         let result = one_result(&name, &text)?;
         // The `config` section may have been saved alone.
-        self.apply(json_entries(result.get("config").unwrap_or(&result)), folder)?;
+        self.apply_stored(result.get("config").unwrap_or(&result), folder)?;
         self.reopen_derived_keys();
         self.was_for_a_trace = result["traces"].get(0).is_some();
         Ok(())
     }
 
-    /// Sets all of a file's entries, or none.
-    fn apply(&mut self, entries: Vec<Entry>, folder: &Path) -> Result<(), ConfigError> {
+    fn apply_stored(&mut self, config: &Json, folder: &Path) -> Result<(), ConfigError> {
+        self.apply(json_entries(config), folder, &flatten(config))
+    }
+
+    /// Sets all of a file's entries, or none. If a program wrote the file, `stored` has them too.
+    fn apply(
+        &mut self,
+        entries: Vec<Entry>,
+        folder: &Path,
+        stored: &[(String, String)],
+    ) -> Result<(), ConfigError> {
         let mut next = self.clone();
         let mut seen: Vec<(String, Option<Place>)> = Vec::new();
         for entry in entries {
             if next.take_sweep_entry(&entry, folder)? {
                 continue;
             }
-            let Some(name) = next.apply_entry(&entry)? else { continue };
+            let Some(name) = next.apply_entry(&entry, stored)? else { continue };
             let clashes =
                 |earlier: &String| *earlier == name || Some(earlier) == alternative(&name).as_ref();
             if let Some((earlier, place)) = seen.iter().find(|(earlier, _)| clashes(earlier)) {
@@ -98,7 +107,11 @@ impl Config {
     }
 
     /// Returns the full name of the key that was set.
-    fn apply_entry(&mut self, entry: &Entry) -> Result<Option<String>, ConfigError> {
+    fn apply_entry(
+        &mut self,
+        entry: &Entry,
+        stored: &[(String, String)],
+    ) -> Result<Option<String>, ConfigError> {
         let Entry { key, value, place } = entry;
         let here = |error: ConfigError| error.at(place.clone());
         let text = match value {
@@ -122,8 +135,11 @@ impl Config {
                 ));
             }
         };
-        self.set_at(key, &text, place.clone())?;
-        Ok(Some(self.key(key)?.name.clone()))
+        match stored {
+            [] => self.set_at(key, &text, place.clone())?,
+            _ => self.set_stored(key, &text, stored)?,
+        }
+        Ok(self.key(key).ok().map(|info| info.name.clone()))
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod keys;
 mod kind;
 mod layering;
 mod load;
+mod members;
 mod names;
 mod presets;
 mod saved_result;
@@ -17,13 +18,13 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::sync::{Arc, LazyLock};
 
-use flashlab_buffer::PolicyInfo;
+pub(crate) use flashlab_core::member::Value;
 
 pub use error::ConfigError;
 pub(crate) use error::{Place, printable};
 pub(crate) use key::{AUTO, Choice, FromValue, Key, KeyInfo, choice, keys};
 use keys::Catalog;
-pub(crate) use kind::{Kind, MAX_COUNT, Value};
+pub(crate) use kind::{Kind, MAX_COUNT};
 pub(crate) use load::flatten;
 pub(crate) use names::same_name;
 pub use presets::Preset;
@@ -45,6 +46,8 @@ pub(crate) use sweep_table::{SweepTable, Varied};
 pub struct Config {
     catalog: Arc<Catalog>,
     values: BTreeMap<String, (Value, Option<Place>)>,
+    /// The stored parameters that no member here takes, as text.
+    set_aside: BTreeMap<String, String>,
     pub(crate) sweep: SweepTable,
     /// It comes from the result of a trace, so a run without one is probably a slip.
     pub(crate) was_for_a_trace: bool,
@@ -53,10 +56,11 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         static BUILT_IN: LazyLock<Arc<Catalog>> =
-            LazyLock::new(|| Arc::new(Catalog::new(flashlab_buffer::policies().collect())));
+            LazyLock::new(|| Arc::new(Catalog::new(crate::Registry::default())));
         Self {
             catalog: BUILT_IN.clone(),
             values: BTreeMap::new(),
+            set_aside: BTreeMap::new(),
             sweep: SweepTable::default(),
             was_for_a_trace: false,
         }
@@ -89,17 +93,6 @@ impl Config {
         self.value_of(info).map(|value| info.kind.text(&value))
     }
 
-    /// Makes a policy of your own, and its parameters, known by name. It replaces one of that name.
-    pub fn register_policy(&mut self, policy: &'static PolicyInfo) {
-        let others = self.policies().filter(|known| !same_name(known.name(), policy.name()));
-        self.catalog = Arc::new(Catalog::new(others.chain([policy]).collect()));
-    }
-
-    /// The policies that `buffer.policy` can name.
-    pub fn policies(&self) -> impl Iterator<Item = &'static PolicyInfo> {
-        self.catalog.policies.iter().copied()
-    }
-
     pub(crate) fn key(&self, name: &str) -> Result<&KeyInfo, ConfigError> {
         self.catalog.find(name)
     }
@@ -122,7 +115,12 @@ impl Config {
         if let Some(alternative) = keys::buffer::alternative(&name) {
             self.values.remove(&alternative);
         }
+        self.set_aside.retain(|key, _| !same_name(key, &name));
         self.values.insert(name, (value, place));
+    }
+
+    fn unset(&mut self, name: &str) {
+        self.values.remove(name);
     }
 
     /// Writes down what a key that was left open has come to.

@@ -20,19 +20,25 @@ impl Config {
     /// override such as more over-provisioning now reaches what depends on it.
     pub(super) fn reopen_derived_keys(&mut self) {
         let capacity_bytes = self.read(ftl::CAPACITY);
+        let missing = self.missing_members();
         for key in DERIVED {
-            let mut reopened = self.clone();
-            reopened.values.remove(key);
+            // What a missing policy would have written back is unknown, so that stays as it was.
+            let policy_key = key.replace("write_back", "policy");
+            if missing.iter().any(|(missing, _)| *missing == policy_key) {
+                continue;
+            }
+            let mut reopened = self.with_stand_ins();
+            reopened.unset(key);
             let stack_spec = StackSpec::new(&reopened, capacity_bytes, Payload::Empty);
             if stack_spec.is_ok_and(|stack_spec| stack_spec.config.get(key) == self.get(key)) {
-                *self = reopened;
+                self.unset(key);
             }
         }
         let page_bytes = buffer::page_bytes(self, BufferLayer::Host).ok();
         let whole_device =
             capacity_bytes.zip(page_bytes).map(|(bytes, page)| bytes / u64::from(page));
         if self.read(workload::PAGES) == whole_device {
-            self.values.remove(workload::PAGES.name);
+            self.unset(workload::PAGES.name);
         }
     }
 }

@@ -1,6 +1,5 @@
 //! The config's keys as a JSON Schema, for editors.
 
-use flashlab_buffer::ParamValue;
 use serde_json::{Value as Json, json};
 
 use super::{AUTO, Config, KeyInfo, Kind};
@@ -56,11 +55,6 @@ fn describe(info: &KeyInfo) -> Json {
         }
         Kind::Choice(names) => json!({ "enum": names }),
         Kind::Text => json!({ "type": ["string", "integer", "array"] }),
-        Kind::Parameter(parameter) => match parameter.default {
-            ParamValue::Bool(_) => json!({ "type": "boolean" }),
-            ParamValue::Count(_) => json!({ "type": "integer", "minimum": 0 }),
-            _ => json!({ "type": ["number", "string"] }),
-        },
     };
     if info.is_optional() {
         schema = json!({ "anyOf": [schema, { "const": AUTO }] });

@@ -60,7 +60,7 @@ impl Config {
                 let switch = Kind::Switch.parse(&items.join(","));
                 let switch =
                     switch.map_err(|why| refuse(format!("`sweep.lifetime` is wrong: {why}")))?;
-                self.sweep.lifetime = switch == Value::Switch(true);
+                self.sweep.lifetime = switch == Value::Flag(true);
             }
             ("vary", "") => {
                 for item in items {

@@ -16,6 +16,9 @@ impl Config {
             };
             insert(&mut root, &info.name, json);
         }
+        for (key, text) in self.unusable_parameters() {
+            insert(&mut root, key, text.as_str().into());
+        }
         root.into()
     }
 

@@ -4,7 +4,10 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use flashlab_core::member::MemberError;
+
 use crate::ConfigError;
+use crate::stack::BuildError;
 
 /// Why a [`Device`](crate::Device) did not open, or refused a request.
 #[derive(Debug, thiserror::Error)]
@@ -50,6 +53,19 @@ pub enum DeviceError {
     /// The recording could not be written, and is incomplete.
     #[error("the recording is incomplete: {0}")]
     Recording(String),
+    /// A member of the [`Registry`](crate::Registry) failed, with an error of its own. If the device
+    /// was open, it has halted.
+    #[error(transparent)]
+    Member(#[from] MemberError),
+}
+
+impl From<BuildError> for DeviceError {
+    fn from(error: BuildError) -> Self {
+        match error {
+            BuildError::Config(error) => error.into(),
+            BuildError::Member(error) => error.into(),
+        }
+    }
 }
 
 impl DeviceError {

@@ -12,7 +12,7 @@ use crate::config::keys::buffer;
 use crate::config::keys::replay::PRECONDITION;
 use crate::replay::{Meter, Player};
 use crate::stack::Stack;
-use crate::{Config, RunResult};
+use crate::{Config, Registry, RunResult};
 
 impl Device {
     /// A new device whose chip lives in memory. An `auto` capacity is 512 MiB.
@@ -42,9 +42,18 @@ impl Device {
     /// The wear of the chip in an image, as `wear.total` of a result that counts nothing. The image is
     /// only read, and may be in use.
     pub fn stored_wear(path: impl AsRef<Path>) -> Result<RunResult, DeviceError> {
+        Self::stored_wear_with(path, &Registry::default())
+    }
+
+    /// Like [`stored_wear`](Self::stored_wear), for an image whose FTL or placement is in `registry`.
+    pub fn stored_wear_with(
+        path: impl AsRef<Path>,
+        registry: &Registry,
+    ) -> Result<RunResult, DeviceError> {
         let path = path.as_ref();
         let image = Image::open_read_only(path).map_err(|error| DeviceError::image(path, error))?;
-        let mut config = stored_config(path, &image, &Config::default(), describes_chip)?;
+        let known = Config::new(registry.clone());
+        let mut config = stored_config(path, &image, &known, describes_chip)?.with_stand_ins();
         config.set("buffer.policy", "none")?;
         let settings = Settings::new(&config)?;
         let chip = chip_in(path, image, &settings)?;
@@ -119,10 +128,10 @@ fn damage_warning(path: &Path, corrupt_pages: usize) -> Option<String> {
 fn stored_config(
     path: &Path,
     image: &Image,
-    policies_of: &Config,
+    members_of: &Config,
     wanted: fn(&str) -> bool,
 ) -> Result<Config, DeviceError> {
-    policies_of.stored(image.config(), wanted).map_err(|error| {
+    members_of.stored(image.config(), wanted).map_err(|error| {
         DeviceError::image(path, format_args!("this flashlab cannot follow its config: {error}"))
     })
 }

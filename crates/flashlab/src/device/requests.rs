@@ -29,8 +29,8 @@ impl Device {
             let read = self.transfer(Op::Read, bytes.clone(), |stack, part| {
                 stack.read(part, |page, contents| copy_out(page, contents, &bytes, out))
             });
-            if read.is_ok() {
-                return Ok(());
+            if matches!(read, Ok(()) | Err(DeviceError::Member(_))) {
+                return read;
             }
         }
         // A read that changes nothing needs no room in a buffer, and so no write to make any.
@@ -110,6 +110,7 @@ impl Device {
         work: impl FnOnce(&mut Stack) -> Result<(), StackError>,
     ) -> Result<(), DeviceError> {
         let request = request(op, &bytes, self.arrival_ns());
+        let work = |stack: &mut Stack| work(stack).and_then(|()| stack.check_policies());
         self.player.play_by(&request, work).map_err(|error| self.note_failure(error))?;
         self.note_served(request);
         Ok(())
@@ -129,7 +130,8 @@ impl Device {
             Error::Stack(StackError::Storage(cause)) => cause.kind(),
             _ => io::ErrorKind::Other,
         };
-        self.halt.insert(Halt { kind, cause: error.to_string() }).error()
+        let halted = self.halt.insert(Halt { kind, cause: error.to_string() }).error();
+        if let Error::Member(error) = error { error.into() } else { halted }
     }
 
     pub(super) fn check_running(&self) -> Result<(), DeviceError> {

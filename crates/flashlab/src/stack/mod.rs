@@ -11,7 +11,7 @@ use flashlab_buffer::Buffer;
 use flashlab_core::{Backend, LogicalPage, PageWrite, Shape, StackError};
 use flashlab_ftl::Ftl;
 
-pub(crate) use spec::{DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
+pub(crate) use spec::{BuildError, DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
 pub(crate) use verify::Verifier;
 
 /// A long request goes down in pieces of about this many pages, which bounds the scratch memory.
@@ -117,6 +117,12 @@ impl Stack {
         }
         self.top.trim(LogicalPage(pages.start), pages.end - pages.start)?;
         Ok(pages)
+    }
+
+    /// Takes the error of a policy that has failed. No reference looks for one, so ask now and then.
+    pub(crate) fn check_policies(&mut self) -> Result<(), StackError> {
+        self.top.check_policy()?;
+        Ok(self.top.below_mut().check_policy()?)
     }
 
     /// Writes back all dirty pages, as at the end of a trace.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use flashlab_buffer::{Buffer, BufferError, BufferSpec};
+use flashlab_core::member::MemberError;
 use flashlab_core::{Backend, BufferLayer, Payload, Shape};
 use flashlab_ftl::{Ftl, FtlKind, FtlSpec, Plan};
 use flashlab_nand::{Nand, NandSpec};
@@ -20,6 +21,23 @@ pub(crate) type FtlBuilder =
 pub(crate) const DEFAULT_CAPACITY_BYTES: u64 = 512 << 20;
 
 const MOST_PAGES: u64 = u32::MAX as u64;
+
+/// Why a stack whose spec is sound could not be built.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub(crate) enum BuildError {
+    Config(#[from] ConfigError),
+    Member(#[from] MemberError),
+}
+
+impl From<BuildError> for crate::Error {
+    fn from(error: BuildError) -> Self {
+        match error {
+            BuildError::Config(error) => error.into(),
+            BuildError::Member(error) => error.into(),
+        }
+    }
+}
 
 /// All that is needed to build a [`Stack`].
 #[derive(Clone)]
@@ -42,6 +60,7 @@ impl StackSpec {
         capacity_bytes: Option<u64>,
         payload: Payload,
     ) -> Result<Self, ConfigError> {
+        config.check_members()?;
         let mut config = config.clone();
         let mut nand = nand::spec(&config, payload)?;
         let pages = capacity_bytes.map(|bytes| logical_pages(&config, bytes)).transpose()?;
@@ -105,7 +124,11 @@ impl StackSpec {
     }
 
     /// A stack over a new chip in memory.
-    pub(crate) fn build(&self, custom: Option<&FtlBuilder>) -> Result<Stack, ConfigError> {
+    pub(crate) fn build(&self, custom: Option<&FtlBuilder>) -> Result<Stack, BuildError> {
+        if custom.is_some() && self.plan.as_ref().is_none_or(|plan| plan.physical_blocks == 0) {
+            let cause = "`custom_ftl` needs a chip, and this `ftl.kind` has none: choose a kind with flash, such as `page`";
+            return Err(self.config.refuse(&[ftl::KIND.name], cause).into());
+        }
         if self.plan.is_none() {
             return self.build_over(flashlab_ftl::unmanaged(self.shape));
         }
@@ -130,7 +153,7 @@ impl StackSpec {
     }
 
     /// The buffers, over an FTL that is built already.
-    pub(crate) fn build_over(&self, ftl: Box<dyn Ftl>) -> Result<Stack, ConfigError> {
+    pub(crate) fn build_over(&self, ftl: Box<dyn Ftl>) -> Result<Stack, BuildError> {
         let device = self.buffer_over(self.device_buffer.as_ref(), ftl)?;
         let host = self.buffer_over(self.host_buffer.as_ref(), device)?;
         Ok(Stack::new(host, extent_bytes(&self.config)?))
@@ -140,10 +163,15 @@ impl StackSpec {
         &self,
         spec: Option<&BufferSpec>,
         below: B,
-    ) -> Result<Buffer<B>, ConfigError> {
+    ) -> Result<Buffer<B>, BuildError> {
         let Some(spec) = spec else { return Ok(Buffer::absent(below)) };
-        Buffer::new(spec.clone(), below)
-            .map_err(|error| buffer_error(&self.config, spec.layer, error))
+        Buffer::build(spec, below).map_err(|error| match error {
+            flashlab_buffer::BuildError::Spec(error) => {
+                buffer_error(&self.config, spec.layer, error).into()
+            }
+            flashlab_buffer::BuildError::Member(error) => error.into(),
+            other => self.config.refuse(&[], other).into(),
+        })
     }
 }
 

@@ -61,9 +61,9 @@ fn expand(info: &KeyInfo, item: &str) -> Result<Vec<String>, String> {
     let values = match (kind, item.split_once("..")) {
         _ if info.is_optional() && same_name(item, AUTO) => return Ok(vec![AUTO.into()]),
         (Kind::Choice(names), _) if same_name(item, "all") => {
-            return Ok(names.iter().map(|&name| name.into()).collect());
+            return Ok(names.iter().map(|name| name.to_string()).collect());
         }
-        (Kind::Switch, _) if same_name(item, "all") => [false, true].map(Value::Switch).into(),
+        (Kind::Switch, _) if same_name(item, "all") => [false, true].map(Value::Flag).into(),
         (Kind::Text, _) | (_, None) => vec![kind.parse(item)?],
         (_, Some((first, rest))) => range(kind, first, rest)?,
     };

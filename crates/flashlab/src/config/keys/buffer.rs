@@ -1,6 +1,6 @@
 //! `[buffer]` and `[device_buffer]`, which take the same keys.
 
-use flashlab_buffer::{BufferSpec, OnFlush, PolicyInfo, WriteBack};
+use flashlab_buffer::{BufferSpec, OnFlush, PolicyInfo, PolicyMember, WriteBack};
 use flashlab_core::BufferLayer;
 
 use super::{SEED, nand};
@@ -8,6 +8,7 @@ use crate::config::{
     Choice, Config, ConfigError, FromValue, Key, KeyInfo, Kind, Value, choice, keys,
 };
 use crate::units::size_text;
+use crate::{Family, Registry};
 
 choice!(OnFlush: "write-back" => WriteBack, "ignore" => Ignore);
 choice!(WriteBack: "page" => Page, "dirty" => Dirty);
@@ -49,19 +50,12 @@ fn full_name(layer: BufferLayer, name: &str) -> String {
 }
 
 /// The section's own keys, then each policy's parameters under the policy's name.
-pub(super) fn declared_for(layer: BufferLayer, policies: &[&'static PolicyInfo]) -> Vec<KeyInfo> {
-    let mut keys = declared();
-    keys[0].kind =
-        Kind::Choice(policies.iter().map(|policy| policy.name()).chain([NO_POLICY]).collect());
+pub(super) fn declared_for(layer: BufferLayer, registry: &Registry) -> Vec<KeyInfo> {
+    let (mut keys, policies) = (declared(), registry.members(Family::Policy));
+    keys[0].kind = Kind::one_of(policies.iter().map(|policy| &*policy.name).chain([NO_POLICY]));
     for policy in policies {
-        keys.extend(policy.params().iter().map(|parameter| {
-            let kind = Kind::Parameter(parameter);
-            KeyInfo {
-                name: format!("{}.{}", policy.name(), parameter.name),
-                default: kind.text(&parameter.default.into()),
-                help: parameter.help.into(),
-                kind,
-            }
+        keys.extend(policy.parameters.iter().map(|parameter| {
+            KeyInfo::for_parameter(&format!("{}.{}", policy.name, parameter.name), parameter)
         }));
     }
     keys.into_iter().map(|info| KeyInfo { name: full_name(layer, &info.name), ..info }).collect()
@@ -88,8 +82,12 @@ impl Config {
     }
 
     pub(crate) fn policy(&self, layer: BufferLayer) -> Option<&'static PolicyInfo> {
+        self.policy_member(layer).map(PolicyMember::info)
+    }
+
+    fn policy_member(&self, layer: BufferLayer) -> Option<&PolicyMember> {
         let name = self.has_section(layer).then(|| self.read_in(layer, POLICY))?;
-        self.policies().find(|policy| policy.name() == name)
+        self.registry().policies.iter().find(|policy| policy.info().name() == name)
     }
 
     /// Whether a written config shows the key. It leaves out an absent device buffer, a size that was
@@ -149,11 +147,15 @@ pub(crate) fn resolve(
     layer: BufferLayer,
 ) -> Result<Option<BufferSpec>, ConfigError> {
     let page_bytes = page_bytes(config, layer)?;
-    let Some(policy) = config.policy(layer) else { return Ok(None) };
+    let Some(member) = config.policy_member(layer) else { return Ok(None) };
+    let policy = member.info();
     let frames = frames(config, layer, page_bytes.into())?;
     let write_back = config.read_in(layer, WRITE_BACK).unwrap_or(policy.write_back());
 
-    let mut spec = BufferSpec::new(policy, frames as u32);
+    let arguments = config.arguments(member.declaration(), |parameter| {
+        full_name(layer, &format!("{}.{}", policy.name(), parameter.name))
+    });
+    let mut spec = BufferSpec::for_member(member, arguments, frames as u32);
     spec.layer = layer;
     spec.pages_per_frame = page_bytes / config.read(nand::PAGE_SIZE);
     spec.fetch_on_write = config.read_in(layer, FETCH_ON_WRITE);
@@ -162,14 +164,6 @@ pub(crate) fn resolve(
     spec.read_ns = config.read(nand::READ);
     spec.program_ns = config.read(nand::PROGRAM);
     spec.seed = config.read(SEED);
-    for parameter in policy.params() {
-        let key = full_name(layer, &format!("{}.{}", policy.name(), parameter.name));
-        if let Some(value) =
-            config.explicit(&key).and_then(|set| set.to_parameter(parameter.default))
-        {
-            spec.params.set(parameter.name, value);
-        }
-    }
 
     if config.explicit(&full_name(layer, PAGES.name)).is_none() {
         config.resolve(&full_name(layer, PAGES.name), Value::Whole(frames));

@@ -9,12 +9,12 @@ pub(crate) mod timing;
 pub(crate) mod trace;
 pub(crate) mod workload;
 
-use flashlab_buffer::PolicyInfo;
 use flashlab_core::BufferLayer;
 use flashlab_nand::NandSpec;
 
 use super::names::did_you_mean;
 use super::{ConfigError, KeyInfo, Kind, MAX_COUNT, keys, printable, same_name};
+use crate::Registry;
 
 keys! {
     /// Decides everything random: workloads, policies, GC victims, bad blocks and failures.
@@ -22,26 +22,26 @@ keys! {
 }
 
 /// The keys that a config knows, in the order that results and docs list them.
-pub(super) struct Catalog {
-    pub(super) policies: Vec<&'static PolicyInfo>,
-    pub(super) keys: Vec<KeyInfo>,
+pub(crate) struct Catalog {
+    pub(super) registry: Registry,
+    pub(crate) keys: Vec<KeyInfo>,
 }
 
 impl Catalog {
-    pub(super) fn new(policies: Vec<&'static PolicyInfo>) -> Self {
+    pub(crate) fn new(registry: Registry) -> Self {
         let sections = [
             declared(),
             nand::declared(),
             ftl::declared(),
-            buffer::declared_for(BufferLayer::Host, &policies),
-            buffer::declared_for(BufferLayer::Device, &policies),
+            buffer::declared_for(BufferLayer::Host, &registry),
+            buffer::declared_for(BufferLayer::Device, &registry),
             replay::declared(),
             timing::declared(),
             lifetime::declared(),
             trace::declared(),
             workload::declared(),
         ];
-        Self { policies, keys: sections.concat() }
+        Self { registry, keys: sections.concat() }
     }
 
     pub(super) fn find(&self, name: &str) -> Result<&KeyInfo, ConfigError> {
@@ -62,7 +62,7 @@ impl Catalog {
 
     fn keys_in(&self, table: &str) -> impl Iterator<Item = &str> {
         let names = self.keys.iter().map(|info| info.name.as_str());
-        names.filter(move |name| tables_of(name).any(|known| same_name(known, table)))
+        names.filter(move |name| is_under(name, table))
     }
 
     fn unknown(&self, name: &str) -> ConfigError {
@@ -76,6 +76,15 @@ impl Catalog {
     }
 }
 
+pub(super) fn is_under(key: &str, table: &str) -> bool {
+    tables_of(key).any(|known| same_name(known, table))
+}
+
+/// Whether two keys cannot both exist: they read alike, or one is a table that holds the other.
+pub(crate) fn overlap(a: &str, b: &str) -> bool {
+    same_name(a, b) || is_under(a, b) || is_under(b, a)
+}
+
 /// `a` and `a.b`, for `a.b.c`.
 fn tables_of(key: &str) -> impl Iterator<Item = &str> {
     key.match_indices('.').map(|(dot, _)| &key[..dot])
@@ -83,8 +92,8 @@ fn tables_of(key: &str) -> impl Iterator<Item = &str> {
 
 #[cfg(test)]
 mod tests {
+    use super::overlap;
     use crate::Config;
-    use crate::config::same_name;
 
     #[test]
     fn every_default_is_valid_and_every_name_distinct() {
@@ -92,7 +101,7 @@ mod tests {
         for (index, info) in keys.iter().enumerate() {
             assert!(info.is_optional() || info.default_value().is_some(), "{}", info.name);
             assert!(
-                !keys[..index].iter().any(|other| same_name(&other.name, &info.name)),
+                !keys[..index].iter().any(|other| overlap(&other.name, &info.name)),
                 "{}",
                 info.name
             );

@@ -9,7 +9,7 @@ use crate::config::{Config, ConfigError, Kind, MAX_COUNT, keys};
 /// The kind of a key that chooses among the variants of one of the trace crate's enums.
 macro_rules! one_of {
     ($type:ty) => {
-        Kind::Choice(<$type>::ALL.iter().map(|choice| choice.name()).collect())
+        Kind::one_of(<$type>::ALL.iter().map(|choice| choice.name()))
     };
 }
 pub(super) use one_of;

@@ -1,0 +1,137 @@
+//! What a declaration makes known, and which are refused.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use flashlab::extend::buffer::collections::List;
+use flashlab::extend::buffer::{self, BufferSpec, Label, ParamInfo, PolicyInfo};
+use flashlab::extend::core::member::{Declaration, Domain, MemberError, Parameter};
+use flashlab::extend::ftl;
+use flashlab::{Config, Registry, Simulation, Sweep};
+
+use super::{Fuse, Queue, config};
+use crate::support::{assert_says, refusal, simulation};
+
+fn unbuildable(declaration: Declaration) -> buffer::PolicyMember {
+    buffer::policy(declaration, buffer::Family::Classic, |_| Err(MemberError::new("no")))
+}
+
+#[test]
+fn a_policys_parameters_are_keys_and_all_sweeps_it() {
+    let sweep = Sweep::new(config("")).vary("buffer.policy", "all");
+    assert_eq!(sweep.check().unwrap(), Config::default().policies().count() + 1);
+    let study =
+        sweep.vary("buffer.policy", "fifo,lru,queue").vary("buffer.queue.renew", "all").run();
+    let counts: Vec<_> =
+        study.unwrap().points.into_iter().map(|point| point.result.unwrap().buffer).collect();
+    assert_ne!(counts[0], counts[2]);
+    assert_eq!([&counts[4], &counts[5]], [&counts[0], &counts[2]]);
+}
+
+#[test]
+fn a_closure_gets_sizes_and_text_and_goes_with_its_last_config() {
+    const SIZE: Parameter = Parameter::size("table", 512, 1..=1 << 30, "");
+    const PATH: Parameter = Parameter::new("model.path", None, Domain::Text, "");
+    let captured = Arc::new("with");
+    let (word, mut registry) = (Arc::clone(&captured), Registry::default());
+    let declaration = Declaration::new("echo").with_parameter(SIZE).with_parameter(PATH);
+    let echo = buffer::policy(declaration, buffer::Family::Classic, move |setup| {
+        let given = setup.arguments();
+        Err(MemberError::new(format!("{} {word} {}", given.text(&PATH), given.whole(&SIZE))))
+    });
+    registry.add_policy(echo).unwrap();
+    let mut config = Config::new(registry);
+    for (key, value) in [("policy", "echo"), ("echo.table", "2KiB"), ("echo.model.path", "a.csv")] {
+        config.set(&format!("buffer.{key}"), value).unwrap();
+    }
+    assert_eq!(Simulation::new(config).run().unwrap_err().to_string(), "a.csv with 2048");
+    assert_eq!(Arc::strong_count(&captured), 1);
+}
+
+#[test]
+fn a_policys_needs_are_heeded() {
+    let mut registry = Registry::default();
+    let large =
+        unbuildable(Declaration::new("large")).with_needs(|info| info.with_min_frames(5000));
+    registry.add_policy(large).unwrap();
+    let mut config = Config::new(registry);
+    config.set("buffer.policy", "large").unwrap();
+    assert_says(&refusal(Simulation::new(config).run()), &["buffer.pages", "large", "5000"]);
+}
+
+#[test]
+fn bad_and_clashing_declarations_are_refused_and_change_nothing() {
+    let flag = |name| Parameter::flag(name, true, "");
+    let with = |parameter| Declaration::new("mine").with_parameter(parameter);
+    for (declaration, says) in [
+        (Declaration::new("cf-lru"), "`cflru` has that name already"),
+        (Declaration::new("My.Own"), "lower-case"),
+        (Declaration::new(""), "lower-case"),
+        (Declaration::new("none"), "a meaning of its own"),
+        (Declaration::new("all"), "a meaning of its own"),
+        (Declaration::new("pages").with_parameter(flag("on")), "the key `buffer.pages`"),
+        (with(flag("two words")), "`two words` needs a name"),
+        (with(flag("a_b")).with_parameter(flag("a-b")), "the key `buffer.mine.a_b`"),
+        (with(flag("a.b")).with_parameter(flag("a")), "the key `buffer.mine.a.b`"),
+        (with(Parameter::count("n", 9, 1..=8, "")), "must be from 1 to 8"),
+        (with(Parameter::real("x", f64::NAN, 0.0..=1.0, "")), "must be from 0 to 1"),
+        (with(Parameter::count("n", u64::MAX, 0..=u64::MAX, "")), "cannot hold"),
+    ] {
+        let mut registry = Registry::default();
+        let error = registry.add_policy(unbuildable(declaration)).unwrap_err();
+        assert_says(&error.to_string(), &["cannot be registered", says]);
+        assert_eq!(Config::new(registry).json_schema(), Config::default().json_schema());
+    }
+}
+
+#[test]
+fn a_policy_that_replaces_another_under_a_new_spelling_takes_over_its_keys() {
+    static QUEUE: PolicyInfo =
+        PolicyInfo::new("CFLRU", buffer::Family::Classic, Label::Published, |setup| {
+            let (renew, fuse) = (setup.real("window") > 0.9, Fuse(u64::MAX));
+            Box::new(Queue { pages: List::default(), renew, fuse, at_eviction: false })
+        })
+        .with_params(&[ParamInfo::real("window", 0.5, 0.5..=1.0, "")]);
+    let replaced = |settings| {
+        let mut config = config(settings);
+        config.register_policy(&QUEUE);
+        Simulation::new(config).run()
+    };
+    let lru = Simulation::new(config("")).run().unwrap();
+    assert_eq!(replaced("buffer.policy=cflru buffer.cflru.window=1").unwrap().buffer, lru.buffer);
+    let out_of_range = refusal(replaced("buffer.policy=cflru buffer.cflru.window=0.1"));
+    assert_says(&out_of_range, &["buffer.CFLRU.window", "0.1"]);
+}
+
+#[test]
+fn the_default_policy_can_be_replaced_under_a_new_spelling() {
+    static FIFO: PolicyInfo =
+        PolicyInfo::new("LRU", buffer::Family::Classic, Label::Published, |_| {
+            Box::new(Queue {
+                pages: List::default(),
+                renew: false,
+                fuse: Fuse(u64::MAX),
+                at_eviction: false,
+            })
+        });
+    let fifo = Simulation::new(config("buffer.policy=fifo")).run().unwrap();
+    for mut config in ["", "buffer.policy=lru"].map(config) {
+        config.register_policy(&FIFO);
+        assert_eq!(Simulation::new(config).run().unwrap().buffer, fifo.buffer);
+    }
+}
+
+#[test]
+fn a_custom_ftl_is_refused_where_there_is_no_chip_to_give_it() {
+    for settings in ["ftl.kind=none", "ftl.kind=flash-cache ftl.flash-cache.size=0"] {
+        let custom =
+            simulation(settings, "W 1").custom_ftl(|spec, chip| Ok(ftl::build(spec, chip)?));
+        assert_says(&refusal(custom.run()), &["custom_ftl", "ftl.kind"]);
+    }
+}
+
+/// Released types that now hold closures may still cross threads and `catch_unwind`.
+const _: fn() = || {
+    fn is_shareable<T: Send + Sync + UnwindSafe + RefUnwindSafe>() {}
+    is_shareable::<(Config, BufferSpec, PolicyInfo)>();
+};

@@ -1,0 +1,51 @@
+//! A member's own error reaches the caller as itself.
+
+use flashlab::extend::core::member::MemberError;
+use flashlab::{Device, DeviceError, Error, Simulation};
+
+use super::{Blown, config};
+
+/// Each chooses a member, and ends in the key of its fuse.
+const MEMBERS: [&str; 3] = [
+    "buffer.policy=queue buffer.queue.fuse",
+    "buffer.policy=queue buffer.queue.at_eviction=true buffer.queue.fuse",
+    "buffer.policy=none device_buffer.policy=queue device_buffer.queue.fuse",
+];
+
+#[track_caller]
+fn assert_blown(error: MemberError) {
+    assert_eq!(error.to_string(), "the fuse has blown");
+    assert_eq!(error.into_inner().downcast_ref(), Some(&Blown));
+}
+
+#[test]
+fn a_simulation_gives_it_from_building_and_from_running() {
+    for (member, calls) in MEMBERS.into_iter().flat_map(|member| [(member, 0), (member, 5)]) {
+        for verify in [false, true] {
+            let simulation = Simulation::new(config(&format!("{member}={calls}"))).verify(verify);
+            match simulation.run() {
+                Err(Error::Member(error)) => assert_blown(error),
+                other => panic!("{member}={calls}: {:?}", other.map(drop)),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_device_gives_it_and_then_halts() {
+    for member in MEMBERS {
+        let Err(DeviceError::Member(error)) = Device::in_memory(&config(&format!("{member}=0")))
+        else {
+            panic!("{member}")
+        };
+        assert_blown(error);
+
+        let mut device =
+            Device::in_memory(&config(&format!("{member}=5 replay.precondition=empty"))).unwrap();
+        let written =
+            (0..9000_u64).try_for_each(|n| device.write((n / 2 * 7 % 512) << 11, &[1; 2048]));
+        let Err(DeviceError::Member(error)) = written else { panic!("{member}: {written:?}") };
+        assert_blown(error);
+        assert!(matches!(device.write(0, &[2]), Err(DeviceError::Halted { .. })));
+    }
+}

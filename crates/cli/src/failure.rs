@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 /// A message, and with it the exit status.
 #[derive(Debug, thiserror::Error)]
@@ -31,15 +30,16 @@ impl Failure {
         }
     }
 
-    pub fn report(self) -> ExitCode {
+    /// Prints the message, and returns the exit status.
+    pub fn report(self) -> u8 {
         let status = match self {
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
             Self::Run(_) => 1,
             Self::BadInput(_) => 2,
         };
         // With standard error gone too, the status is all that is left to say.
         let _ = writeln!(io::stderr(), "error: {self}");
-        ExitCode::from(status)
+        status
     }
 }
 

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use flashlab::Config;
+use flashlab::{Config, Registry};
 
 use crate::failure::Failure;
 
@@ -44,10 +44,6 @@ pub struct ConfigArgs {
 }
 
 impl ConfigArgs {
-    pub fn load(&self) -> Result<Config, Failure> {
-        self.load_over(Config::default())
-    }
-
     /// Arguments that give the same config again.
     pub fn to_words(&self) -> Vec<OsString> {
         let files = self
@@ -61,7 +57,8 @@ impl ConfigArgs {
         files.chain(overrides).collect()
     }
 
-    pub fn load_over(&self, mut config: Config) -> Result<Config, Failure> {
+    pub fn load(&self, registry: &Registry) -> Result<Config, Failure> {
+        let mut config = Config::new(registry.clone());
         for file in &self.files {
             config.merge(file)?;
         }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flashlab::Simulation;
+use flashlab::{Registry, Simulation};
 
 use crate::args::ConfigArgs;
 use crate::failure::Failure;
@@ -40,11 +40,11 @@ pub struct Explain {
 }
 
 impl Explain {
-    pub fn run(self) -> Result<(), Failure> {
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
         let count =
             self.count.unwrap_or(if self.refs.is_some() { u64::MAX } else { DEFAULT_COUNT });
         let simulation =
-            self.trace.iter().fold(Simulation::new(self.config.load()?), Simulation::trace);
+            self.trace.iter().fold(Simulation::new(self.config.load(registry)?), Simulation::trace);
         let simulation = self.refs.iter().fold(simulation, Simulation::trace_text);
 
         let mut table = flashlab_report::StepTable::default();

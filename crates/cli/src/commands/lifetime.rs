@@ -1,7 +1,7 @@
 //! `flashlab lifetime`
 
 use clap::Args;
-use flashlab::Simulation;
+use flashlab::{Registry, Simulation};
 
 use crate::args::SimulationArgs;
 use crate::failure::Failure;
@@ -25,8 +25,8 @@ pub struct Lifetime {
 }
 
 impl Lifetime {
-    pub fn run(self) -> Result<(), Failure> {
-        let mut config = self.simulation.config.load()?;
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let mut config = self.simulation.config.load(registry)?;
         if self.estimate {
             config.set("lifetime.estimate", true)?;
         }

@@ -13,6 +13,7 @@ mod sweep;
 mod trace;
 
 use clap::Subcommand;
+use flashlab::Registry;
 
 use crate::failure::Failure;
 
@@ -32,7 +33,7 @@ pub enum Command {
     Trace(trace::Trace),
     /// Serve the device over NBD, as a disk that holds real bytes
     Serve(serve::Serve),
-    /// List the replacement policies, or explain one
+    /// List the replacement policies or the members of another family, or explain one
     Policies(policies::Policies),
     /// Print a commented config
     Init(init::Init),
@@ -43,18 +44,18 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self) -> Result<(), Failure> {
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
         match self {
-            Self::Run(command) => command.run(),
-            Self::Sweep(command) => command.run(),
-            Self::Report(command) => command.run(),
-            Self::Lifetime(command) => command.run(),
-            Self::Explain(command) => command.run(),
-            Self::Trace(command) => command.run(),
-            Self::Serve(command) => command.run(),
-            Self::Policies(command) => command.run(),
+            Self::Run(command) => command.run(registry),
+            Self::Sweep(command) => command.run(registry),
+            Self::Report(command) => command.run(registry),
+            Self::Lifetime(command) => command.run(registry),
+            Self::Explain(command) => command.run(registry),
+            Self::Trace(command) => command.run(registry),
+            Self::Serve(command) => command.run(registry),
+            Self::Policies(command) => command.run(registry),
             Self::Init(command) => command.run(),
-            Self::Schema(command) => command.run(),
+            Self::Schema(command) => command.run(registry),
             Self::Completions(command) => command.run(),
         }
     }

@@ -1,8 +1,9 @@
 //! `flashlab policies`
 
 use clap::Args;
-use flashlab::Config;
-use flashlab::extend::buffer::{ParamInfo, ParamValue, PolicyInfo};
+use flashlab::extend::buffer::PolicyInfo;
+use flashlab::extend::core::member::{self, Declaration, Parameter};
+use flashlab::{Config, Family, Registry};
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
@@ -18,98 +19,131 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Policies {
-    /// The policy to explain
+    /// The member to explain
     name: Option<String>,
-    /// Print an array with an object for each policy
+    /// Print an array with an object for each member
     #[arg(long)]
     json: bool,
 }
 
 impl Policies {
-    pub fn run(self) -> Result<(), Failure> {
-        let mut config = Config::default();
-        let mut policies: Vec<_> = config.policies().collect();
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let (mut config, family) = (Config::new(registry.clone()), Family::Policy);
+        let mut members = Entry::all(&config, registry, family);
         if let Some(name) = &self.name {
-            config.set("buffer.policy", name)?;
-            policies.retain(|policy| config.get("buffer.policy").as_deref() == Some(policy.name()));
+            config.set(family.key(), name)?;
+            let name = config.get(family.key()).unwrap_or_default();
+            members.retain(|entry| entry.member.name == name);
         }
-        output::print(match (self.json, &policies[..]) {
-            (true, _) => {
-                format!("{:#}", policies.iter().map(|policy| as_json(policy)).collect::<Value>())
-            }
-            (_, []) => "none: no buffer; every request goes straight down.".into(),
-            (_, [policy]) => in_full(policy),
-            _ => by_family(&policies),
+        output::print(match &members[..] {
+            _ if self.json => format!("{:#}", members.iter().map(Entry::json).collect::<Value>()),
+            [] => "none: no buffer; every request goes straight down.".into(),
+            [entry] if self.name.is_some() => entry.in_full(),
+            _ => list(members),
         })
     }
 }
 
-fn by_family(policies: &[&PolicyInfo]) -> String {
+/// A member, with what only a policy has.
+struct Entry<'a> {
+    family: Family,
+    member: &'a Declaration,
+    policy: Option<&'static PolicyInfo>,
+}
+
+fn list(mut entries: Vec<Entry<'_>>) -> String {
+    entries.sort_by_key(|entry| entry.policy.map(PolicyInfo::family));
     let mut text = String::new();
-    for family in policies.chunk_by(|a, b| a.family() == b.family()) {
-        text += &format!("{}\n", family[0].family());
-        for policy in family {
-            text += &wrapped(
-                &format!("  {:<15}{:<13}", policy.name(), policy.label().to_string()),
-                policy.summary(),
-            );
+    for group in entries.chunk_by(|a, b| a.group() == b.group()) {
+        text += &format!("{}\n", group[0].group());
+        for Entry { member, .. } in group {
+            text +=
+                &wrapped(&format!("  {:<14} {:<13}", member.name, member.label), &member.summary);
         }
         text.push('\n');
     }
     text + "`flashlab policies NAME` explains one. `--policy none` runs without a buffer."
 }
 
-fn in_full(policy: &PolicyInfo) -> String {
-    let mut text = format!("{} ({}, {})\n\n", policy.name(), policy.family(), policy.label());
-    text += &wrapped("", policy.summary());
-    if !policy.origin().is_empty() {
-        text += &wrapped("Origin: ", policy.origin());
+impl<'a> Entry<'a> {
+    fn all(config: &Config, registry: &'a Registry, family: Family) -> Vec<Self> {
+        let entry = |member: &'a Declaration| {
+            let mut policies = config.policies().filter(|_| family == Family::Policy);
+            Self { family, member, policy: policies.find(|policy| policy.name() == member.name) }
+        };
+        registry.members(family).into_iter().map(entry).collect()
     }
-    if policy.min_frames() > 1 {
-        text += &format!("It needs a buffer of at least {} pages.\n", policy.min_frames());
+
+    /// Policies come in groups of their own, such as `flash-aware`.
+    fn group(&self) -> String {
+        self.policy.map_or(self.family.to_string(), |policy| policy.family().to_string())
     }
-    if !policy.params().is_empty() {
-        text += "\nParameters\n";
+
+    fn allowed(&self, parameter: &Parameter) -> String {
+        let param = self.policy.and_then(|policy| policy.param(&parameter.name));
+        param.map_or(parameter.domain.to_string(), |param| param.allowed())
     }
-    for parameter in policy.params() {
-        let (name, default) = (parameter.name, parameter.default);
-        text +=
-            &format!("  buffer.{}.{name} = {default}  ({})\n", policy.name(), parameter.allowed());
-        text += &wrapped("      ", parameter.help);
+
+    fn in_full(&self) -> String {
+        let Declaration { name, label, origin, summary, choices, parameters, .. } = self.member;
+        let mut text = format!("{name} ({}, {label})\n\n", self.group());
+        text += &wrapped("", summary);
+        if !origin.is_empty() {
+            text += &wrapped("Origin: ", origin);
+        }
+        if let Some(least @ 2..) = self.policy.map(PolicyInfo::min_frames) {
+            text += &format!("It needs a buffer of at least {least} pages.\n");
+        }
+        if !parameters.is_empty() {
+            text += "\nParameters\n";
+        }
+        for parameter in parameters {
+            let key = self.family.parameter_key(self.member, parameter);
+            let default = parameter.default.as_ref().map_or("auto".into(), ToString::to_string);
+            text += &format!("  {key} = {default}  ({})\n", self.allowed(parameter));
+            text += &wrapped("      ", &parameter.help);
+        }
+        if !choices.is_empty() {
+            text += "\nChoices made where the sources are silent\n";
+        }
+        choices.iter().fold(text, |text, choice| text + &wrapped("  - ", choice))
     }
-    if !policy.choices().is_empty() {
-        text += "\nChoices made where the sources are silent\n";
+
+    fn json(&self) -> Value {
+        let parameter = |parameter: &Parameter| {
+            let default = parameter.default.as_ref().map(|default| match default {
+                member::Value::Flag(on) => json!(on),
+                member::Value::Whole(whole) => json!(whole),
+                member::Value::Real(real) => json!(real),
+                other => json!(other.to_string()),
+            });
+            json!({
+                "name": parameter.name,
+                "key": self.family.parameter_key(self.member, parameter),
+                "default": default,
+                "allowed": self.allowed(parameter),
+                "help": parameter.help,
+            })
+        };
+        json!({
+            "name": self.member.name,
+            "family": self.group(),
+            "label": self.member.label.to_string(),
+            "origin": self.member.origin,
+            "summary": self.member.summary,
+            "min_pages": self.policy.map(PolicyInfo::min_frames),
+            "parameters": self.member.parameters.iter().map(parameter).collect::<Value>(),
+            "choices": self.member.choices,
+        })
     }
-    policy.choices().iter().fold(text, |text, choice| text + &wrapped("  - ", choice))
 }
 
 /// `text` after `lead`, with its further lines indented as far.
 fn wrapped(lead: &str, text: &str) -> String {
     let indent = " ".repeat(lead.len());
-    textwrap::fill(
-        text,
-        textwrap::Options::new(WIDTH).initial_indent(lead).subsequent_indent(&indent),
-    ) + "\n"
-}
-
-fn as_json(policy: &PolicyInfo) -> Value {
-    let parameter = |parameter: &ParamInfo| {
-        let default = match parameter.default {
-            ParamValue::Bool(on) => json!(on),
-            ParamValue::Count(count) => json!(count),
-            ParamValue::Share(real) | ParamValue::Real(real) => json!(real),
-            other => json!(other.to_string()),
-        };
-        json!({ "name": parameter.name, "default": default, "allowed": parameter.allowed(), "help": parameter.help })
-    };
-    json!({
-        "name": policy.name(),
-        "family": policy.family().to_string(),
-        "label": policy.label().to_string(),
-        "origin": policy.origin(),
-        "summary": policy.summary(),
-        "min_pages": policy.min_frames(),
-        "parameters": policy.params().iter().map(parameter).collect::<Value>(),
-        "choices": policy.choices(),
-    })
+    let options = textwrap::Options::new(WIDTH).initial_indent(lead).subsequent_indent(&indent);
+    // Wrapping no text would lose the lead as well.
+    let lines =
+        if text.is_empty() { lead.trim_end().into() } else { textwrap::fill(text, options) };
+    lines + "\n"
 }

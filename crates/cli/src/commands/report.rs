@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flashlab::Device;
 use flashlab::result::{Point, Study};
+use flashlab::{Device, Registry};
 
 use crate::args::{Printer, StudyArgs};
 use crate::failure::Failure;
@@ -26,13 +26,13 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn run(self) -> Result<(), Failure> {
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
         let charts = self.output.claim(&self.inputs)?;
         let one_result = |charts| Printer::new(self.output.json, self.output.csv, charts);
         if let [path] = &self.inputs[..]
             && Device::is_image(path)
         {
-            return one_result(charts).print(&Device::stored_wear(path)?);
+            return one_result(charts).print(&Device::stored_wear_with(path, registry)?);
         }
         let study = Study::load(&self.inputs)?;
         match &study.points[..] {

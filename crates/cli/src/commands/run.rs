@@ -1,7 +1,7 @@
 //! `flashlab run`
 
 use clap::Args;
-use flashlab::Simulation;
+use flashlab::{Registry, Simulation};
 
 use crate::args::SimulationArgs;
 use crate::failure::Failure;
@@ -20,8 +20,8 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn run(self) -> Result<(), Failure> {
-        let config = self.simulation.config.load()?;
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let config = self.simulation.config.load(registry)?;
         self.simulation.simulate(config, Simulation::run)
     }
 }

@@ -1,7 +1,7 @@
 //! `flashlab schema`
 
 use clap::Args;
-use flashlab::Config;
+use flashlab::{Config, Registry};
 
 use crate::failure::Failure;
 use crate::output;
@@ -15,7 +15,7 @@ Examples:
 pub struct Schema {}
 
 impl Schema {
-    pub fn run(self) -> Result<(), Failure> {
-        output::print(format!("{:#}", Config::default().json_schema()))
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        output::print(format!("{:#}", Config::new(registry.clone()).json_schema()))
     }
 }

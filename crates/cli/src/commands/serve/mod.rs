@@ -12,7 +12,7 @@ use std::thread;
 use std::time::Duration;
 
 use clap::Args;
-use flashlab::{Config, Device};
+use flashlab::{Config, Device, Registry};
 use flashlab_nbd::{Listener, Server};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -55,8 +55,8 @@ pub struct Serve {
 }
 
 impl Serve {
-    pub fn run(self) -> Result<(), Failure> {
-        let config = self.config.load()?;
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let config = self.config.load(registry)?;
         let stop = stop_on_signals().map_err(cannot_start)?;
         let listener = self.listen()?;
         // Before the image is made, so that a refused command leaves none.

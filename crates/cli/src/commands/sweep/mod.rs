@@ -6,6 +6,7 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::Args;
+use flashlab::Registry;
 
 use crate::args::{ConfigArgs, StudyArgs};
 use crate::failure::Failure;
@@ -59,8 +60,8 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    pub fn run(self) -> Result<(), Failure> {
-        let sweep = self.sweep()?;
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let sweep = self.sweep(registry)?;
         if self.slurm {
             return output::print(slurm::script(&self, &sweep)?);
         }
@@ -74,8 +75,8 @@ impl Sweep {
         self.output.print(study?, &charts)
     }
 
-    fn sweep(&self) -> Result<flashlab::Sweep, Failure> {
-        let mut sweep = flashlab::Sweep::new(self.config.load()?).verify(self.verify);
+    fn sweep(&self, registry: &Registry) -> Result<flashlab::Sweep, Failure> {
+        let mut sweep = flashlab::Sweep::new(self.config.load(registry)?).verify(self.verify);
         if !self.traces.is_empty() {
             sweep = sweep.traces(&self.traces);
         }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use flashlab::Registry;
 use flashlab_trace::Format;
 
 use super::target::{Target, writable_format};
@@ -33,7 +34,7 @@ pub struct Convert {
 }
 
 impl Convert {
-    pub fn run(self) -> Result<(), Failure> {
-        self.target.write(self.to, self.config.load()?, &self.config.files, &self.traces)
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        self.target.write(self.to, self.config.load(registry)?, &self.config.files, &self.traces)
     }
 }

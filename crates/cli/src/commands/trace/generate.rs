@@ -1,7 +1,7 @@
 //! `flashlab trace gen`
 
 use clap::Args;
-use flashlab::Config;
+use flashlab::{Config, Registry};
 use flashlab_trace::Format;
 
 use super::target::{Target, writable_format};
@@ -44,8 +44,8 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(self) -> Result<(), Failure> {
-        let mut config = self.config.load()?;
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let mut config = self.config.load(registry)?;
         for (key, value) in [
             ("workload.pattern", &self.pattern),
             ("workload.requests", &self.requests),

@@ -8,7 +8,7 @@ mod target;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use flashlab::{Config, Simulation};
+use flashlab::{Config, Registry, Simulation};
 
 use crate::failure::Failure;
 use crate::progress::Bar;
@@ -37,11 +37,11 @@ enum Command {
 }
 
 impl Trace {
-    pub fn run(self) -> Result<(), Failure> {
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
         match self.command {
-            Command::Stats(command) => command.run(),
-            Command::Gen(command) => command.run(),
-            Command::Convert(command) => command.run(),
+            Command::Stats(command) => command.run(registry),
+            Command::Gen(command) => command.run(registry),
+            Command::Convert(command) => command.run(registry),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flashlab::Simulation;
+use flashlab::{Registry, Simulation};
 use flashlab_report::{miss_ratio_csv, trace_stats_text};
 
 use crate::args::ConfigArgs;
@@ -33,9 +33,12 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub fn run(self) -> Result<(), Failure> {
-        let stats =
-            super::with_requests(self.config.load()?, &self.traces, Simulation::trace_stats)?;
+    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+        let stats = super::with_requests(
+            self.config.load(registry)?,
+            &self.traces,
+            Simulation::trace_stats,
+        )?;
         output::print(match (self.json, self.csv) {
             (true, _) => stats.to_json(),
             (_, true) => miss_ratio_csv(&stats),

@@ -69,6 +69,9 @@ pub struct Declaration {
     pub choices: Vec<String>,
     /// Its config keys.
     pub parameters: Vec<Parameter>,
+    /// Whatever its results depend on that is neither a parameter nor compiled into the program, such
+    /// as a digest of a script. A sweep reuses no point that was saved under another version.
+    pub version: String,
 }
 
 impl Declaration {
@@ -90,6 +93,11 @@ impl Declaration {
     /// Sets [`summary`](Self::summary).
     pub fn with_summary(self, summary: impl Into<String>) -> Self {
         Self { summary: summary.into(), ..self }
+    }
+
+    /// Sets [`version`](Self::version).
+    pub fn with_version(self, version: impl Into<String>) -> Self {
+        Self { version: version.into(), ..self }
     }
 
     /// Adds to [`choices`](Self::choices).

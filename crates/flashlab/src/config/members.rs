@@ -112,6 +112,14 @@ impl Config {
         })
     }
 
+    /// The [versions](Declaration::version) of the members that are chosen, where they state one.
+    pub(crate) fn member_versions(&self) -> impl Iterator<Item = &str> {
+        let chosen = choosing_keys().filter(|(key, _)| self.applies(key));
+        let members =
+            chosen.filter_map(|(key, family)| self.registry().member(family, &self.get(key)?));
+        members.map(|member| member.version.as_str()).filter(|version| !version.is_empty())
+    }
+
     /// The keys that choose a member which the registry lacks.
     pub(super) fn missing_members(&self) -> Vec<(&'static str, Family)> {
         let is_missing = |key: &str| {

@@ -53,8 +53,8 @@ impl Job {
         Self { listed, trace, simulation, length }
     }
 
-    /// The result, or why there is none.
-    pub(super) fn run(&self, budget: &Budget) -> Result<RunResult, String> {
+    /// The run's outcome, or the message of its panic.
+    pub(super) fn run(&self, budget: &Budget) -> Result<Result<RunResult, Error>, String> {
         catch_panic(|| {
             let prepared = self.simulation.prepare(self.length)?;
             let _reservation = budget.reserve(prepared.memory_bytes());
@@ -88,17 +88,16 @@ impl Job {
             );
             bounds::of(prepared, most_bytes / bounds::BYTES_PER_REFERENCE)
         });
-        bounds.ok()?
+        bounds.ok()?.ok()?
     }
 }
 
 /// A bug, as in a policy that is being written, costs one point and not the sweep.
-fn catch_panic<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
+fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     // Points share only the parsed traces, which they do not change, and the budget, which unwinding releases.
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         format!("the run panicked, which is a bug in flashlab or in a plugged-in part: {text}")
-    })?;
-    outcome.map_err(|error| error.to_string())
+    })
 }

@@ -55,6 +55,7 @@ pub struct Sweep {
     memory_bytes: Option<u64>,
     shard: (usize, usize),
     folder: Option<PathBuf>,
+    stop_at_member_error: bool,
     on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -69,6 +70,7 @@ impl Sweep {
             memory_bytes: None,
             shard: (1, 1),
             folder: None,
+            stop_at_member_error: false,
             on_progress: None,
         }
     }
@@ -127,6 +129,13 @@ impl Sweep {
         // Now, because on some systems the program's file can be read only until it is replaced.
         build_digest::build_digest();
         self.folder = Some(folder.into());
+        self
+    }
+
+    /// Whether an [`Error::Member`] at one point ends the whole sweep, and is returned intact. By
+    /// default that point keeps the error's message, and the others go on.
+    pub fn stop_at_member_error(mut self, stop: bool) -> Self {
+        self.stop_at_member_error = stop;
         self
     }
 
@@ -220,7 +229,12 @@ impl Sweep {
 
         let ended = AtomicU64::new(0);
         map_in_parallel(jobs, threads, |job| {
-            let result = job.run(&budget);
+            let result = match job.run(&budget) {
+                Ok(Err(error @ Error::Member(_))) if self.stop_at_member_error => {
+                    return Err(error);
+                }
+                outcome => outcome.and_then(|result| result.map_err(|error| error.to_string())),
+            };
             let bounds =
                 job.bounds_key().filter(|_| result.is_ok()).and_then(|key| *bounds.get(&key)?);
             let point = job.listed.with(result, bounds);

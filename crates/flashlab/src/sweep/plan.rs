@@ -95,12 +95,16 @@ impl<'a> Plan<'a> {
         trace: Option<(Arc<ParsedTrace>, TraceVersion)>,
     ) {
         let (verify, length) = (self.sweep.verify, self.grid.length);
-        let id = digest([
-            combination.config.to_json().to_string().as_bytes(),
+        let config = combination.config.to_json().to_string();
+        let parts = [
+            config.as_bytes(),
             trace_name.as_bytes(),
             trace_identity,
             &[verify.into(), (length == Length::Endless).into()],
-        ]);
+        ];
+        let id = digest(
+            parts.into_iter().chain(combination.config.member_versions().map(str::as_bytes)),
+        );
         let listed = Listed { id, trace: trace_name.into(), values: combination.values.clone() };
         if self.is_next_ours() {
             self.jobs.push(Job::new(listed.clone(), &combination.config, trace, verify, length));

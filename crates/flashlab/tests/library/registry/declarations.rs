@@ -49,6 +49,30 @@ fn a_closure_gets_sizes_and_text_and_goes_with_its_last_config() {
 }
 
 #[test]
+fn a_saved_point_is_reused_only_under_its_members_version() {
+    let folder = tempfile::tempdir().unwrap();
+    let result = |version, renew| {
+        let declaration = Declaration::new("script").with_version(version);
+        let script = buffer::policy(declaration, buffer::Family::Classic, move |_| {
+            Ok(Box::new(Queue {
+                pages: List::default(),
+                renew,
+                fuse: Fuse(u64::MAX),
+                at_eviction: false,
+            }))
+        });
+        let (mut config, mut registry) = (config(""), Registry::default());
+        registry.add_policy(script).unwrap();
+        config.set_registry(registry);
+        let sweep = Sweep::new(config).vary("buffer.policy", "script").save_in(folder.path());
+        sweep.run().unwrap().points.remove(0).result.unwrap().buffer
+    };
+    let first = result("1", false);
+    assert_eq!(result("1", true), first);
+    assert_ne!(result("2", true), first);
+}
+
+#[test]
 fn a_policys_needs_are_heeded() {
     let mut registry = Registry::default();
     let large =

@@ -1,7 +1,7 @@
 //! A member's own error reaches the caller as itself.
 
 use flashlab::extend::core::member::MemberError;
-use flashlab::{Device, DeviceError, Error, Simulation};
+use flashlab::{Device, DeviceError, Error, Simulation, Sweep};
 
 use super::{Blown, config};
 
@@ -29,6 +29,16 @@ fn a_simulation_gives_it_from_building_and_from_running() {
             }
         }
     }
+}
+
+#[test]
+fn a_sweep_keeps_its_message_or_stops_with_it() {
+    let sweep = Sweep::new(config("buffer.queue.fuse=5")).vary("buffer.policy", "queue,lru");
+    let points = sweep.run().unwrap().points;
+    assert_eq!(points[0].result.as_ref().unwrap_err(), "the fuse has blown");
+    assert!(points[1].result.is_ok());
+    let Err(Error::Member(error)) = sweep.stop_at_member_error(true).run() else { panic!() };
+    assert_blown(error);
 }
 
 #[test]

@@ -97,7 +97,9 @@ impl Device {
     /// the [`result`](Self::result) gives the same counts.
     pub fn record(&mut self, out: impl Write + Send + 'static) -> Result<(), DeviceError> {
         let out: Box<dyn Write + Send> = Box::new(out);
-        let writer = TraceWriter::new(out, Format::Fio, &WriteOptions::default());
+        let mut options = WriteOptions::default();
+        options.fio_keeps_empty_requests = true;
+        let writer = TraceWriter::new(out, Format::Fio, &options);
         self.recording = Recording::On(Box::new(writer.map_err(DeviceError::recording)?));
         if !self.is_new || self.status().requests > 0 {
             let warning = "the recording starts on a used device and a replay on a new one, so \

@@ -5,11 +5,12 @@
 use super::WriteOptions;
 use super::line::Line;
 use super::losses::{Loss, Losses};
+use super::pieces::pieces;
 use crate::request::TRANSFER_LIMIT_BYTES;
 use crate::{Op, Request, TraceError};
 
-/// fio reads a length into 32 bits.
-const TRIM_PIECE_BYTES: u64 = 2 << 30;
+/// fio takes a stamp of 0 for none, and would lose the gap after it.
+const START_US: u64 = 1;
 /// No drive is this large, and the pieces of a longer trim could fill one.
 const LONGEST_TRIM_BYTES: u64 = 1 << 50;
 /// fio reads a name into 256 bytes.
@@ -19,6 +20,7 @@ const LONGEST_NAME_BYTES: usize = 240;
 pub(super) struct Log {
     file: String,
     timed: bool,
+    keeps_empty_requests: bool,
     /// The names of the files that are open, by volume.
     files: Vec<String>,
     time_us: u64,
@@ -35,7 +37,13 @@ impl Log {
             );
             return Err(TraceError::file(&options.name, cause));
         }
-        Ok(Self { file: file.clone(), timed: options.timed, files: Vec::new(), time_us: 0 })
+        Ok(Self {
+            file: file.clone(),
+            timed: options.timed,
+            keeps_empty_requests: options.fio_keeps_empty_requests,
+            files: Vec::new(),
+            time_us: START_US,
+        })
     }
 
     pub fn start(&self, out: &mut Vec<u8>) {
@@ -51,7 +59,10 @@ impl Log {
         if request.len > LONGEST_TRIM_BYTES {
             return Err("a trim of more than 1 PiB cannot be split for fio");
         }
-        self.time_us = request.time_ns / 1000;
+        if request.len == 0 && request.op != Op::Flush && !self.keeps_empty_requests {
+            losses.add(Loss::Empty, true);
+            return Ok(());
+        }
         losses.add(
             Loss::FineTime("a microsecond"),
             self.timed && !request.time_ns.is_multiple_of(1000),
@@ -68,27 +79,21 @@ impl Log {
             self.line(new, out).text(" add\n");
             self.line(new, out).text(" open\n");
         }
+        self.time_us = START_US + request.time_ns / 1000;
         let action = match request.op {
             Op::Read => " read ",
             Op::Write => " write ",
             Op::Trim => " trim ",
             Op::Flush => " sync ",
         };
-        let (mut offset, end) = (request.offset, request.offset + request.len);
-        loop {
-            // Pieces end at round addresses, so that no page is cut in two and thereby spared.
-            let most = if request.len < TRANSFER_LIMIT_BYTES {
-                request.len
-            } else {
-                TRIM_PIECE_BYTES - offset % TRIM_PIECE_BYTES
-            };
-            let len = most.min(end - offset);
-            self.line(volume, out).text(action).number(offset, b' ').number(len, b'\n');
-            offset += len;
-            if offset == end {
-                return Ok(());
-            }
+        // fio reads a length into 32 bits.
+        for piece in pieces(request.offset..request.offset + request.len, TRANSFER_LIMIT_BYTES) {
+            self.line(volume, out)
+                .text(action)
+                .number(piece.start, b' ')
+                .number(piece.end - piece.start, b'\n');
         }
+        Ok(())
     }
 
     pub fn end(&self, out: &mut Vec<u8>) {

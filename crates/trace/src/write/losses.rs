@@ -14,6 +14,7 @@ pub(super) enum Loss {
     PartOfPage,
     PartOfSector,
     LongTrim,
+    LongTransfer,
 }
 
 /// How many requests each kind of loss has befallen.
@@ -46,6 +47,9 @@ impl Losses {
             ),
             Loss::PartOfSector => format!("requests for part of a sector: {count} widened"),
             Loss::LongTrim => format!("trims of 4 GiB or more: {count} split at every second GiB"),
+            Loss::LongTransfer => format!(
+                "requests of 32 MiB or more, as MQSim keeps 16 bits of a size: {count} split at every 16 MiB"
+            ),
         };
         self.0.iter().map(|loss| format!("{format} cannot hold {}", describe(loss))).collect()
     }

@@ -3,12 +3,14 @@
 mod fio;
 mod line;
 mod losses;
+mod pieces;
 mod volumes;
 
 use std::io::Write;
 
 use line::Line;
 use losses::{Loss, Losses};
+use pieces::pieces;
 use volumes::VolumeNames;
 
 use crate::request::{SECTOR_BYTES, TRANSFER_LIMIT_BYTES};
@@ -16,6 +18,8 @@ use crate::{Format, Op, Request, TraceError};
 
 /// MSR's clock counts from 1601, and its readers expect 18 digits. This moment is in 2007, like its traces.
 const MSR_START_TICKS: u64 = 128_166_372_000_000_000;
+/// MQSim keeps 16 bits of a size.
+const MQSIM_LIMIT_SECTORS: u64 = 1 << 16;
 const BUFFER_BYTES: usize = 64 << 10;
 
 /// What a [`TraceWriter`] needs to know beyond the requests.
@@ -30,6 +34,8 @@ pub struct WriteOptions {
     pub timed: bool,
     /// The file that a `fio` log reads and writes. Further volumes get `.1`, `.2` and so on after it.
     pub fio_file: String,
+    /// Whether a `fio` log keeps the requests of no bytes. flashlab counts them, but fio ends its replay at the first.
+    pub fio_keeps_empty_requests: bool,
 }
 
 impl Default for WriteOptions {
@@ -39,6 +45,7 @@ impl Default for WriteOptions {
             page_bytes: 2048,
             timed: true,
             fio_file: "flashlab-replay.img".to_owned(),
+            fio_keeps_empty_requests: false,
         }
     }
 }
@@ -65,6 +72,8 @@ pub struct TraceWriter<W: Write> {
     volumes: VolumeNames,
     fio: fio::Log,
     losses: Losses,
+    /// The first volume that a `disksim` trace has, and whether it has another.
+    devices: Option<(u32, bool)>,
 }
 
 impl Format {
@@ -97,6 +106,7 @@ impl<W: Write> TraceWriter<W> {
             volumes: VolumeNames::default(),
             fio,
             losses: Losses::default(),
+            devices: None,
         })
     }
 
@@ -129,6 +139,9 @@ impl<W: Write> TraceWriter<W> {
             notes.extend(self.fio.files_note());
         } else if self.format != Format::OpPage {
             notes.extend(self.volumes.renaming_note(self.format));
+        }
+        if let Some((_, true)) = self.devices {
+            notes.push("MQSim ignores the device column, so there the volumes would share their addresses; for MQSim, convert one at a time with trace.volume".to_owned());
         }
         Ok(notes)
     }
@@ -207,15 +220,17 @@ impl<W: Write> TraceWriter<W> {
         let sectors = request.pages(SECTOR_BYTES as u32);
         let count = sectors.end - sectors.start;
         self.widened(request, count * SECTOR_BYTES)?;
+        self.losses.add(Loss::LongTransfer, count >= MQSIM_LIMIT_SECTORS);
+        let (first, several) = self.devices.get_or_insert((request.volume, false));
+        *several |= request.volume != *first;
         self.losses
             .add(Loss::PartOfSector, !(request.offset | request.len).is_multiple_of(SECTOR_BYTES));
-        let mut line = Line(&mut self.buffer);
-        line.number(request.time_ns, b' ').number(self.volumes.number(request.volume), b' ');
-        line.number(sectors.start, b' ').number(count, b' ').text(if request.op == Op::Write {
-            "0\n"
-        } else {
-            "1\n"
-        });
+        for piece in pieces(sectors, MQSIM_LIMIT_SECTORS) {
+            let mut line = Line(&mut self.buffer);
+            line.number(request.time_ns, b' ').number(self.volumes.number(request.volume), b' ');
+            line.number(piece.start, b' ').number(piece.end - piece.start, b' ');
+            line.text(if request.op == Op::Write { "0\n" } else { "1\n" });
+        }
         Ok(())
     }
 

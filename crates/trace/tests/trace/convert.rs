@@ -39,6 +39,11 @@ fn holdable(format: Format, raw: Vec<(usize, u32, u64, u64, u64)>) -> Vec<Reques
         } else {
             (volume.min(volumes), len / len_unit * len_unit)
         };
+        let len = match format {
+            Format::Disksim => len % (32 << 20),
+            Format::Fio => len.max(1),
+            _ => len,
+        };
         let (offset, len) =
             if op == Op::Flush { (0, 0) } else { (offset / offset_unit * offset_unit, len) };
         let request = Request { op, volume, offset, len, time_ns, line: 0 };
@@ -58,7 +63,7 @@ proptest! {
     ) {
         let requests = holdable(format, raw);
         let (text, notes) = write(format, &requests, &[]).unwrap();
-        prop_assert!(notes.iter().all(|note| note.contains("names")), "{notes:?}");
+        prop_assert!(notes.iter().all(|note| note.contains("volumes")), "{notes:?}");
         let trace = read_with(&text, &options(|options| options.format = Some(format))).unwrap();
         prop_assert_eq!(trace.content(), &requests[..]);
         if requests.len() > 10 {
@@ -81,7 +86,7 @@ fn each_format_is_written_as_its_tools_expect() {
         "128166372000000000,host,7,Write,4096,2048,0\n128166372010000020,host,7,Read,0,2048,0\n"
     );
     assert_eq!(text(Format::Disksim), "0 7 8 4 0\n1000002000 7 0 4 1\n");
-    let fio = "fio version 3 iolog\n0 F add\n0 F open\n0 F write 4096 2048\n1000002 F read 0 2048\n1000002 F close\n";
+    let fio = "fio version 3 iolog\n1 F add\n1 F open\n1 F write 4096 2048\n1000003 F read 0 2048\n1000003 F close\n";
     assert_eq!(text(Format::Fio), fio.replace('F', "flashlab-replay.img"));
 }
 
@@ -135,5 +140,28 @@ fn a_long_trim_is_split_for_fio_between_pages() {
     assert_eq!(
         read(text).extents(),
         [(Op::Trim, 100, (2 << 30) - 100), (Op::Trim, 2 << 30, 2 << 30), (Op::Trim, 4 << 30, 100)]
+    );
+}
+
+#[test]
+fn fio_is_spared_the_empty_requests_at_which_it_would_stop() {
+    let empty =
+        [Op::Read, Op::Write, Op::Trim, Op::Flush].map(|op| Request { op, len: 0, ..WRITE });
+    let (text, notes) = write(Format::Fio, &[&empty[..], &[WRITE]].concat(), &[]).unwrap();
+    assert_eq!(read(text).extents(), [(Op::Flush, 0, 0), (Op::Write, 0, 512)]);
+    assert_eq!(notes, ["fio cannot hold requests of no bytes: 3 left out"]);
+}
+
+#[test]
+fn what_mqsim_would_misread_is_split_or_said() {
+    let longest = Request { offset: 512, len: 65_535 * 512, ..WRITE };
+    let (text, notes) =
+        write(Format::Disksim, &[longest, Request { len: 32 << 20, ..longest }], &[]).unwrap();
+    assert_eq!(text, "0 0 1 65535 0\n0 0 1 32767 0\n0 0 32768 32768 0\n0 0 65536 1 0\n");
+    assert!(matches!(&notes[..], [note] if note.contains("16 bits")), "{notes:?}");
+    let (_, notes) = write(Format::Disksim, &[WRITE, Request { volume: 1, ..WRITE }], &[]).unwrap();
+    assert!(
+        matches!(&notes[..], [note] if note.contains("MQSim") && note.contains("trace.volume")),
+        "{notes:?}"
     );
 }

@@ -46,7 +46,7 @@ pub use error::TraceError;
 pub use format::Format;
 pub use generate::{Arrivals, Pattern, Skew, Workload};
 pub use input::read_text;
-pub use options::{Action, OnError, ReadOptions, TimeUnit};
+pub use options::{Action, Fua, OnError, ReadOptions, TimeUnit};
 pub use read::TraceFiles;
 pub use request::{Op, Request};
 pub use source::{Source, Summary};

@@ -23,6 +23,8 @@ pub struct ReadOptions {
     pub member: Option<String>,
     /// The blktrace action to count; `None` takes the first of issued, completed and queued that the trace has.
     pub action: Option<Action>,
+    /// What a write with "force unit access" does.
+    pub fua: Fua,
     /// Keep only this volume.
     pub volume: Option<String>,
     /// Drop the requests that arrive before this time, counted from the trace's first request.
@@ -45,6 +47,7 @@ impl Default for ReadOptions {
             columns: None,
             member: None,
             action: None,
+            fua: Fua::Warn,
             volume: None,
             start_ns: 0,
             end_ns: None,
@@ -126,5 +129,15 @@ choice! {
         Completed = "C",
         /// Handed to the block layer, before merging.
         Queued = "Q",
+    }
+}
+
+choice! {
+    /// What a write with FUA ("force unit access") does. Such a write is on the medium when it completes.
+    Fua, "trace.fua" {
+        /// It counts as an ordinary write, and earns a warning.
+        Warn = "warn",
+        /// A flush follows it.
+        Flush = "flush",
     }
 }

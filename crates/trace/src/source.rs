@@ -12,7 +12,7 @@ pub trait Source: Send {
     /// Returns `false`, with `batch` empty, at the end.
     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError>;
 
-    /// What is known so far. The format is known after the first batch, the rest at the end.
+    /// What is known so far, also after an error. The format is known after the first batch, the rest at the end.
     fn summary(&self) -> Summary;
 
     /// The file that the last batch came from.

@@ -1,9 +1,10 @@
 //! blkparse's default text: `major,minor cpu sequence seconds pid action RWBS [sector + sectors] [process]`.
 
 use super::block_events::{Event, Events};
-use crate::read::Sink;
+use super::rwbs::{Command, Rwbs};
+use crate::read::{Sink, Volume};
 use crate::text::{Fault, Fit, Parser, Row, Separator, Syntax};
-use crate::{Action, Format, Op, TimeUnit};
+use crate::{Action, Format, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Blkparse,
@@ -18,7 +19,10 @@ pub(super) const SYNTAX: Syntax = Syntax {
         }
     },
     parser: |_, options| {
-        Ok(Box::new(Blkparse { events: Events::new(options.action), has_brackets: false }))
+        Ok(Box::new(Blkparse {
+            events: Events::new(options.action, options.fua),
+            has_brackets: false,
+        }))
     },
 };
 
@@ -38,6 +42,7 @@ const SUMMARY: &[&str] = &[
     "Throughput",
     "Events",
     "Skips",
+    "Trace",
     "Input",
     "Allocation",
     "Dispatch",
@@ -73,7 +78,7 @@ impl Parser for Blkparse {
 
 impl Blkparse {
     /// `None` for a line that can count under no choice of action.
-    fn event(&mut self, row: &Row) -> Result<Option<Event>, Fault> {
+    fn event(&mut self, row: &Row) -> Result<Option<Event<'static>>, Fault> {
         let Some(device) = device(row) else {
             return if is_summary(row) { Ok(None) } else { Err(SHAPE) };
         };
@@ -93,23 +98,22 @@ impl Blkparse {
             return Err(SHAPE);
         }
         self.has_brackets |= has_bracket;
-        let (flush_first, op) = rwbs(row.cell(RWBS))
+        let rwbs = Rwbs::parse(row.cell(RWBS))
             .ok_or(Fault::Operation { cell: RWBS, known: "RWBS letters, such as R, WS or FWFS" })?;
-        let data = match op.filter(|_| has_data) {
-            Some(op) => {
-                Some((op, row.sectors(RWBS + 1, "sector")?, row.sectors(RWBS + 3, "size")?))
-            }
-            None if lacks_only_the_plus(row) => return Err(SHAPE),
-            None => None,
+        let (offset, len) = match rwbs.command {
+            _ if has_data => (row.sectors(RWBS + 1, "sector")?, row.sectors(RWBS + 3, "size")?),
+            _ if lacks_only_the_plus(row) => return Err(SHAPE),
+            Command::ZoneReset => (row.sectors(RWBS + 1, "sector").unwrap_or(0), 0),
+            _ => (0, 0),
         };
-        Ok(Some(Event { action, device, stamp, flush_first, data: data.filter(|data| data.2 > 0) }))
+        Ok(Some(Event { action, device, stamp, rwbs, offset, len }))
     }
 }
 
 /// A flush in a trace whose process names have been cut away.
 fn is_bare_flush(row: &Row, has_brackets: bool) -> bool {
     !has_brackets
-        && rwbs(row.cell(RWBS)).is_some_and(|(flush_first, _)| flush_first)
+        && Rwbs::parse(row.cell(RWBS)).is_some_and(|rwbs| rwbs.flush_first)
         && !row.is(RWBS + 2, "+")
 }
 
@@ -122,9 +126,9 @@ fn lacks_only_the_plus(row: &Row) -> bool {
                 && !row.is(RWBS + 2, "+"))
 }
 
-fn device(row: &Row) -> Option<(u64, u64)> {
+fn device(row: &Row) -> Option<Volume<'static>> {
     let (major, minor) = str::from_utf8(row.cell(0)).ok()?.split_once(',')?;
-    Some((major.parse().ok()?, minor.parse().ok()?))
+    Some(Volume::Device(major.parse().ok()?, minor.parse().ok()?))
 }
 
 /// With `-s`, each process gets a summary under the heading `name (pid)`.
@@ -137,17 +141,4 @@ fn is_summary(row: &Row) -> bool {
     let last = row.cell(row.len().saturating_sub(1));
     SUMMARY.iter().any(starts_with)
         || (row.len() < RWBS && (last.ends_with(b")") || last.ends_with(b"):")))
-}
-
-/// Whether a flush comes first, and the operation. An `F` after the operation means "force unit access" instead.
-fn rwbs(letters: &[u8]) -> Option<(bool, Option<Op>)> {
-    let flush_first = letters.first()?.eq_ignore_ascii_case(&b'F');
-    let op = match letters.get(usize::from(flush_first)).map(u8::to_ascii_uppercase) {
-        Some(b'R') => Some(Op::Read),
-        Some(b'W') => Some(Op::Write),
-        Some(b'D' | b'E') => Some(Op::Trim),
-        Some(b'N' | b'F' | b'S' | b'B' | b'Z') | None => None,
-        Some(_) => return None,
-    };
-    letters.iter().all(u8::is_ascii_alphabetic).then_some((flush_first, op))
 }

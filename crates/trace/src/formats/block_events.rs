@@ -1,48 +1,66 @@
-//! What blktrace and blkparse share: they show a request once for each action, and it must count once.
+//! What blktrace, blkparse and tables made from them share: they show a request once for each action, and it must
+//! count once.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
+use super::rwbs::{Command, Rwbs};
 use crate::error::some_of;
-use crate::read::{Record, Sink, Stamp, Volume};
+use crate::read::{Record, Sink, Stamp, Volume, Volumes};
 use crate::text::Fault;
-use crate::{Action, Op};
+use crate::{Action, Fua, Op};
 
 /// One action on one request.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Event {
+pub(super) struct Event<'a> {
     pub action: Action,
-    pub device: (u64, u64),
+    pub device: Volume<'a>,
     pub stamp: Option<Stamp>,
-    pub flush_first: bool,
-    /// The operation, the offset and the length, if the event has any bytes.
-    pub data: Option<(Op, u64, u64)>,
+    pub rwbs: Rwbs,
+    pub offset: u64,
+    /// 0 for an event without data.
+    pub len: u64,
+}
+
+impl Event<'_> {
+    /// What is done with the event's bytes, if it has any.
+    fn op(&self) -> Option<Op> {
+        match self.rwbs.command {
+            _ if self.len == 0 => None,
+            Command::Plain(op) => Some(op),
+            Command::ZoneAppend => Some(Op::Write),
+            _ => None,
+        }
+    }
 }
 
 /// Turns events into requests. It must have surveyed the events first.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Events {
     wanted: Option<Action>,
+    flushes_after_fua: bool,
     seen: FxHashSet<Action>,
+    /// Also those whose events do not count.
+    devices: Volumes,
     /// The counted action for each device that has it, and for any other the first that it showed.
-    devices: BTreeMap<(u64, u64), Action>,
-    /// By device, offset and length.
-    in_flight: BTreeSet<((u64, u64), u64, u64)>,
+    shown: BTreeMap<u32, Action>,
+    /// By device, operation, offset and length.
+    in_flight: BTreeSet<(u32, u8, u64, u64)>,
+    /// The bytes appended to each zone since its reset, by device and start.
+    appended: BTreeMap<(u32, u64), u64>,
+    /// The device and offset of the last counted request, if it was a write.
+    last_write: Option<(u32, u64)>,
     issued: u64,
     requeued: u64,
+    fua_writes: u64,
+    placed_appends: u64,
+    unknown_commands: u64,
 }
 
 impl Events {
-    pub fn new(wanted: Option<Action>) -> Self {
-        Self {
-            wanted,
-            seen: FxHashSet::default(),
-            devices: BTreeMap::new(),
-            in_flight: BTreeSet::new(),
-            issued: 0,
-            requeued: 0,
-        }
+    pub fn new(wanted: Option<Action>, fua: Fua) -> Self {
+        Self { wanted, flushes_after_fua: fua == Fua::Flush, ..Self::default() }
     }
 
     /// Notes which actions the trace has. Returns whether a later event could still change what counts.
@@ -50,7 +68,7 @@ impl Events {
         // A command that the driver passes through, such as a poll of a DVD drive, does not make a trace one of `D`s.
         self.seen.extend(
             event
-                .filter(|event| event.flush_first || event.data.is_some())
+                .filter(|event| event.rwbs.flush_first || event.op().is_some())
                 .map(|event| event.action),
         );
         let needed = match self.wanted {
@@ -68,33 +86,68 @@ impl Events {
 
     pub fn add(&mut self, event: Event, sink: &mut Sink) -> Result<(), Fault> {
         let counted = self.counted();
-        if event.data.is_some() {
-            let shown = self.devices.entry(event.device).or_insert(event.action);
+        let device = self.devices.id(event.device).ok_or(Fault::TooManyVolumes)?;
+        if event.op().is_some() {
+            let shown = self.shown.entry(device).or_insert(event.action);
             if event.action == counted {
                 *shown = counted;
             }
         }
-        if (counted == Action::Issued && self.is_requeue(&event)) || event.action != counted {
+        if (counted == Action::Issued && self.is_requeue(device, &event)) || event.action != counted
+        {
             return Ok(());
         }
-        let (volume, stamp) = (Volume::Device(event.device.0, event.device.1), event.stamp);
-        let flush = event.flush_first.then_some((Op::Flush, 0, 0));
-        flush
-            .into_iter()
-            .chain(event.data)
-            .try_for_each(|(op, offset, len)| sink.push(Record { op, volume, offset, len, stamp }))
+        let Some(offset) = self.follow_zones(device, &event) else { return Ok(()) };
+        let flush =
+            Record { op: Op::Flush, volume: event.device, offset: 0, len: 0, stamp: event.stamp };
+        if event.rwbs.flush_first {
+            sink.push(flush)?;
+        }
+        let Some(op) = event.op() else {
+            self.unknown_commands +=
+                u64::from(event.len > 0 && event.rwbs.command == Command::Other);
+            return Ok(());
+        };
+        sink.push(Record { op, offset, len: event.len, ..flush })?;
+        let is_fua = event.rwbs.fua && op == Op::Write;
+        self.fua_writes += u64::from(is_fua);
+        if is_fua && self.flushes_after_fua { sink.push(flush) } else { Ok(()) }
     }
 
-    /// Only completions can show that a request is still in flight.
-    fn is_requeue(&mut self, event: &Event) -> bool {
-        let Some((_, offset, len)) = event.data.filter(|_| self.seen.contains(&Action::Completed))
-        else {
+    /// Where a counted event's data goes. `None` for the second completion that the kernel traces for an append.
+    fn follow_zones(&mut self, device: u32, event: &Event) -> Option<u64> {
+        let start = (device, event.offset);
+        let is_write = event.op() == Some(Op::Write);
+        let last_write = std::mem::replace(&mut self.last_write, is_write.then_some(start));
+        match event.rwbs.command {
+            Command::ZoneAppend if event.action == Action::Completed => {
+                return (last_write != Some(start)).then_some(event.offset);
+            }
+            Command::ZoneAppend => {
+                let appended = self.appended.entry(start).or_default();
+                let offset = event.offset.saturating_add(*appended);
+                *appended = appended.saturating_add(event.len);
+                self.placed_appends += 1;
+                return Some(offset);
+            }
+            Command::ZoneReset => drop(self.appended.remove(&start)),
+            Command::ZoneResetAll => self.appended.retain(|zone, _| zone.0 != device),
+            _ => {}
+        }
+        Some(event.offset)
+    }
+
+    /// Only completions can show that a request is still in flight. Appends to one zone all look alike.
+    fn is_requeue(&mut self, device: u32, event: &Event) -> bool {
+        let Command::Plain(op) = event.rwbs.command else { return false };
+        if event.len == 0 || !self.seen.contains(&Action::Completed) {
             return false;
-        };
-        let request = (event.device, offset, len);
+        }
+        let request = (device, op as u8, event.offset, event.len);
         if event.action == Action::Completed {
             // A request may complete in parts, of which the first starts where it does.
-            let whole = self.in_flight.range(request..=(event.device, offset, u64::MAX)).next();
+            let whole =
+                self.in_flight.range(request..=(device, op as u8, event.offset, u64::MAX)).next();
             if let Some(&whole) = whole {
                 self.in_flight.remove(&whole);
             }
@@ -106,20 +159,29 @@ impl Events {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let Self { issued, requeued, .. } = self;
-        let many = format!(
+        let Self { issued, requeued, fua_writes, placed_appends, unknown_commands, .. } = *self;
+        let requeues = (requeued * 10 > issued).then(|| format!(
             "{requeued} of {issued} `D` events repeat a request in flight and were skipped as requeues; if the recording lost its completions, set trace.action = \"Q\""
-        );
-        (requeued * 10 > *issued).then_some(many).into_iter().chain(self.unseen_devices()).collect()
+        ));
+        let fua = (fua_writes > 0 && !self.flushes_after_fua).then(|| format!(
+            "writes with FUA (force unit access; {fua_writes} in all) count as ordinary writes, which a buffer may keep; to flush after each, set trace.fua = \"flush\""
+        ));
+        let appends = (placed_appends > 0).then(|| format!(
+            "zone appends ({placed_appends} in all) count as writes, one after another from their zone's start; for the drive's own addresses, set trace.action = \"C\""
+        ));
+        let unknown = (unknown_commands > 0).then(|| format!(
+            "events that have data but are no read, write or trim ({unknown_commands} in all) are left out"
+        ));
+        [requeues, fua, appends, unknown, self.unseen_devices()].into_iter().flatten().collect()
     }
 
     /// Devices that stand on others, as LVM's and md's do, issue nothing themselves.
     fn unseen_devices(&self) -> Option<String> {
         let counted = self.counted();
-        let unseen = || self.devices.iter().filter(|(_, action)| **action != counted);
+        let unseen = || self.shown.iter().filter(|(_, action)| **action != counted);
         let (_, other) = unseen().next()?;
         let names: Vec<_> =
-            unseen().map(|((major, minor), _)| format!("{major}:{minor}")).collect();
+            unseen().map(|(&device, _)| self.devices.names[device as usize].clone()).collect();
         Some(format!(
             "the requests of {} are left out, as none has a `{counted}` event; to count them, set trace.action = \"{other}\"",
             some_of(&names)

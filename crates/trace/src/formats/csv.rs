@@ -1,8 +1,12 @@
 //! Any table whose columns are named, by its header or by `trace.columns`.
 
+use super::block_events::{Event, Events};
+use super::rwbs::{Command, Rwbs};
+use crate::error::some_of;
 use crate::read::{Record, Sink, Volume};
+use crate::request::SECTOR_BYTES;
 use crate::text::{Column, Fault, Fit, Header, NewParser, Parser, Role, Row, Sample, Syntax, Unit};
-use crate::{Format, Op, ReadOptions, TimeUnit};
+use crate::{Action, Format, Op, ReadOptions, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Csv,
@@ -17,8 +21,8 @@ const EXAMPLE: &str =
     "such as \"time_us,op,offset_bytes,size_bytes\", with _ for a column to pass over";
 
 fn parser(sample: &Sample, options: &ReadOptions) -> NewParser {
-    let mut table = match (&options.columns, sample.header) {
-        (Some(names), _) => Table::given(names, options)?,
+    let table = match (&options.columns, sample.header) {
+        (Some(names), _) => Table::given(names, sample, options)?,
         (None, Some(header)) => {
             let problem = |problem| {
                 format!(
@@ -26,7 +30,7 @@ fn parser(sample: &Sample, options: &ReadOptions) -> NewParser {
                     header.names.join(",")
                 )
             };
-            Table::new(header, options).map_err(problem)?
+            Table::new(header, sample, options).map_err(problem)?
         }
         (None, None) => {
             return Err(format!(
@@ -34,36 +38,39 @@ fn parser(sample: &Sample, options: &ReadOptions) -> NewParser {
             ));
         }
     };
-    if let Some((cell, Role::Op)) = table.op
-        && sample.rows().any(|row| row.flag(cell).is_some())
-    {
-        table.warnings.push("the operations are numbers, and 1 is read as a write; if 1 is a read, call the column is_read".to_owned());
-    }
     Ok(Box::new(table))
 }
 
 /// Refuses a value of `trace.columns` that no file could make good.
 pub(crate) fn check_columns(names: &str, options: &ReadOptions) -> Result<(), String> {
-    Table::given(names, options).map(drop)
+    Table::given(names, &Sample::EMPTY, options).map(drop)
+}
+
+struct Table {
+    layout: Layout,
+    /// For rows that are more than a plain request: those with an action, or with RWBS letters.
+    events: Events,
+    volume_name: Vec<u8>,
+    warnings: Vec<String>,
 }
 
 /// Which cell holds what, with the units in bytes.
-struct Table {
+struct Layout {
     width: usize,
     /// Whether a row may have more cells than there are names.
     is_open_ended: bool,
     op: Option<(usize, Role)>,
     has_scsi_codes: bool,
+    action: Option<usize>,
     offset: (usize, u64),
     size: Option<(usize, u64)>,
+    page_bytes: u64,
     time: Option<(usize, TimeUnit)>,
     volumes: Vec<usize>,
-    volume_name: Vec<u8>,
-    warnings: Vec<String>,
 }
 
 impl Table {
-    fn given(names: &str, options: &ReadOptions) -> Result<Self, String> {
+    fn given(names: &str, sample: &Sample, options: &ReadOptions) -> Result<Self, String> {
         let header =
             Header::new(names.split([',', ';']).map(|name| name.trim().to_owned()).collect());
         if let Some(unknown) = header.columns.iter().position(|column| column.role == Role::Unknown)
@@ -73,36 +80,62 @@ impl Table {
                 header.names[unknown]
             ));
         }
-        Ok(Self { is_open_ended: true, ..Self::new(&header, options)? })
+        let mut table = Self::new(&header, sample, options)?;
+        table.layout.is_open_ended = true;
+        Ok(table)
     }
 
-    fn new(header: &Header, options: &ReadOptions) -> Result<Self, String> {
+    fn new(header: &Header, sample: &Sample, options: &ReadOptions) -> Result<Self, String> {
         let mut warnings = Vec::new();
         let op = only(header, "operation", |role| {
             matches!(role, Role::Op | Role::IsRead | Role::IsWrite)
         })?;
-        let offset = only(header, "address", |role| role == Role::Offset)?
-            .ok_or("no column gives the address")?;
-        let size = only(header, "size", |role| role == Role::Size)?;
-        if size.is_none() && offset.1.unit != Unit::Pages {
-            return Err("no column gives the size (if the addresses are page numbers, call their column `page`)".to_owned());
-        }
+        let action = action_column(header, sample);
         // A column with an unknown name may well be the one that is missing.
-        let unknown = header.columns.iter().position(|column| column.role == Role::Unknown);
-        match (unknown, op, size) {
-            (Some(unknown), None, _) => {
-                return Err(format!(
-                    "no column gives the operation, and `{}` is not a known name",
-                    header.names[unknown]
-                ));
+        let unknown: Vec<_> = (0..header.columns.len())
+            .filter(|&cell| {
+                matches!(header.columns[cell].role, Role::Unknown | Role::Action)
+                    && Some(cell) != action
+            })
+            .collect();
+        let missing = |what: &str| match &unknown[..] {
+            [] => format!("no column gives the {what}"),
+            _ => format!(
+                "no column with a known name gives the {what} (not known: {})",
+                quoted(header, &unknown)
+            ),
+        };
+        let offset = only(header, "address", |role| role == Role::Offset)?
+            .ok_or_else(|| missing("address"))?;
+        let mut size = only(header, "size", |role| role == Role::Size)?;
+        if size.is_none() && offset.1.unit != Unit::Pages {
+            return Err(
+                missing("size") + "; if the addresses are page numbers, call their column `page`"
+            );
+        }
+        match (op, size) {
+            (None, _) if unknown.is_empty() => {
+                warnings.push(missing("operation") + ", so every request is a read")
             }
-            (None, None, _) => warnings
-                .push("no column gives the operation, so every request is a read".to_owned()),
-            (Some(unknown), _, None) => warnings.push(format!(
-                "the column `{}` is passed over, and every request is one page",
-                header.names[unknown]
-            )),
+            (None, _) => {
+                let likely = unknown
+                    .iter()
+                    .find(|&&cell| sample.mostly(|row| operation(row, cell, Role::Op).is_ok()));
+                return Err(likely.map_or_else(|| missing("operation"), |&cell| {
+                    format!("no column gives the operation, unless it is {}, whose name is not known", quoted(header, &[cell]))
+                }));
+            }
+            (_, None) if !unknown.is_empty() => {
+                warnings.push(missing("size") + ", so every request is one page")
+            }
             _ => {}
+        }
+        if let Some((cell, column)) = &mut size
+            && column.assumed
+            && offset.1.unit == Unit::SECTOR
+            && counts_sectors(sample, *cell)
+        {
+            column.unit = Unit::SECTOR;
         }
         let mut in_bytes = |(cell, column): (usize, Column)| {
             unit_bytes(&header.names[cell], column, options, &mut warnings).map(|unit| (cell, unit))
@@ -125,19 +158,51 @@ impl Table {
             .filter(|&cell| header.columns[cell].role == Role::Volume)
             .collect();
         let op = op.map(|(cell, column)| (cell, column.role));
-        Ok(Self {
+        if let Some((cell, Role::Op)) = op
+            && sample.rows().any(|row| row.flag(cell).is_some())
+        {
+            warnings.push("the operations are numbers, and 1 is read as a write; if 1 is a read, call the column is_read".to_owned());
+        }
+        if let Some((cell, _)) = time
+            && sample.may_group_thousands(cell)
+        {
+            warnings.push(format!("the commas in the column {} are read as decimal commas; if they are thousands separators, remove them", quoted(header, &[cell])));
+        }
+        let layout = Layout {
             width: header.columns.len(),
             is_open_ended: false,
             op,
             has_scsi_codes: header.published == Some(Format::Cloudphysics),
+            action,
             offset,
             size,
+            page_bytes: u64::from(options.page_bytes),
             time,
             volumes,
-            volume_name: Vec::new(),
-            warnings,
-        })
+        };
+        let events = Events::new(action.and(options.action), options.fua);
+        Ok(Self { layout, events, volume_name: Vec::new(), warnings })
     }
+}
+
+fn quoted(header: &Header, cells: &[usize]) -> String {
+    let names: Vec<_> = cells.iter().map(|&cell| format!("`{}`", header.names[cell])).collect();
+    some_of(&names)
+}
+
+/// The column that has an action's name and, in the sample, one of the actions that can count.
+fn action_column(header: &Header, sample: &Sample) -> Option<usize> {
+    (0..header.columns.len()).find(|&cell| {
+        header.columns[cell].role == Role::Action
+            && sample.rows().any(|row| action(&row, cell).is_some())
+    })
+}
+
+/// A drive's counts of bytes are multiples of 512. A few odd ones among whole pages of 4 KiB are bytes all the same.
+fn counts_sectors(sample: &Sample, cell: usize) -> bool {
+    let sizes = || sample.integers(cell).filter(|&size| size > 0);
+    sizes().any(|size| size % SECTOR_BYTES != 0)
+        && sizes().filter(|size| size % 4096 != 0).count() * 10 > sizes().count()
 }
 
 /// The one column in a role, if there is one.
@@ -176,46 +241,114 @@ fn unit_bytes(
 
 impl Parser for Table {
     fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
+        match self.layout.read(row, &mut self.volume_name)? {
+            Entry::Request(record) => sink.push(record),
+            Entry::Event(event) => event.map_or(Ok(()), |event| self.events.add(event, sink)),
+        }
+    }
+
+    fn survey(&mut self, row: &Row) -> bool {
+        self.layout.action.is_some()
+            && self.events.survey(match self.layout.read(row, &mut self.volume_name) {
+                Ok(Entry::Event(event)) => event,
+                _ => None,
+            })
+    }
+
+    fn objection(&self) -> Option<String> {
+        self.events.missing_action()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        [self.warnings.clone(), self.events.warnings()].concat()
+    }
+}
+
+enum Entry<'a> {
+    Request(Record<'a>),
+    /// `None` for an action that never counts.
+    Event(Option<Event<'a>>),
+}
+
+#[derive(Clone, Copy)]
+enum Operation {
+    Word(Op),
+    Letters(Rwbs),
+}
+
+impl Layout {
+    fn read<'a>(&self, row: &Row, volume_name: &'a mut Vec<u8>) -> Result<Entry<'a>, Fault> {
         if row.written() < self.width || (row.len() > self.width && !self.is_open_ended) {
             return Err(Fault::Width(self.width));
         }
-        let op = match self.op {
-            None => Op::Read,
-            Some((cell, _)) if self.has_scsi_codes => super::cloudphysics::operation(row, cell)?,
+        let action = match self.action.map(|cell| (row.cell(cell), action(row, cell))) {
+            Some(([first, ..], None)) if first.is_ascii_alphabetic() => {
+                return Ok(Entry::Event(None));
+            }
+            Some((_, None)) => return Err(Fault::Other("the action is missing")),
+            known => known.and_then(|(_, action)| action),
+        };
+        let operation = match self.op {
+            None => Operation::Word(Op::Read),
+            Some((cell, _)) if self.has_scsi_codes => {
+                Operation::Word(super::cloudphysics::operation(row, cell)?)
+            }
             Some((cell, role)) => operation(row, cell, role)?,
         };
-        let (offset, len) = if op == Op::Flush {
-            (0, 0)
-        } else {
-            let len = self
-                .size
-                .map_or(Ok(sink.page_bytes), |(cell, unit)| row.bytes(cell, "size", unit))?;
-            (row.bytes(self.offset.0, "address", self.offset.1)?, len)
+        let is_bare = || self.size.is_some_and(|(cell, _)| row.cell(cell).is_empty());
+        let (offset, len) = match operation {
+            Operation::Word(Op::Flush) => (0, 0),
+            Operation::Letters(rwbs)
+                if (rwbs.flush_first || rwbs.command == Command::Other) && is_bare() =>
+            {
+                (0, 0)
+            }
+            _ => (
+                row.bytes(self.offset.0, "address", self.offset.1)?,
+                self.size
+                    .map_or(Ok(self.page_bytes), |(cell, unit)| row.bytes(cell, "size", unit))?,
+            ),
         };
         let stamp = self.time.map_or(Ok(None), |(cell, unit)| row.time(cell, unit))?;
-        self.volume_name.clear();
+        let volume = self.volume(row, volume_name)?;
+        let rwbs = match (operation, action) {
+            (Operation::Word(op), None) => {
+                return Ok(Entry::Request(Record { op, volume, offset, len, stamp }));
+            }
+            (Operation::Word(op), Some(_)) => Rwbs::of(op),
+            (Operation::Letters(rwbs), _) => rwbs,
+        };
+        let action = action.unwrap_or(Action::Issued);
+        Ok(Entry::Event(Some(Event { action, device: volume, stamp, rwbs, offset, len })))
+    }
+
+    fn volume<'a>(&self, row: &Row, name: &'a mut Vec<u8>) -> Result<Volume<'a>, Fault> {
+        name.clear();
         for (index, &cell) in self.volumes.iter().enumerate() {
             if row.cell(cell).is_empty() {
                 return Err(Fault::Other("the volume is missing"));
             }
-            self.volume_name.extend(&b"_"[..index.min(1)]);
-            self.volume_name.extend(row.cell(cell).iter().map(u8::to_ascii_lowercase));
+            name.extend(&b"_"[..index.min(1)]);
+            name.extend(row.cell(cell).iter().map(u8::to_ascii_lowercase));
         }
-        let volume = if self.volumes.is_empty() {
-            Volume::Number(0)
-        } else {
-            Volume::Name(&self.volume_name)
-        };
-        sink.push(Record { op, volume, offset, len, stamp })
-    }
-
-    fn warnings(&self) -> Vec<String> {
-        self.warnings.clone()
+        Ok(if self.volumes.is_empty() { Volume::Number(0) } else { Volume::Name(name) })
     }
 }
 
-fn operation(row: &Row, cell: usize, role: Role) -> Result<Op, Fault> {
-    // `T` and `F` count only under a name such as `op`: under `is_write` they are "true" and "false".
+fn action(row: &Row, cell: usize) -> Option<Action> {
+    const NAMES: &[(Action, &[&str])] = &[
+        (Action::Issued, &["d", "issue", "issued", "dispatch", "block_rq_issue"]),
+        (Action::Completed, &["c", "complete", "completed", "block_rq_complete"]),
+        (Action::Queued, &["q", "queue", "queued", "block_bio_queue"]),
+    ];
+    NAMES
+        .iter()
+        .find(|(_, names)| names.iter().any(|name| row.is(cell, name)))
+        .map(|(action, _)| *action)
+}
+
+fn operation(row: &Row, cell: usize, role: Role) -> Result<Operation, Fault> {
+    // `T`, `F` and RWBS letters count only under a name such as `op`: under `is_write` they are "true" and "false".
     const WORDS: &[(Op, &[&str])] = &[
         (Op::Read, &["r", "read", "rs", "ra", "rm"]),
         (Op::Write, &["w", "write", "ws", "wm", "wsm"]),
@@ -235,8 +368,11 @@ fn operation(row: &Row, cell: usize, role: Role) -> Result<Op, Fault> {
             .find(|(letter, _)| role == Role::Op && row.is(cell, letter))
             .map(|(_, op)| op)
     };
-    flag.or_else(word).or_else(letter).ok_or(Fault::Operation {
+    let letters = || {
+        Rwbs::parse_strictly(row.cell(cell)).filter(|_| role == Role::Op).map(Operation::Letters)
+    };
+    flag.or_else(word).or_else(letter).map(Operation::Word).or_else(letters).ok_or(Fault::Operation {
         cell,
-        known: "read, write, trim or flush, their first letters, 0 or 1",
+        known: "read, write, trim or flush, their first letters, 0 or 1, or RWBS letters such as FWS",
     })
 }

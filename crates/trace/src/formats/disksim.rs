@@ -26,6 +26,8 @@ pub(super) const SYNTAX: Syntax = Syntax {
             .or(is_fractional.then_some(TimeUnit::Milliseconds));
         Ok(Box::new(Disksim {
             unit,
+            looks_like_seconds: options.time_unit.or(stated_unit(sample)).is_none()
+                && sample.mostly(|row| row.decimals(0) > 6),
             has_op_column: options.format.is_none() && sample.header.is_some_and(names_an_op),
             looks_like_bytes: sample.variety(2) > 2
                 && sample.is_in_bytes(2)
@@ -64,6 +66,8 @@ fn fit(sample: &Sample) -> Fit {
 struct Disksim {
     /// `None` if the first lines have only whole times, which are nanoseconds.
     unit: Option<TimeUnit>,
+    /// As milliseconds, the times would be finer than a nanosecond.
+    looks_like_seconds: bool,
     /// Some replayers take the same five columns in bytes.
     looks_like_bytes: bool,
     /// Under such a name, most other tables have 1 for a write.
@@ -94,10 +98,15 @@ impl Parser for Disksim {
         let bytes = "addresses and sizes are read as sectors, but all are multiples of 512; if they are bytes, set \
                        trace.columns = \"time_ms,volume,offset_bytes,size_bytes,is_read\"";
         let op = "read as disksim, where an operation of 1 is a read; if 1 is a write, call the column is_write";
-        [(self.looks_like_bytes, bytes), (self.has_op_column, op)]
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, warning)| warning.to_owned())
-            .collect()
+        let seconds = "times are read as milliseconds, but their many decimals suggest seconds; if so, set trace.time_unit = \"s\"";
+        [
+            (self.looks_like_bytes, bytes),
+            (self.has_op_column, op),
+            (self.looks_like_seconds, seconds),
+        ]
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, warning)| warning.to_owned())
+        .collect()
     }
 }

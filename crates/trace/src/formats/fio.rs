@@ -14,7 +14,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     fit: |sample| {
         if sample.rows().any(|row| version(&row).is_some()) { Fit::Natural } else { Fit::No }
     },
-    parser: |_, _| Ok(Box::new(Fio { timed: None, spaced_names: FxHashSet::default() })),
+    parser: |_, options| Ok(Box::new(Fio { time_unit: options.time_unit, ..Fio::default() })),
 };
 
 const ACTIONS: &str = "read, write, trim, sync, datasync, wait, add, open or close";
@@ -38,14 +38,36 @@ fn version(row: &Row) -> Option<u8> {
     }
 }
 
+#[derive(Default)]
 struct Fio {
     /// Whether lines start with a time; `None` before any header.
     timed: Option<bool>,
     /// The files with spaces in their names that `add` has announced.
     spaced_names: FxHashSet<Vec<u8>>,
+    time_unit: Option<TimeUnit>,
+    /// The latest time since the log's start that a `wait` has named.
+    waited_until_ns: u64,
+    has_waits_since_start: bool,
+    has_ignored_waits: bool,
 }
 
 impl Fio {
+    /// fio waits until that many milliseconds have passed since its start, whereas its manual speaks of a pause in
+    /// microseconds. Logs are written to both descriptions.
+    fn wait(&mut self, row: &Row, cell: usize, timed: bool, sink: &mut Sink) -> Result<(), Fault> {
+        let ns = row.time(cell, TimeUnit::Milliseconds)?.map_or(0, |stamp| stamp.ns);
+        if timed {
+            self.has_ignored_waits = true;
+        } else if self.time_unit == Some(TimeUnit::Microseconds) {
+            sink.wait(ns);
+        } else {
+            sink.wait(ns.saturating_sub(self.waited_until_ns));
+            self.waited_until_ns = self.waited_until_ns.max(ns);
+            self.has_waits_since_start = true;
+        }
+        Ok(())
+    }
+
     /// The file's name, and the cell of the action. fio does not quote a name with spaces, and only its `add` line
     /// tells it from the remains of a cut record.
     fn name<'a>(&mut self, row: &Row<'a>, file: usize) -> (&'a [u8], usize) {
@@ -66,6 +88,7 @@ impl Parser for Fio {
     fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
         if let Some(version) = version(row) {
             self.timed = Some(version == b'3');
+            self.waited_until_ns = 0;
             sink.restart_clock();
             return if matches!(version, b'2' | b'3') {
                 Ok(())
@@ -93,8 +116,7 @@ impl Parser for Fio {
         } else if is_any(&["add", "open", "close"]) {
             return row.require_len(action + 1, shape);
         } else if is_any(&["wait"]) {
-            sink.wait(row.bytes(action + 1, "wait", 1000)?);
-            return Ok(());
+            return self.wait(row, action + 1, timed, sink);
         } else {
             return Err(if row.len() > action + 3 {
                 Fault::Other(
@@ -118,5 +140,15 @@ impl Parser for Fio {
             len: row.integer(action + 2, "length")?,
             stamp,
         })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let since_start = "`wait` is read as fio runs it, as a time since the start (in milliseconds by default); for pauses in microseconds, as fio's manual has it, set trace.time_unit = \"us\"";
+        let ignored = "`wait` is passed over in a log of version 3, as fio passes it over";
+        let warnings = [
+            self.has_waits_since_start.then_some(since_start),
+            self.has_ignored_waits.then_some(ignored),
+        ];
+        warnings.into_iter().flatten().map(str::to_owned).collect()
     }
 }

@@ -9,17 +9,21 @@ mod cloudphysics;
 mod csv;
 mod disksim;
 mod fio;
+mod fio_log;
 mod fiu;
 mod msr;
 mod op_page;
 mod page;
 mod page_op;
 mod plain;
+mod rwbs;
 mod spc;
 mod systor;
 mod tencent;
 
 pub(crate) use csv::check_columns;
+pub(crate) use fio_log::refusal as fio_log_refusal;
+pub(crate) use page::could_be_a_list as could_be_a_page_list;
 
 use crate::text::Syntax;
 

@@ -43,7 +43,7 @@ impl Parser for OpPage {
         })
     }
 
-    fn reads_pairs(&self) -> bool {
+    fn reads_lists(&self) -> bool {
         true
     }
 }

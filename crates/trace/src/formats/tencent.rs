@@ -27,18 +27,8 @@ fn has_dates(sample: &Sample) -> bool {
     sample.integers(0).all(|seconds| seconds >= 1_000_000_000)
 }
 
-/// fio logs bandwidth, IOPS and latency as `milliseconds, value, direction, size, offset`.
-fn is_fio_measurement(sample: &Sample) -> bool {
-    sample.header.is_none()
-        && sample.integers(2).all(|direction| direction <= 2)
-        && sample.mostly(|row| row.len() > 1 && row.gap_before(1) == b", ")
-}
-
 /// A DiskSim trace of single sectors has this shape too, with few devices second and many addresses third.
 fn fit(sample: &Sample) -> Fit {
-    if is_fio_measurement(sample) {
-        return Fit::No;
-    }
     let is_usual = sample.variety(2) <= 2 * sample.variety(1)
         && sample.mostly(|row| row.integer(2, "").is_ok_and(|sectors| sectors <= 1 << 17));
     // A table with byte offsets and sizes would come out 512 times too large.

@@ -1,8 +1,9 @@
-//! One file out of a tar archive, streamed. The files of a blktrace set count as one, and are joined.
+//! One file out of a tar archive, or out of several joined ones, streamed.
+//! The files of a blktrace set count as one, and are joined.
 
 use std::io::{self, Read};
 
-use super::{Stream, refusal};
+use super::stream::{Stream, refusal};
 use crate::error::some_of;
 use crate::formats::blktrace;
 
@@ -15,7 +16,7 @@ pub(super) fn is_tar(head: &[u8]) -> bool {
     matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head.contains(&0)
 }
 
-/// Reads one member. At its end it reads the rest of the archive, for checksums and for rivals to the member.
+/// Reads one member. At its end it reads the rest of the archive, for checksums and for other files that match.
 pub(super) struct Member {
     stream: Stream,
     wanted: Option<String>,
@@ -83,25 +84,30 @@ impl Member {
 
     /// Goes on to the next file of the set, or else to the end of the archive.
     fn advance(&mut self) -> io::Result<()> {
-        let mut rivals = vec![self.file.name.clone()];
+        let mut matches = vec![self.file.name.clone()];
+        let outcome = self.pass_other_files(&mut matches);
+        let advice = match &matches[..] {
+            [first, second, ..] if first == second => "unpack it, as two have the same name:",
+            [_, _, ..] => "set trace.member to one of",
+            _ => return outcome,
+        };
+        Err(refusal(format!("the archive holds several files; {advice} {}", some_of(&matches))))
+    }
+
+    /// Adds to `matches` the names of those that could be meant as well.
+    fn pass_other_files(&mut self, matches: &mut Vec<String>) -> io::Result<()> {
         skip(&mut self.stream, self.file.padding())?;
         while let Some(file) = next_listing(&mut self.stream)? {
-            if rivals.len() == 1 && file.continues(&self.file) {
+            if matches.len() == 1 && file.continues(&self.file) {
                 (self.bytes_left, self.file) = (file.bytes, file);
-                return Ok(());
+                break;
+            }
+            if file.answers_to(self.wanted.as_deref()) && matches.len() < MOST_NAMES_KEPT {
+                matches.push(file.name.clone());
             }
             skip(&mut self.stream, file.bytes.saturating_add(file.padding()))?;
-            if file.answers_to(self.wanted.as_deref()) && rivals.len() < MOST_NAMES_KEPT {
-                rivals.push(file.name);
-            }
         }
-        if rivals.len() > 1 {
-            return Err(refusal(format!(
-                "the archive holds several files; set trace.member to one of {}",
-                some_of(&rivals)
-            )));
-        }
-        io::copy(&mut self.stream, &mut io::sink()).map(drop)
+        Ok(())
     }
 }
 
@@ -125,7 +131,8 @@ impl Read for Member {
 
 /// Reads the next entry's headers, and leaves `stream` at the first byte of its contents.
 fn next_listing(stream: &mut Stream) -> io::Result<Option<Listing>> {
-    let mut archive = tar::Archive::new(stream.take(HEADER_LIMIT_BYTES));
+    let Some(block) = next_filled_block(stream)? else { return Ok(None) };
+    let mut archive = tar::Archive::new(block.as_slice().chain(stream).take(HEADER_LIMIT_BYTES));
     let Some(entry) = archive.entries()?.next().transpose()? else { return Ok(None) };
     let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
     // macOS packs a file of attributes beside each real one.
@@ -133,6 +140,21 @@ fn next_listing(stream: &mut Stream) -> io::Result<Option<Listing>> {
         name.rsplit('/').next().is_some_and(|last| last.starts_with("._") || last == ".DS_Store");
     let is_data = entry.header().entry_type().is_file() && entry.size() > 0 && !is_litter;
     Ok(Some(Listing { name, bytes: entry.size(), is_data }))
+}
+
+/// Blocks of zeros end an archive, but another may follow them.
+fn next_filled_block(stream: &mut Stream) -> io::Result<Option<Vec<u8>>> {
+    let mut block = Vec::new();
+    while stream.take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
+        if block.iter().all(|&byte| byte == 0) {
+            block.clear();
+        } else if block.len() as u64 == BLOCK_BYTES {
+            return Ok(Some(block));
+        } else {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+    }
+    Ok(None)
 }
 
 fn skip(stream: &mut Stream, bytes: u64) -> io::Result<()> {

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{Stream, Unpacked, refusal};
+use super::stream::{Stream, refusal};
+use super::unpack::Unpacked;
 
 const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 

@@ -3,21 +3,22 @@
 mod archive;
 mod encoding;
 mod spool;
+mod stream;
 mod unpack;
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use encoding::decode;
 use spool::Spool;
+use stream::refusal;
+pub(crate) use stream::{Failure, Stream, is_truncation};
 pub(crate) use unpack::{Unpacked, unpack};
 
 use crate::TraceError;
-
-pub(crate) type Stream = Box<dyn Read + Send>;
 
 /// Counts the bytes read from files, for progress.
 pub(crate) type Meter = Arc<AtomicU64>;
@@ -29,6 +30,7 @@ pub(crate) struct Input {
     origin: Origin,
     /// A copy that stands in for the origin.
     spool: Mutex<Option<Spool>>,
+    wants_spool: AtomicBool,
     opened: AtomicBool,
 }
 
@@ -52,7 +54,13 @@ impl Input {
     }
 
     fn new(name: String, origin: Origin) -> Self {
-        Self { name, origin, spool: Mutex::new(None), opened: AtomicBool::new(false) }
+        Self {
+            name,
+            origin,
+            spool: Mutex::new(None),
+            wants_spool: false.into(),
+            opened: false.into(),
+        }
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -67,17 +75,21 @@ impl Input {
         TraceError::io(&self.name, cause)
     }
 
-    fn spooled(&self) -> Option<Spool> {
-        self.spool.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    fn lock_spool(&self) -> MutexGuard<'_, Option<Spool>> {
+        self.spool.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The size in bytes, or `None` for a pipe, which can be read only once.
+    /// The size in bytes. A pipe's is known only once it has been spooled to its end.
     pub fn size(&self) -> Result<Option<u64>, TraceError> {
-        match (self.spooled(), &self.origin) {
-            (Some(spool), _) => Ok(Some(spool.size())),
-            (None, Origin::Text(text)) => Ok(Some(text.len() as u64)),
-            (None, Origin::StandardInput) => Ok(None),
-            (None, Origin::Path(path)) => {
+        self.lock_spool().as_ref().map_or_else(|| self.origin_size(), |spool| Ok(spool.size()))
+    }
+
+    /// `None` for a pipe.
+    fn origin_size(&self) -> Result<Option<u64>, TraceError> {
+        match &self.origin {
+            Origin::Text(text) => Ok(Some(text.len() as u64)),
+            Origin::StandardInput => Ok(None),
+            Origin::Path(path) => {
                 let metadata = path.metadata().map_err(|cause| self.error(cause))?;
                 if metadata.is_dir() {
                     return Err(TraceError::file(
@@ -90,18 +102,20 @@ impl Input {
         }
     }
 
-    /// Copies a pipe to a temporary file, so that it can be opened again and again.
+    /// Whether this is a pipe of which no copy is kept.
+    pub fn opens_only_once(&self) -> Result<bool, TraceError> {
+        Ok(self.lock_spool().is_none() && self.origin_size()?.is_none())
+    }
+
+    /// Has a pipe copied to a temporary file as it is read, so that it can be opened again and again.
     pub fn spool(&self) -> Result<(), TraceError> {
-        if self.size()?.is_none() {
-            self.replace_with(self.open_raw()?)?;
-        }
+        self.wants_spool.store(self.origin_size()?.is_none(), Ordering::Relaxed);
         Ok(())
     }
 
     /// From now on the input is what `stream` holds.
     pub fn replace_with(&self, stream: Stream) -> Result<(), TraceError> {
-        let spool = Spool::copy_of(stream).map_err(|cause| self.error(cause))?;
-        *self.spool.lock().unwrap_or_else(PoisonError::into_inner) = Some(spool);
+        *self.lock_spool() = Some(Spool::new(stream).map_err(|cause| self.error(cause))?);
         Ok(())
     }
 
@@ -112,19 +126,24 @@ impl Input {
     }
 
     fn open_raw(&self) -> Result<Stream, TraceError> {
-        if self.size()?.is_none() && self.opened.swap(true, Ordering::Relaxed) {
+        let mut spool = self.lock_spool();
+        if spool.is_none() && self.wants_spool.load(Ordering::Relaxed) {
+            *spool = Some(Spool::new(self.open_origin()?).map_err(|cause| self.error(cause))?);
+        }
+        spool.clone().map_or_else(|| self.open_origin(), |spool| Ok(Box::new(spool)))
+    }
+
+    fn open_origin(&self) -> Result<Stream, TraceError> {
+        if self.origin_size()?.is_none() && self.opened.swap(true, Ordering::Relaxed) {
             return Err(TraceError::file(
                 &self.name,
                 "a pipe can be read only once; spool it, or save it to a file",
             ));
         }
-        Ok(match (self.spooled(), &self.origin) {
-            (Some(spool), _) => Box::new(spool),
-            (None, Origin::Text(text)) => Box::new(Cursor::new(Arc::clone(text))),
-            (None, Origin::StandardInput) => Box::new(io::stdin()),
-            (None, Origin::Path(path)) => {
-                Box::new(File::open(path).map_err(|cause| self.error(cause))?)
-            }
+        Ok(match &self.origin {
+            Origin::Text(text) => Box::new(Cursor::new(Arc::clone(text))),
+            Origin::StandardInput => Box::new(io::stdin()),
+            Origin::Path(path) => Box::new(File::open(path).map_err(|cause| self.error(cause))?),
         })
     }
 }
@@ -157,25 +176,4 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> io::Result<String> {
     let text = String::from_utf8(bytes)
         .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned());
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn refusal(cause: impl Into<String>) -> io::Error {
-    io::Error::other(Refusal(cause.into()))
-}
-
-/// An error that is already worded for the user, so that the layers around it pass it on as it is.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Refusal(String);
-
-/// Blames a decoder's complaint on the data.
-fn damaged(kind: &str, cause: io::Error) -> io::Error {
-    if cause.raw_os_error().is_some() || cause.get_ref().is_some_and(|inner| inner.is::<Refusal>())
-    {
-        return cause;
-    }
-    refusal(format!(
-        "the {kind} data is damaged or truncated ({})",
-        crate::error::printable(cause.to_string().as_bytes())
-    ))
 }

@@ -4,13 +4,12 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::{Stream, archive, damaged, refusal};
+use super::archive;
+use super::stream::{Failure, Stream, damaged, is_truncation, refusal};
 
 /// A compressed file in a compressed archive has three. The bound stops a file that unpacks to itself.
 const MOST_LAYERS: usize = 6;
 const HEAD_BYTES: u64 = 512;
-/// Four times what `xz -9` asks for.
-const XZ_MEMORY_LIMIT_KIB: u32 = 256 << 10;
 /// The most that `zstd --long` writes. Memory is taken only as the window fills.
 const ZSTD_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
 const GZIP_BUFFER_BYTES: usize = 32 << 10;
@@ -27,7 +26,13 @@ pub(crate) fn unpack(mut stream: Stream, member: Option<&str>) -> io::Result<Unp
     let mut is_member = false;
     for _ in 0..MOST_LAYERS {
         let mut head = Vec::new();
-        stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
+        match stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head) {
+            // The lines before the cut may still be wanted.
+            Err(cause) if is_truncation(&cause) && head.contains(&b'\n') && !head.contains(&0) => {
+                stream = Box::new(Failure::of(&cause));
+            }
+            outcome => drop(outcome?),
+        }
         stream = Box::new(Cursor::new(head.clone()).chain(stream));
         stream = match head[..] {
             [0x1f, 0x8b, ..] => {
@@ -43,14 +48,10 @@ pub(crate) fn unpack(mut stream: Stream, member: Option<&str>) -> io::Result<Unp
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
                 layer("bzip2", bzip2::read::MultiBzDecoder::new(stream))
             }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => layer(
-                "xz",
-                lzma_rust2::XzReader::new_mem_limit(
-                    BufReader::new(stream),
-                    true,
-                    XZ_MEMORY_LIMIT_KIB,
-                ),
-            ),
+            // However large the dictionary, memory is taken only as it fills.
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+                layer("xz", lzma_rust2::XzReader::new(BufReader::new(stream), true))
+            }
             _ if archive::is_tar(&head) => {
                 is_member = true;
                 layer(

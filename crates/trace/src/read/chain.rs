@@ -69,7 +69,7 @@ impl Chain {
             return text::open(input, unpacked, &self.options, &mut self.sink).map(Some);
         }
         let Some(first) = set.first() else {
-            if input.size()?.is_none() {
+            if input.opens_only_once()? {
                 input.replace_with(unpacked.stream)?;
             }
             return blktrace::open(
@@ -105,15 +105,19 @@ impl Chain {
     }
 
     fn fill(&mut self) -> Result<(), TraceError> {
-        while self.sink.requests.is_empty() && (self.reader.is_some() || self.start_next()?) {
+        while self.reader.is_some() || self.start_next()? {
             let Some(reader) = &mut self.reader else { continue };
             let more = reader.fill(&mut self.sink)?;
             self.fruitful |= !self.sink.requests.is_empty();
             if !more {
+                reader.warnings().iter().for_each(|warning| self.sink.warn(warning));
                 self.reader = None;
                 if !self.fruitful {
                     return Err(self.sink.no_requests());
                 }
+            }
+            if !self.sink.requests.is_empty() {
+                break;
             }
         }
         Ok(())
@@ -123,9 +127,8 @@ impl Chain {
 impl Source for Chain {
     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
         batch.clear();
-        std::mem::swap(batch, &mut self.sink.requests);
         let outcome = self.error.take().map_or_else(|| self.fill(), Err);
-        std::mem::swap(batch, &mut self.sink.requests);
+        self.sink.take_batch(batch, outcome.is_ok() && self.reader.is_some());
         // The requests before a bad line come first, as the caller may want no more than those.
         match outcome {
             Err(error) if !batch.is_empty() => self.error = Some(error),
@@ -136,7 +139,8 @@ impl Source for Chain {
 
     fn summary(&self) -> Summary {
         let names: Vec<_> = self.formats.iter().map(|format| format.name()).collect();
-        Summary { format: names.join("+"), ..self.sink.summary() }
+        let warnings = self.reader.as_ref().map(|reader| reader.warnings()).unwrap_or_default();
+        Summary { format: names.join("+"), ..self.sink.summary(&warnings) }
     }
 
     fn file_name(&self) -> &str {

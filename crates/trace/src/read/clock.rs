@@ -1,10 +1,16 @@
 //! Turns a file's time stamps into times that start at 0 and never step back.
 
+const SECOND_NS: u64 = 1_000_000_000;
+pub(super) const HOUR_NS: u64 = 3600 * SECOND_NS;
 /// Stamps from several processors or hosts are out of order by less than this.
-const LONGEST_DISORDER_NS: u64 = 60_000_000_000;
+const LONGEST_DISORDER_NS: u64 = 60 * SECOND_NS;
+/// A jump is believed once this many stamps have followed it.
+const MOST_WILD_STAMPS: u32 = 16;
 
 /// A request stamped earlier than the latest so far arrives with its predecessor. What follows depends on why.
 /// After mere disorder the old stamps still hold. After a restart the new ones do, and keep their gaps.
+///
+/// A stamp far ahead is wild if the next ones go on from where the clock was before it.
 #[derive(Debug, Default)]
 pub(super) struct Clock {
     now_ns: u64,
@@ -12,6 +18,28 @@ pub(super) struct Clock {
     run: Option<(u64, u64)>,
     /// A stamp that fell back far: a restart, unless the next stamp shows that it was a stray.
     fall: Option<u64>,
+    jump: Option<Jump>,
+    longest_pause_ns: u64,
+}
+
+/// A step far ahead, which the next stamps may show to be wild.
+#[derive(Clone, Copy, Debug)]
+struct Jump {
+    from: u64,
+    to: u64,
+    /// The clock's own figures before it.
+    now_ns: u64,
+    longest_pause_ns: u64,
+    stamps: u32,
+}
+
+/// What a stamp means for other requests than its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Surprise {
+    /// The time of this request and the next few may be taken back.
+    Jump,
+    /// It is taken back: the requests since the jump arrived at this time.
+    Wild { time_ns: u64 },
 }
 
 impl Clock {
@@ -20,9 +48,48 @@ impl Clock {
         self.now_ns
     }
 
+    /// Whether the last jump may still be taken back.
+    pub fn is_in_doubt(&self) -> bool {
+        self.jump.is_some()
+    }
+
+    pub fn accept_jump(&mut self) {
+        self.jump = None;
+    }
+
+    /// A pause beside which the rest of the trace is nothing. A wild first or last stamp looks like this.
+    pub fn dominant_pause_ns(&self) -> Option<u64> {
+        Some(self.longest_pause_ns).filter(|&ns| ns > HOUR_NS && ns > self.now_ns / 100 * 99)
+    }
+
     #[inline]
-    pub fn arrive(&mut self, stamp: u64) -> u64 {
+    pub fn arrive(&mut self, stamp: u64) -> Option<Surprise> {
+        if let (Some((_, latest)), None, None) = (&mut self.run, self.fall, self.jump)
+            && let Some(step @ ..=SECOND_NS) = stamp.checked_sub(*latest)
+        {
+            *latest = stamp;
+            self.wait(step);
+            return None;
+        }
+        self.arrive_irregularly(stamp)
+    }
+
+    fn arrive_irregularly(&mut self, stamp: u64) -> Option<Surprise> {
         let (mut first, mut latest) = self.run.unwrap_or((stamp, stamp));
+        let mut surprise = None;
+        match self.jump.take() {
+            Some(jump) if jump.is_undone_by(stamp, first) => {
+                (latest, self.fall) = (jump.from, None);
+                (self.now_ns, self.longest_pause_ns) = (jump.now_ns, jump.longest_pause_ns);
+                surprise = Some(Surprise::Wild { time_ns: jump.now_ns });
+            }
+            Some(jump)
+                if jump.stamps < MOST_WILD_STAMPS && stamp >= jump.from.midpoint(jump.to) =>
+            {
+                self.jump = Some(Jump { stamps: jump.stamps + 1, ..jump });
+            }
+            _ => {}
+        }
         if let Some(fall) = self
             .fall
             .take()
@@ -30,16 +97,24 @@ impl Clock {
         {
             (first, latest) = (fall, fall);
         }
+        let (step, span) = (stamp.abs_diff(latest), latest - first);
         if stamp >= latest {
-            self.wait(stamp - latest);
+            let dwarfs_the_past = step > SECOND_NS && (1..step / 16).contains(&span);
+            if surprise.is_none() && (step > LONGEST_DISORDER_NS || dwarfs_the_past) {
+                let Self { now_ns, longest_pause_ns, .. } = *self;
+                self.jump =
+                    Some(Jump { from: latest, to: stamp, now_ns, longest_pause_ns, stamps: 1 });
+                surprise = Some(Surprise::Jump);
+            }
+            self.longest_pause_ns = self.longest_pause_ns.max(step);
+            self.wait(step);
             latest = stamp;
         } else {
-            let (step, span) = (latest - stamp, latest - first);
             let is_back_at_start = span > 0 && step >= span - span / 16;
             self.fall = (is_back_at_start || step > LONGEST_DISORDER_NS).then_some(stamp);
         }
         self.run = Some((first, latest));
-        self.now_ns
+        surprise
     }
 
     #[inline]
@@ -49,7 +124,15 @@ impl Clock {
 
     /// The next stamp means now.
     pub fn restart(&mut self) {
-        (self.run, self.fall) = (None, None);
+        (self.run, self.fall, self.jump) = (None, None, None);
+    }
+}
+
+impl Jump {
+    /// Whether the stamp is back where the jump began. Any further back, towards `first`, would be a restart.
+    fn is_undone_by(self, stamp: u64, first: u64) -> bool {
+        let disorder = (self.from.saturating_sub(first) / 16).min(LONGEST_DISORDER_NS);
+        (self.from - disorder..=self.from + (self.to - self.from) / 16).contains(&stamp)
     }
 }
 
@@ -59,7 +142,10 @@ mod tests {
 
     fn arrivals<const N: usize>(stamps: [u64; N]) -> [u64; N] {
         let mut clock = Clock::default();
-        stamps.map(|stamp| clock.arrive(stamp))
+        stamps.map(|stamp| {
+            clock.arrive(stamp);
+            clock.now_ns()
+        })
     }
 
     #[test]

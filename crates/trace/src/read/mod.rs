@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use sink::{Record, Sink, Stamp};
-pub(crate) use volumes::{MOST_VOLUMES, Volume};
+pub(crate) use volumes::{MOST_VOLUMES, Volume, Volumes};
 
 use crate::formats::blktrace;
 use crate::input::Input;
@@ -19,6 +19,9 @@ use crate::{Format, ReadOptions, Source, TraceError};
 /// The reader of one file, or of one set of blktrace files.
 pub(crate) trait FileReader: Send {
     fn format(&self) -> Format;
+
+    /// What the user should know about how the file was read so far.
+    fn warnings(&self) -> Vec<String>;
 
     /// Adds requests until `sink` is full or the file ends. Returns whether more may follow.
     fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError>;
@@ -50,7 +53,8 @@ impl TraceFiles {
 
     /// A trace typed in place, such as `0,3 1,1 0,4`, `W 3 R 4` or the textbook's `7 0 1 2 0 3`.
     ///
-    /// Text that is too short to tell `op-page` from `page-op` is `op-page`.
+    /// Text that is too short to tell `op-page` from `page-op` is `op-page`. So is `1 2 1 3`, with a warning,
+    /// unless [`ReadOptions::format`] says that it is a list of pages.
     pub fn from_text(name: impl Into<String>, text: impl AsRef<str>) -> Self {
         let text = text.as_ref();
         let text = one_page_a_line(text).unwrap_or_else(|| text.to_owned());
@@ -73,7 +77,8 @@ impl TraceFiles {
         named.flat_map(|path| blktrace::set_of(path).into_iter().chain([path.to_owned()])).collect()
     }
 
-    /// Copies standard input and other pipes to temporary files, so that the trace can be opened more than once.
+    /// Has standard input and other pipes copied to temporary files as they are read, so that
+    /// the trace can be opened more than once.
     ///
     /// Call it before the first [`open`](Self::open). It does nothing to ordinary files, or when called again.
     pub fn spool(&self) -> Result<(), TraceError> {

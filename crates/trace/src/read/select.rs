@@ -89,11 +89,8 @@ impl Selection {
             let names = self.chain.sink().volume_names();
             let names: Vec<_> =
                 natural_order(names).iter().map(|&id| names[id as usize].clone()).collect();
-            let mut causes =
-                vec![format!("the trace has no volume `{wanted}`; it has {}", some_of(&names))];
-            // One of them may say where the volume went.
-            causes.extend(self.chain.summary().warnings);
-            TraceError::setting("trace.volume", causes.join("\n  "))
+            let cause = format!("the trace has no volume `{wanted}`; it has {}", some_of(&names));
+            TraceError::setting("trace.volume", cause)
         } else if let Some(key) = time_key(&self.options).filter(|_| self.in_span == 0) {
             TraceError::setting(key, "no requests arrive in the chosen span of time")
         } else {

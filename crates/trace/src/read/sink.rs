@@ -1,6 +1,8 @@
 //! Where every reader puts its records, so that limits, times and volumes are handled once.
 
-use super::clock::Clock;
+use std::fmt::Display;
+
+use super::clock::{Clock, HOUR_NS, Surprise};
 use super::volumes::{Volume, Volumes, natural_order};
 use crate::request::TRANSFER_LIMIT_BYTES;
 use crate::source::BATCH_REQUESTS;
@@ -37,6 +39,10 @@ pub(crate) struct Sink {
     on_error: OnError,
     file: String,
     clock: Clock,
+    /// Where in `requests` the clock last jumped ahead.
+    jump_index: usize,
+    /// How many wild stamps there were, and where the first was.
+    wild_stamps: Option<(u64, String)>,
     volumes: Volumes,
     timed: bool,
     warned_of_rounding: bool,
@@ -54,6 +60,8 @@ impl Sink {
             on_error: options.on_error,
             file: String::new(),
             clock: Clock::default(),
+            jump_index: 0,
+            wild_stamps: None,
             volumes: Volumes::default(),
             timed: false,
             warned_of_rounding: false,
@@ -93,7 +101,9 @@ impl Sink {
         let volume = self.volumes.id(volume).ok_or(Fault::TooManyVolumes)?;
         if let Some(stamp) = stamp {
             self.timed = true;
-            self.clock.arrive(stamp.ns);
+            if let Some(surprise) = self.clock.arrive(stamp.ns) {
+                self.handle(surprise);
+            }
             if stamp.rounded && !self.warned_of_rounding {
                 self.warn_of_rounding();
             }
@@ -107,6 +117,30 @@ impl Sink {
             line: self.line,
         });
         Ok(())
+    }
+
+    #[cold]
+    fn handle(&mut self, surprise: Surprise) {
+        let Surprise::Wild { time_ns } = surprise else {
+            self.jump_index = self.requests.len();
+            return;
+        };
+        let wild = self.requests.get_mut(self.jump_index..).unwrap_or_default();
+        wild.iter_mut().for_each(|request| request.time_ns = time_ns);
+        let line = wild.first().map_or(self.line, |request| request.line);
+        self.wild_stamps.get_or_insert_with(|| (0, format!("{}, line {line}", self.file))).0 +=
+            wild.len() as u64;
+    }
+
+    /// Moves the requests to the empty `batch`. If more will follow, those stay whose stamps may yet prove wild.
+    pub fn take_batch(&mut self, batch: &mut Vec<Request>, more: bool) {
+        std::mem::swap(batch, &mut self.requests);
+        if more && self.clock.is_in_doubt() && (1..=batch.len()).contains(&self.jump_index) {
+            self.requests.extend(batch.drain(self.jump_index..));
+        } else {
+            self.clock.accept_jump();
+        }
+        self.jump_index = 0;
     }
 
     /// An entry of a page trace.
@@ -176,6 +210,10 @@ impl Sink {
         }
     }
 
+    pub fn warn_of_truncation(&mut self, cause: &dyn Display) {
+        self.warn(&format!("{cause}; only the whole records before the cut are read"));
+    }
+
     #[cold]
     fn warn_of_rounding(&mut self) {
         self.warned_of_rounding = true;
@@ -193,8 +231,15 @@ impl Sink {
         TraceError::file(&self.file, cause)
     }
 
-    /// All but the format.
-    pub fn summary(&self) -> Summary {
+    /// All but the format. `latest` are the warnings of the file that is being read.
+    pub fn summary(&self, latest: &[String]) -> Summary {
+        let latest = latest.iter().map(|warning| format!("{}: {warning}", self.file));
+        let wild = self.wild_stamps.iter().map(|(count, first)| {
+            format!("{first}: the time stamp is far ahead of those around it; such requests ({count} in all) arrive with their predecessors")
+        });
+        let pause = self.clock.dominant_pause_ns().map(|ns| {
+            format!("one pause of {} hours is over 99% of the trace's time; if a time stamp is wrong, so are the duration and all rates", ns / HOUR_NS)
+        });
         let skipped = self.first_skipped.iter().map(|first| match self.skipped_lines {
             1 => format!("1 line was skipped: {first}"),
             lines => format!("{lines} lines were skipped; the first is {first}"),
@@ -205,7 +250,15 @@ impl Sink {
             volume_order: natural_order(&self.volumes.names),
             skipped_lines: self.skipped_lines,
             timed: self.timed,
-            warnings: self.warnings.iter().cloned().chain(skipped).collect(),
+            warnings: self
+                .warnings
+                .iter()
+                .cloned()
+                .chain(latest)
+                .chain(wild)
+                .chain(pause)
+                .chain(skipped)
+                .collect(),
         }
     }
 }

@@ -20,7 +20,7 @@ pub(crate) enum Volume<'a> {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Volumes {
+pub(crate) struct Volumes {
     pub names: Vec<String>,
     by_name: FxHashMap<Vec<u8>, u32>,
     /// Shortcuts that save spelling a name out for each record.

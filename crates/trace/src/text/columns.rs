@@ -13,6 +13,8 @@ pub(crate) enum Role {
     Offset,
     Size,
     Volume,
+    /// What happened to a request, if its values are blkparse's letters. Only the values can tell.
+    Action,
     /// A known name for something that a replay does not need.
     Unused,
     Unknown,
@@ -49,6 +51,7 @@ const NAMES: &[(Column, &str)] = &[
         Column::plain(Role::Op),
         "op operation opcode optype type iotype rw rwbs readwrite requesttype direction command cmd",
     ),
+    (Column::plain(Role::Action), "action act event"),
     (Column::plain(Role::IsWrite), "iswrite write dirty isdirty"),
     (Column::plain(Role::IsRead), "isread read"),
     (Column { role: Role::Offset, unit: Unit::BYTE, assumed: true }, "offset iooffset"),

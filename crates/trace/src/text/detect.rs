@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::sample::{Head, Line, MOST_TITLE_LINES, SAMPLE_LINES};
 use super::{Fault, Fit, Header, Parser, Row, Sample, Separator, Syntax};
 use crate::error::printable;
-use crate::formats::SYNTAXES;
+use crate::formats::{SYNTAXES, could_be_a_page_list, fio_log_refusal};
 use crate::read::Sink;
 use crate::{Format, OnError, ReadOptions, TraceError};
 
@@ -101,6 +101,9 @@ impl Detector<'_> {
             .map(|separator| Sample::new(lines, separator, header, self.options.time_unit))
             .collect();
         let forced = self.options.format.or(self.options.columns.as_ref().map(|_| Format::Csv));
+        if let Some(cause) = fio_log_refusal(&samples[0]).filter(|_| forced.is_none()) {
+            return Err(TraceError::line(self.file, lines[0].number, lines[0].text, cause).into());
+        }
         let mut trials = Vec::new();
         let mut table_problem = None;
         for syntax in
@@ -194,7 +197,9 @@ impl Detector<'_> {
             }
             sink.requests.clear();
         }
-        if trial.good + trial.near_misses > 0
+        // A header that names the columns makes it a table, however bad its rows are.
+        let is_table = syntax.format == Format::Csv && sample.header.is_some();
+        if (is_table || trial.good + trial.near_misses > 0)
             && sample.header.is_none_or(|header| header.agrees_with(syntax.columns, sample))
         {
             trial.fit = (syntax.fit)(sample);
@@ -319,6 +324,9 @@ fn doubts(winner: &Trial, advice: &str) -> Vec<String> {
     if winner.fit <= Fit::Borrowed {
         let unusual = if winner.fit == Fit::Odd { "values are" } else { "separator is" };
         doubts.push(format!("read as {format}, although its {unusual} unusual for that format; if that is wrong, {advice}"));
+    }
+    if could_be_a_page_list(winner.sample) {
+        doubts.push(format!("read as {format}, although the numbers could as well be a list of pages to read; say which with --format {format} or --format page"));
     }
     let page = winner.syntax.columns.iter().position(|column| *column == super::Column::PAGE);
     if let Some((header, page)) = winner.sample.header.zip(page)

@@ -39,13 +39,19 @@ impl Fault {
     }
 
     pub fn describe(self, row: &Row) -> String {
+        let hint = |cells: usize| match row.len() > cells && row.may_split_thousands() {
+            true => "; if its numbers have thousands separators, remove them",
+            false => "",
+        };
         match self {
             Self::Shape(record) => {
-                format!("the record is malformed or cut off; expected `{record}`")
+                let hint = hint(record.split([',', ' ']).count());
+                format!("the record is malformed or cut off; expected `{record}`{hint}")
             }
             Self::Width(columns) => format!(
-                "the record is malformed or cut off; it has {} cells for {columns} columns",
-                row.len()
+                "the record is malformed or cut off; it has {} cells for {columns} columns{}",
+                row.len(),
+                hint(columns)
             ),
             Self::Number { cell, field, .. } if row.cell(cell).is_empty() => {
                 format!("the {field} is missing")
@@ -54,6 +60,7 @@ impl Fault {
                 let complaint = match flaw {
                     Flaw::Malformed if field == "time" => "is not a number",
                     Flaw::Malformed => "is not a whole number in plain digits",
+                    Flaw::Grouped => "seems to have thousands separators; write it in plain digits",
                     Flaw::Negative => "is negative",
                     Flaw::TooLarge if field == "time" => {
                         "overflows 64 bits of nanoseconds; check trace.time_unit"

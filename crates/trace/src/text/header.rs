@@ -86,7 +86,7 @@ impl Header {
 
 fn roles_agree(named: Role, expected: Role) -> bool {
     named == expected
-        || named == Role::Unknown
+        || matches!(named, Role::Unknown | Role::Action)
         || (named == Role::Op && matches!(expected, Role::IsRead | Role::IsWrite))
 }
 

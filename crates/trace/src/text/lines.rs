@@ -3,8 +3,8 @@
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use crate::TraceError;
-use crate::input::Stream;
+use crate::input::{Failure, Stream, is_truncation};
+use crate::{OnError, TraceError};
 
 pub(super) const LINE_LIMIT_BYTES: usize = 16 << 20;
 /// Small enough to be parsed while it is still in the processor's cache.
@@ -17,11 +17,27 @@ pub(super) struct Lines {
     /// The part of `buffer` that has been read and not yet handed out.
     unread: Range<usize>,
     ended: bool,
+    on_error: OnError,
+    truncation: Option<Failure>,
 }
 
 impl Lines {
-    pub fn new(stream: Stream, file: &str) -> Self {
-        Self { stream, file: file.to_owned(), buffer: Vec::new(), unread: 0..0, ended: false }
+    pub fn new(stream: Stream, file: &str, on_error: OnError) -> Self {
+        let file = file.to_owned();
+        Self {
+            stream,
+            file,
+            buffer: Vec::new(),
+            unread: 0..0,
+            ended: false,
+            on_error,
+            truncation: None,
+        }
+    }
+
+    /// Why the stream ended too soon, if it did and errors are skipped. Its unfinished line is withheld.
+    pub fn truncation(&self) -> Option<&Failure> {
+        self.truncation.as_ref()
     }
 
     pub fn unread(&self) -> &[u8] {
@@ -53,6 +69,7 @@ impl Lines {
         let mut searched = 0;
         loop {
             let text = self.unread();
+            searched = searched.min(text.len());
             let (len, end_len) = first_line(&text[searched..]);
             let len = searched + len;
             if len >= LINE_LIMIT_BYTES {
@@ -89,6 +106,12 @@ impl Lines {
             Ok(0) => self.ended = true,
             Ok(bytes) => self.unread.end += bytes,
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) if is_truncation(&cause) && self.on_error == OnError::Skip => {
+                let whole = memchr::memrchr2(b'\n', b'\r', self.unread()).map_or(0, |end| end + 1);
+                self.stream = Box::new(Failure::of(&cause));
+                (self.unread.end, self.ended, self.truncation) =
+                    (whole, true, Some(Failure::of(&cause)));
+            }
             Err(cause) => return Err(TraceError::io(&self.file, cause)),
         }
         Ok(())

@@ -75,12 +75,12 @@ pub(crate) trait Parser: Send {
         None
     }
 
-    /// Whether a line is a list of pairs, which can be read in pieces.
-    fn reads_pairs(&self) -> bool {
+    /// Whether a line is a list of pairs or of pages, which can be read in pieces.
+    fn reads_lists(&self) -> bool {
         false
     }
 
-    /// What the user should know about how the file was read; asked for at its start and at its end.
+    /// What the user should know about how the file was read so far.
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }

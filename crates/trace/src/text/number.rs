@@ -11,6 +11,8 @@ pub(crate) enum Flaw {
     TooLarge,
     /// Written like `2.81358E+08`.
     Rounded,
+    /// Written like `4,096`.
+    Grouped,
 }
 
 /// The value and the count of the digits that `bytes` starts with, eight at a time.
@@ -58,6 +60,9 @@ fn unusual_integer(text: &[u8]) -> Result<u64, Flaw> {
     if let [b'0', b'x' | b'X', ..] = text {
         return hexadecimal(text);
     }
+    if is_grouped(text) {
+        return Err(Flaw::Grouped);
+    }
     let decimal = Decimal::parse(text)?;
     if decimal.exponent.is_some() {
         return Err(Flaw::Rounded);
@@ -66,6 +71,37 @@ fn unusual_integer(text: &[u8]) -> Result<u64, Flaw> {
     let is_whole = decimal.fraction.iter().all(|&digit| digit == b'0')
         && !matches!(decimal.fraction.len(), 0 | 3);
     if is_whole && !text.contains(&b',') { digits(decimal.whole) } else { Err(Flaw::Malformed) }
+}
+
+/// Whether the digits stand in threes, as in `4,096`, `1.234.567`, `1'234` or `1 234`. Decimals may follow.
+pub(super) fn is_grouped(text: &[u8]) -> bool {
+    const SEPARATORS: &[&[u8]] = &[
+        b",",
+        b".",
+        b"'",
+        b" ",
+        b"_",
+        b"\xa0",
+        "\u{a0}".as_bytes(),
+        "\u{202f}".as_bytes(),
+        "’".as_bytes(),
+    ];
+    let leading = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let is_grouped_by = |separator: &&[u8]| {
+        let mut rest = &text[leading..];
+        while let Some((group, after)) =
+            rest.strip_prefix(*separator).and_then(|rest| rest.split_at_checked(3))
+            && digits(group).is_ok()
+        {
+            rest = after;
+        }
+        leading + rest.len() < text.len()
+            && match rest {
+                [b'.' | b',', decimals @ ..] => digits(decimals).is_ok(),
+                _ => rest.is_empty(),
+            }
+    };
+    (1..=3).contains(&leading) && text[0] != b'0' && SEPARATORS.iter().any(is_grouped_by)
 }
 
 pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, Flaw> {
@@ -82,7 +118,8 @@ pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, Flaw> {
 /// A time in `unit`, with a decimal point or comma. What is finer than a nanosecond is dropped.
 #[inline]
 pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, Flaw> {
-    let decimal = Decimal::parse(text)?;
+    let decimal =
+        Decimal::parse(text).map_err(|flaw| if is_grouped(text) { Flaw::Grouped } else { flaw })?;
     let shift = i64::from(unit.exponent()) + decimal.exponent.unwrap_or(0);
     let fraction = &decimal.fraction[..decimal.fraction.len().min(shift.max(0) as usize)];
     let ns =
@@ -106,10 +143,10 @@ fn scaled(text: &[u8], shift: i64) -> Result<u64, Flaw> {
         .ok_or(Flaw::TooLarge)
 }
 
-/// Whether the number is written with digits after the point that no exponent makes whole.
-pub(super) fn has_fraction(text: &[u8]) -> bool {
+/// How many digits the number has after the point, without those that an exponent makes whole.
+pub(super) fn decimals(text: &[u8]) -> i64 {
     Decimal::parse(text)
-        .is_ok_and(|decimal| decimal.fraction.len() as i64 > decimal.exponent.unwrap_or(0))
+        .map_or(0, |decimal| decimal.fraction.len() as i64 - decimal.exponent.unwrap_or(0))
 }
 
 struct Decimal<'a> {
@@ -158,8 +195,11 @@ mod tests {
         {
             assert_eq!(integer(text.as_bytes()), Ok(value), "{text}");
         }
-        for text in ["", "1.5", "4.000", "4,0", "1,234", "1 234", "12x", "7.", "-", "1e"] {
+        for text in ["", "1.5", "0.000", "4,0", "1,2345", "12x", "7.", "-", "1e"] {
             assert_eq!(integer(text.as_bytes()), Err(Flaw::Malformed), "{text}");
+        }
+        for text in ["4.000", "1,234", "1 234", "12'345'678", "1\u{202f}234", "1,234.00"] {
+            assert_eq!(integer(text.as_bytes()), Err(Flaw::Grouped), "{text}");
         }
         assert_eq!(integer(b"-5"), Err(Flaw::Negative));
         assert_eq!(integer(b"2,81358E+08"), Err(Flaw::Rounded));

@@ -6,7 +6,7 @@ use super::Row;
 use super::cells::{Cells, first_piece};
 use super::detect::{Detected, Detector, TYPED_ADVICE};
 use super::lines::{self, Lines};
-use super::sample::Head;
+use super::sample::{HEAD_BYTES, Head};
 use crate::input::{Input, Meter, Unpacked, decode};
 use crate::read::{FileReader, Sink};
 use crate::{Format, ReadOptions, TimeUnit, TraceError};
@@ -25,17 +25,21 @@ pub(crate) fn open(
         Ok::<_, TraceError>(Lines::new(
             decode(unpacked).map_err(|cause| input.error(cause))?,
             &input.name,
+            options.on_error,
         ))
     };
     let reopen = || lines_of(input.open(options.member.as_deref(), &Meter::default())?);
     let mut lines = lines_of(unpacked)?;
+    lines.look_ahead(HEAD_BYTES)?;
+    lines.truncation().iter().for_each(|cause| sink.warn_of_truncation(cause));
     let head = Head::read(&mut lines, &input.name)?;
     let is_typed = input.is_typed();
     let detected = Detector { head: &head, file: &input.name, options, is_typed }.detect()?;
+    detected.warnings.iter().for_each(|warning| sink.warn(warning));
     let mut rows =
         Rows { detected, cells: Cells::default(), time_unit: options.time_unit, is_typed };
     if head.lines.iter().all(|line| rows.survey(line.text)) {
-        if input.size()?.is_none() {
+        if input.opens_only_once()? {
             input.replace_with(lines.into_stream())?;
             lines = reopen()?;
         }
@@ -44,11 +48,6 @@ pub(crate) fn open(
     if let Some(objection) = rows.detected.parser.objection() {
         return Err(TraceError::file(&input.name, objection));
     }
-    rows.detected
-        .warnings
-        .iter()
-        .chain(&rows.detected.parser.warnings())
-        .for_each(|warning| sink.warn(warning));
     Ok(Box::new(TextReader { lines, rows, rest_of_line: 0..0 }))
 }
 
@@ -62,6 +61,10 @@ struct TextReader {
 impl FileReader for TextReader {
     fn format(&self) -> Format {
         self.rows.detected.format
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.rows.detected.parser.warnings()
     }
 
     fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError> {
@@ -80,12 +83,7 @@ impl FileReader for TextReader {
                     }
                 }
                 let Some(line) = self.lines.next(sink.line + 1)? else {
-                    self.rows
-                        .detected
-                        .parser
-                        .warnings()
-                        .iter()
-                        .for_each(|warning| sink.warn(warning));
+                    self.lines.truncation().iter().for_each(|cause| sink.warn_of_truncation(cause));
                     return Ok(false);
                 };
                 sink.line += 1;
@@ -108,7 +106,7 @@ impl TextReader {
             sink.warn("the last line has no line end, which fio always writes; if the log is cut off, its last length is wrong");
         }
         // However long the line, a batch stays small.
-        if self.rows.detected.parser.reads_pairs() {
+        if self.rows.detected.parser.reads_lists() {
             text = first_piece(text);
         }
         self.rest_of_line.start += text.len();

@@ -86,7 +86,16 @@ impl<'a> Row<'a> {
     }
 
     pub fn has_fraction(&self, cell: usize) -> bool {
-        number::has_fraction(self.cell(cell))
+        self.decimals(cell) > 0
+    }
+
+    pub fn decimals(&self, cell: usize) -> i64 {
+        number::decimals(self.cell(cell))
+    }
+
+    /// Whether two cells could be the halves of one number, parted at its thousands separator.
+    pub(super) fn may_split_thousands(&self) -> bool {
+        (1..self.len()).any(|cell| number::is_grouped(self.stretch(cell - 1, cell)))
     }
 
     /// `R`, `W`, `Read` or `Write`.

@@ -4,12 +4,15 @@ use rustc_hash::FxHashSet;
 
 use super::cells::{Cells, first_piece};
 use super::lines::{self, LINE_LIMIT_BYTES, Lines};
+use super::number::is_grouped;
 use super::{Header, Row, Separator};
 use crate::request::SECTOR_BYTES;
 use crate::{TimeUnit, TraceError};
 
 /// Detection reads this many lines, and more if they leave a tie.
 pub(super) const SAMPLE_LINES: usize = 2000;
+/// This much is read first, and usually holds those lines.
+pub(super) const HEAD_BYTES: usize = 256 << 10;
 /// Long lines make a sample this large sooner; each has many records, or much that is not read.
 const SAMPLE_BYTES: usize = 2 << 20;
 /// A file that starts with more lines of words is no trace with a title.
@@ -33,7 +36,7 @@ pub(super) struct Head<'a> {
 impl<'a> Head<'a> {
     /// Reads ahead, and consumes nothing.
     pub fn read(lines: &'a mut Lines, file: &str) -> Result<Self, TraceError> {
-        let mut bytes = 256 << 10;
+        let mut bytes = HEAD_BYTES;
         loop {
             lines.look_ahead(bytes)?;
             if lines.ended() || bytes > LINE_LIMIT_BYTES || Head::of(lines, file)?.has(SAMPLE_LINES)
@@ -160,6 +163,9 @@ pub(crate) struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
+    pub const EMPTY: Self =
+        Self { separator: Separator::COMMA, header: None, lines: Vec::new(), time_unit: None };
+
     pub(super) fn new(
         lines: &[Line<'a>],
         separator: Separator,
@@ -196,6 +202,15 @@ impl<'a> Sample<'a> {
             && self.integers(column).any(|value| value > 0)
     }
 
+    /// Whether a column's commas, in a file that commas separate, could all stand between thousands.
+    pub fn may_group_thousands(&self, column: usize) -> bool {
+        let with_comma =
+            || self.rows().map(|row| row.cell(column)).filter(|cell| cell.contains(&b','));
+        self.separator == Separator::COMMA
+            && with_comma().next().is_some()
+            && with_comma().all(is_grouped)
+    }
+
     /// How many different whole numbers a column has.
     pub fn variety(&self, column: usize) -> usize {
         self.integers(column).collect::<FxHashSet<_>>().len()
@@ -203,11 +218,15 @@ impl<'a> Sample<'a> {
 
     /// Whether a column rises as a clock or a counter does: nearly always, to many values.
     pub fn climbs(&self, column: usize) -> bool {
+        self.seldom_falls(column) && self.variety(column) * 2 > self.lines.len().max(16)
+    }
+
+    pub fn seldom_falls(&self, column: usize) -> bool {
         let falls = self
             .integers(column)
             .zip(self.integers(column).skip(1))
             .filter(|(before, after)| after < before)
             .count();
-        falls * 10 <= self.lines.len() && self.variety(column) * 2 > self.lines.len().max(16)
+        falls * 10 <= self.lines.len()
     }
 }

@@ -141,12 +141,28 @@ fn a_lost_column_does_not_make_a_page_trace() {
 
 #[test]
 fn five_numbers_are_not_taken_for_tencent_in_silence() {
-    let bandwidth_log = table(|entry| format!("{}, {}, 1, 0, 0", entry.second * 500, entry.sector));
-    assert_refused(bandwidth_log, &["not its values"]);
     let undated = table(|entry| format!("{},{},8,1,0", entry.second, entry.sector));
     read(&undated).assert_warns("not seconds since 1970");
     let told = read_with(undated, &options(|options| options.format = Some(Format::Tencent)));
     assert_eq!(told.unwrap().summary.warnings, [""; 0]);
+}
+
+#[test]
+fn fios_latency_and_bandwidth_logs_pass_for_no_other_format() {
+    let log = |rest: &str| table(|entry| format!("{}, {}, {rest}", entry.second, entry.sector));
+    for rest in ["1, 4096", "0, 1000", "0, 0", "1, 0, 0", "1, 4096, 0", "2, 4096, 0, 0x0000"] {
+        assert_refused(log(rest), &["fio", "log_offset"]);
+    }
+    assert_refused(log("1, 4096").replace(", ", ";"), &["log_offset"]);
+    let columns = "time_ms,_,op,size_bytes,offset_bytes";
+    assert_refused(log("1, 4096, 8192, 0"), &["fio", columns]);
+    let named = options(|options| options.columns = Some(columns.to_owned()));
+    assert_eq!(
+        read_with(log("1, 4096, 8192, 0"), &named).unwrap().extents()[0],
+        (Op::Write, 8192, 4096)
+    );
+    let arc = table(|entry| format!("{}, 8, 0, {}", entry.second * 8, entry.second + 600));
+    assert_eq!(read(arc).summary.format, "arc");
 }
 
 #[test]

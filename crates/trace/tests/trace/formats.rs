@@ -113,6 +113,31 @@ fn typed_references_need_no_format() {
 }
 
 #[test]
+fn numbers_that_could_be_pages_or_pairs_earn_a_warning_and_the_format_decides() {
+    let as_format = |format| options(|options| options.format = format);
+    let typed =
+        |text: &str, format| drain(TraceFiles::from_text("typed", text).open(&as_format(format))?);
+    let saved = |text: &str, format| read_with(text, &as_format(format));
+    for read in [&typed as &dyn Fn(&str, _) -> _, &saved] {
+        for text in ["1 2 1 3 1 4", "1 2 1 3\n1 4 0 5\n", "1 2"] {
+            let pages: Vec<u64> =
+                text.split_whitespace().map(|page| page.parse().unwrap()).collect();
+            read(text, None).unwrap().assert_warns("--format page");
+            let pairs = read(text, Some(Format::OpPage)).unwrap();
+            assert_eq!((pairs.requests.len(), pairs.summary.warnings.len()), (pages.len() / 2, 0));
+            let list = read(text, Some(Format::Page)).unwrap().extents();
+            assert!(list.into_iter().eq(pages.iter().map(|page| (Op::Read, page * PAGE, PAGE))));
+        }
+        for pairs in ["1,2 1,3", "1 2\n1 3\n", "1,234"] {
+            assert_eq!(read(pairs, None).unwrap().summary.warnings, [""; 0]);
+            assert!(read(pairs, Some(Format::Page)).is_err(), "{pairs}");
+        }
+        assert_eq!(read("1, 2, 1, 3", Some(Format::Page)).unwrap().requests.len(), 4);
+    }
+    read("7 0 1 2 0\n").assert_warns("--format page");
+}
+
+#[test]
 fn spc_may_have_more_columns() {
     assert_eq!(
         read("0,8,512,w,0.5,extra,7\n0,9,0,R,0.75,Alpha/NT\n").extents(),
@@ -182,7 +207,7 @@ fn fio_waits_flushes_and_starts_again() {
         trace.extents(),
         [(Op::Write, 0, 512), (Op::Flush, 0, 0), (Op::Trim, 512, 8 << 30), (Op::Flush, 0, 0)]
     );
-    assert_eq!(trace.times_ns(), [0, 250_000, 250_000, 255_000]);
+    assert_eq!(trace.times_ns(), [0, 250_000_000, 250_000_000, 250_005_000]);
     assert_eq!(trace.summary.volumes, ["/dev/sdb", "b"]);
     assert!(!read("fio version 2 iolog\na read 0 512\n").summary.timed);
 }

@@ -1,6 +1,6 @@
 //! Compression, archives and pipes.
 
-use flashlab_trace::{Format, read_text};
+use flashlab_trace::{Format, OnError, read_text};
 
 use crate::samples::{self, gzip, packed, tar, utf_16};
 use crate::support::{assert_refused, assert_says, options, read, read_with};
@@ -129,4 +129,77 @@ fn a_member_of_what_is_no_archive_earns_a_warning() {
     let member = options(|options| options.member = Some("a".to_owned()));
     read_with("7\n", &member).unwrap().assert_warns("trace.member is ignored");
     assert_eq!(read_with(gzip(&tar(&[("a", b"7\n")])), &member).unwrap().summary.warnings, [""; 0]);
+}
+
+#[test]
+fn joined_archives_are_one_archive() {
+    let (a, b) = (tar(&[("a", b"7\n")]), tar(&[("b", b"8\n9\n")]));
+    for joined in [
+        [&a[..], &b].concat(),
+        [gzip(&a), gzip(&b)].concat(),
+        [&a[..], &vec![0; 2 << 20], &b].concat(),
+    ] {
+        assert_refused(&joined, &["several files", "a, b"]);
+        let second = options(|options| options.member = Some("b".to_owned()));
+        assert_eq!(read_with(joined, &second).unwrap().requests.len(), 2);
+    }
+    assert_refused(a.repeat(2), &["same name"]);
+    assert_refused([a, gzip(&b)].concat(), &["tar", "damaged"]);
+}
+
+#[test]
+fn skipping_errors_reads_the_whole_lines_before_a_cut() {
+    let skip = options(|options| options.on_error = OnError::Skip);
+    let text: String =
+        (0..150_000u64).map(|line| format!("{}\n", line * line % 1_000_003)).collect();
+    let whole = read(&text).requests;
+    for (kind, bytes) in packed(text.as_bytes()) {
+        let trace = read_with(&bytes[..bytes.len() * 3 / 4], &skip).unwrap();
+        assert!(trace.requests.len() > 50_000 && whole.starts_with(&trace.requests), "{kind}");
+        trace.assert_warns("before the cut");
+    }
+    let archive = tar(&[("a", b"17\n18\n19\n")]);
+    assert_eq!(read_with(&archive[..512 + 7], &skip).unwrap().requests.len(), 2);
+    let mut wrong_checksum = gzip(text.as_bytes());
+    *wrong_checksum.iter_mut().nth_back(5).unwrap() ^= 1;
+    assert_says(read_with(wrong_checksum, &skip), &["damaged"]);
+}
+
+#[test]
+fn xz_may_have_a_large_dictionary() {
+    let [.., (_, mut xz), _] = packed(b"7\n");
+    // The block's header follows the stream's 12 bytes, and names LZMA2 (0x21) and then its dictionary.
+    let header = &mut xz[12..24];
+    assert_eq!(header[..4], [2, 0, 0x21, 1]);
+    header[4] = 36;
+    let mut checksum = flate2::Crc::new();
+    checksum.update(&header[..8]);
+    header[8..].copy_from_slice(&checksum.sum().to_le_bytes());
+    assert_eq!(read(xz).requests.len(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_spooled_pipe_is_read_only_as_far_as_it_is_needed() {
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+
+    for (line, outcome) in [("\0", Err("binary")), ("yes\n", Err("not a trace")), ("7\n", Ok(5))] {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        let feeder = std::thread::spawn(move || writer.write_all(line.repeat(4 << 20).as_bytes()));
+        let files =
+            flashlab_trace::TraceFiles::new(vec![format!("/dev/fd/{}", reader.as_raw_fd()).into()]);
+        files.spool().unwrap();
+        for _ in 0..2 {
+            let pass = files
+                .open(&options(|options| options.max_requests = Some(5)))
+                .and_then(crate::support::drain);
+            match outcome {
+                Ok(requests) => assert_eq!(pass.unwrap().requests.len(), requests),
+                Err(words) => assert_says(pass, &[words]),
+            }
+        }
+        drop((files, reader));
+        assert!(feeder.join().unwrap().is_err(), "the pipe of {line:?} was drained");
+    }
 }

@@ -14,3 +14,4 @@ mod selection;
 mod stats;
 mod support;
 mod tables;
+mod times;

@@ -1,6 +1,6 @@
 //! Tables whose columns are named.
 
-use flashlab_trace::{Format, Op, TimeUnit};
+use flashlab_trace::{Action, Format, Op, TimeUnit};
 
 use crate::samples;
 use crate::support::{PAGE, assert_refused, assert_says, options, read, read_with};
@@ -93,4 +93,70 @@ fn a_published_table_keeps_its_units_when_its_columns_are_moved() {
             .collect();
         assert_eq!(read(moved).content(), read(text).content(), "{format}");
     }
+}
+
+#[test]
+fn an_action_column_counts_each_request_once() {
+    let rows =
+        "a,Q,WS,1,8\na,G,WS,2,8\na,P,N,,\na,D,WS,3,8\na,D,WS,3,8\nb,D,write,3,8\na,C,WS,3,8\n";
+    let text = format!("device,action,rwbs,sector,sectors\n{rows}");
+    let in_words = text.replace(",D,", ",issue,").replace(",C,", ",complete,");
+    for trace in [read(&text), read(in_words)] {
+        assert_eq!(
+            (trace.extents(), trace.volumes()),
+            (vec![(Op::Write, 1536, 4096); 2], vec![0, 1])
+        );
+    }
+    let queued = options(|options| options.action = Some(Action::Queued));
+    assert_eq!(read_with(text, &queued).unwrap().extents(), [(Op::Write, 512, 4096)]);
+    assert_eq!(read("action,op,sector,sectors\nallow,W,1,8\ndeny,W,1,8\n").requests.len(), 2);
+}
+
+#[test]
+fn an_operation_may_be_rwbs_letters_but_not_any_word_that_starts_like_them() {
+    let text = "rwbs,sector,sectors\nFWFS,1,8\nRSM,2,8\nFF,0,0\nFWS,,\nDE,3,8\n";
+    let ops: Vec<_> = read(text).requests.iter().map(|request| request.op).collect();
+    assert_eq!(ops, [Op::Flush, Op::Write, Op::Read, Op::Flush, Op::Flush, Op::Trim]);
+    read(text).assert_warns("FUA");
+    for word in ["rename", "delete", "RW"] {
+        assert_refused(format!("{text}{word},1,8\n"), &["unknown operation", word]);
+    }
+}
+
+#[test]
+fn a_size_beside_a_sector_counts_sectors_unless_it_looks_like_bytes() {
+    let first_len = |address: &str, sizes: &[u64]| {
+        let rows: String = sizes.iter().map(|size| format!("W,7,{size}\n")).collect();
+        read(format!("op,{address},length\n{rows}")).requests[0].len
+    };
+    assert_eq!(first_len("sector", &[1024, 1024, 8]), 1024 * 512);
+    assert_eq!(first_len("lba", &[1]), 512);
+    assert_eq!(first_len("sector", &[1024, 512]), 1024);
+    assert_eq!(first_len("sector", &[[4096; 20].as_slice(), &[36]].concat()), 4096);
+    assert_eq!(first_len("offset", &[8]), 8);
+    read("op,sector,length\nW,7,8\n").assert_warns("`length` has no unit and is read as sectors");
+}
+
+#[test]
+fn the_column_that_is_blamed_is_the_one_at_fault() {
+    let message = |text| read_with(text, &Default::default()).unwrap_err().to_string();
+    let blames = message("who,kind,sector,sectors\nfio,W,1,2\n");
+    assert!(blames.contains("unless it is `kind`") && !blames.contains("`who`"), "{blames}");
+    assert_refused("who,op,where,bytes\nfio,W,1,2\n", &["address", "`who`, `where`"]);
+    assert_refused("op,offset_bytes,size_bytes\nW,1x,2y\n", &["line 2", "the address `1x`"]);
+}
+
+#[test]
+fn thousands_separators_are_named() {
+    let header = "time_us,op,offset_bytes,size_bytes";
+    for row in [
+        "1,W,\"4,276,224\",\"4,096\"",
+        "1,W,4,276,224,512",
+        "1,W,4'096,512",
+        "\"1,507,000\",W,0,512",
+    ] {
+        assert_refused(format!("{header}\n{row}\n"), &["line 2", "thousands"]);
+    }
+    assert_refused("1;web;0;Write;1.048.576;4096;9\n", &["thousands"]);
+    read(format!("{header}\n137,W,0,512\n\"1,507\",W,0,512\n")).assert_warns("thousands");
 }

@@ -1,7 +1,7 @@
 //! `[trace]`: how trace files are read.
 
 use flashlab_core::BufferLayer;
-use flashlab_trace::{Action, Format, OnError, ReadOptions, TimeUnit, TraceError};
+use flashlab_trace::{Action, Format, Fua, OnError, ReadOptions, TimeUnit, TraceError};
 
 use super::buffer;
 use crate::config::{Config, ConfigError, Kind, MAX_COUNT, keys};
@@ -25,8 +25,10 @@ keys! {
     COLUMNS: Option<String> = "trace.columns", Kind::Text, "";
     /// The file to read from a tar archive that holds several.
     MEMBER: Option<String> = "trace.member", Kind::Text, "";
-    /// blktrace and blkparse: the action that counts; by default the first of D, C and Q that the trace has.
+    /// blktrace, blkparse and tables with an `action` column: the action that counts; by default the first of D, C and Q that the trace has.
     ACTION: Option<String> = "trace.action", one_of!(Action), "";
+    /// A write with FUA ("force unit access"): `warn` that it is an ordinary write here, or `flush` after it.
+    FUA: String = "trace.fua", one_of!(Fua), "warn";
     /// Keep only this volume, by the name that `flashlab trace stats` gives it.
     VOLUME: Option<String> = "trace.volume", Kind::Text, "";
     /// Drop the requests that arrive before this time, counted from the trace's first request.
@@ -61,6 +63,7 @@ fn fill(options: &mut ReadOptions, config: &Config) -> Result<(), TraceError> {
     options.columns = config.read(COLUMNS);
     options.member = config.read(MEMBER);
     options.action = config.read(ACTION).map(|name| name.parse()).transpose()?;
+    options.fua = config.read(FUA).parse()?;
     options.volume = config.read(VOLUME);
     options.start_ns = config.read(START).unwrap_or(0);
     options.end_ns = config.read(END);

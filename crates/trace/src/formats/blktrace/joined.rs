@@ -6,26 +6,35 @@ use std::collections::btree_map::Entry;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 
-use super::CpuFile;
+use super::record::{CpuFile, RawRecord};
 use crate::input::{Input, Meter};
-use crate::{ReadOptions, TraceError};
+use crate::{OnError, ReadOptions, TraceError};
 
 /// Each part takes an open file.
 const MOST_PARTS: usize = 1000;
 /// An interrupt can put one processor's events out of order, but not by this much.
-const RESTART_NS: u64 = 1_000_000_000;
+pub(super) const LONGEST_DISORDER_NS: u64 = 1_000_000_000;
 
-/// A temporary file for each device and processor.
-pub(super) struct Parted(Vec<File>);
+pub(super) struct Parted {
+    /// A temporary file for each device and processor.
+    files: Vec<File>,
+    truncation: Option<String>,
+}
 
 impl Parted {
     /// Readers that were opened before must not be used again: they share their positions with these.
     pub fn open(&self, name: &str) -> Result<Vec<CpuFile>, TraceError> {
         let open = |mut file: &File| {
             file.rewind()?;
-            Ok(CpuFile::new(name, Box::new(file.try_clone()?)))
+            let mut part = CpuFile::new(name, Box::new(file.try_clone()?), OnError::Stop);
+            part.truncation.clone_from(&self.truncation);
+            Ok(part)
         };
-        self.0.iter().map(open).collect::<io::Result<_>>().map_err(|cause| unparted(name, &cause))
+        self.files
+            .iter()
+            .map(open)
+            .collect::<io::Result<_>>()
+            .map_err(|cause| unparted(name, &cause))
     }
 }
 
@@ -37,7 +46,8 @@ pub(super) fn part(input: &Input, options: &ReadOptions) -> Result<Option<Parted
     }
     let failed = |cause: io::Error| unparted(&input.name, &cause);
     let (mut joined, mut parts) = (open()?, BTreeMap::new());
-    while let Some((record, _)) = joined.next()? {
+    let mut record = RawRecord::EMPTY;
+    while joined.next(&mut record)?.is_some() {
         let is_full = parts.len() == MOST_PARTS;
         let (last_ns, part) = match parts.entry(record.origin()) {
             Entry::Occupied(part) => part.into_mut(),
@@ -48,22 +58,23 @@ pub(super) fn part(input: &Input, options: &ReadOptions) -> Result<Option<Parted
                 part.insert((0u64, BufWriter::new(tempfile::tempfile().map_err(failed)?)))
             }
         };
-        if std::mem::replace(last_ns, record.ns()).saturating_sub(record.ns()) > RESTART_NS {
+        if std::mem::replace(last_ns, record.ns()).saturating_sub(record.ns()) > LONGEST_DISORDER_NS
+        {
             let cause = format!("another recording starts at record {}", joined.records);
             return Err(unparted(&input.name, &cause));
         }
-        part.write_all(&record.without_payload()).map_err(failed)?;
+        part.write_all(record.without_payload()).map_err(failed)?;
     }
     let files = parts
         .into_values()
         .map(|(_, part)| part.into_inner().map_err(|error| failed(error.into_error())));
-    Ok(Some(Parted(files.collect::<Result<_, _>>()?)))
+    Ok(Some(Parted { files: files.collect::<Result<_, _>>()?, truncation: joined.truncation }))
 }
 
 /// Whether time never falls back between one processor's event and another's. Damage is left for the reader to report.
 fn is_merged(mut file: CpuFile) -> bool {
-    let mut last = None;
-    while let Ok(Some((record, _))) = file.next() {
+    let (mut last, mut record) = (None, RawRecord::EMPTY);
+    while let Ok(Some(_)) = file.next(&mut record) {
         let before = last.replace((record.origin(), record.ns()));
         if before.is_some_and(|(origin, ns)| origin != record.origin() && ns > record.ns()) {
             return false;

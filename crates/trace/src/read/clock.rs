@@ -4,13 +4,15 @@ const SECOND_NS: u64 = 1_000_000_000;
 pub(super) const HOUR_NS: u64 = 3600 * SECOND_NS;
 /// Stamps from several processors or hosts are out of order by less than this.
 const LONGEST_DISORDER_NS: u64 = 60 * SECOND_NS;
+/// No pause is this long. blkparse prints a negative time as 40 years, and a clock that is set jumps from 1970.
+const LONGEST_PAUSE_NS: u64 = 20 * 365 * 24 * HOUR_NS;
 /// A jump is believed once this many stamps have followed it.
 const MOST_WILD_STAMPS: u32 = 16;
 
 /// A request stamped earlier than the latest so far arrives with its predecessor. What follows depends on why.
 /// After mere disorder the old stamps still hold. After a restart the new ones do, and keep their gaps.
 ///
-/// A stamp far ahead is wild if the next ones go on from where the clock was before it.
+/// A stamp far ahead is wild if the next ones go on from where the clock was before it, or if it is decades ahead.
 #[derive(Debug, Default)]
 pub(super) struct Clock {
     now_ns: u64,
@@ -38,8 +40,10 @@ struct Jump {
 pub(super) enum Surprise {
     /// The time of this request and the next few may be taken back.
     Jump,
+    /// The same, but the jump itself is too long to be true, and has taken no time.
+    WildJump,
     /// It is taken back: the requests since the jump arrived at this time.
-    Wild { time_ns: u64 },
+    Return { time_ns: u64, was_believed: bool },
 }
 
 impl Clock {
@@ -81,7 +85,10 @@ impl Clock {
             Some(jump) if jump.is_undone_by(stamp, first) => {
                 (latest, self.fall) = (jump.from, None);
                 (self.now_ns, self.longest_pause_ns) = (jump.now_ns, jump.longest_pause_ns);
-                surprise = Some(Surprise::Wild { time_ns: jump.now_ns });
+                surprise = Some(Surprise::Return {
+                    time_ns: jump.now_ns,
+                    was_believed: jump.to - jump.from <= LONGEST_PAUSE_NS,
+                });
             }
             Some(jump)
                 if jump.stamps < MOST_WILD_STAMPS && stamp >= jump.from.midpoint(jump.to) =>
@@ -99,15 +106,16 @@ impl Clock {
         }
         let (step, span) = (stamp.abs_diff(latest), latest - first);
         if stamp >= latest {
+            let pause = if step > LONGEST_PAUSE_NS { 0 } else { step };
             let dwarfs_the_past = step > SECOND_NS && (1..step / 16).contains(&span);
             if surprise.is_none() && (step > LONGEST_DISORDER_NS || dwarfs_the_past) {
                 let Self { now_ns, longest_pause_ns, .. } = *self;
                 self.jump =
                     Some(Jump { from: latest, to: stamp, now_ns, longest_pause_ns, stamps: 1 });
-                surprise = Some(Surprise::Jump);
+                surprise = Some(if pause == step { Surprise::Jump } else { Surprise::WildJump });
             }
-            self.longest_pause_ns = self.longest_pause_ns.max(step);
-            self.wait(step);
+            self.longest_pause_ns = self.longest_pause_ns.max(pause);
+            self.wait(pause);
             latest = stamp;
         } else {
             let is_back_at_start = span > 0 && step >= span - span / 16;

@@ -41,7 +41,7 @@ pub(crate) struct Sink {
     clock: Clock,
     /// Where in `requests` the clock last jumped ahead.
     jump_index: usize,
-    /// How many wild stamps there were, and where the first was.
+    /// How often the stamps went wild, and where the first was.
     wild_stamps: Option<(u64, String)>,
     volumes: Volumes,
     timed: bool,
@@ -121,15 +121,20 @@ impl Sink {
 
     #[cold]
     fn handle(&mut self, surprise: Surprise) {
-        let Surprise::Wild { time_ns } = surprise else {
+        let mut line = self.line;
+        let is_newly_wild = if let Surprise::Return { time_ns, was_believed } = surprise {
+            let wild = self.requests.get_mut(self.jump_index..).unwrap_or_default();
+            wild.iter_mut().for_each(|request| request.time_ns = time_ns);
+            line = wild.first().map_or(line, |request| request.line);
+            was_believed
+        } else {
             self.jump_index = self.requests.len();
-            return;
+            surprise == Surprise::WildJump
         };
-        let wild = self.requests.get_mut(self.jump_index..).unwrap_or_default();
-        wild.iter_mut().for_each(|request| request.time_ns = time_ns);
-        let line = wild.first().map_or(self.line, |request| request.line);
-        self.wild_stamps.get_or_insert_with(|| (0, format!("{}, line {line}", self.file))).0 +=
-            wild.len() as u64;
+        if is_newly_wild {
+            self.wild_stamps.get_or_insert_with(|| (0, format!("{}, line {line}", self.file))).0 +=
+                1;
+        }
     }
 
     /// Moves the requests to the empty `batch`. If more will follow, those stay whose stamps may yet prove wild.
@@ -235,7 +240,7 @@ impl Sink {
     pub fn summary(&self, latest: &[String]) -> Summary {
         let latest = latest.iter().map(|warning| format!("{}: {warning}", self.file));
         let wild = self.wild_stamps.iter().map(|(count, first)| {
-            format!("{first}: the time stamp is far ahead of those around it; such requests ({count} in all) arrive with their predecessors")
+            format!("{first}: the time stamp is far ahead of those around it; no time passes in such a jump ({count} in all)")
         });
         let pause = self.clock.dominant_pause_ns().map(|ns| {
             format!("one pause of {} hours is over 99% of the trace's time; if a time stamp is wrong, so are the duration and all rates", ns / HOUR_NS)

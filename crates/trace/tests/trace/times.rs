@@ -18,7 +18,8 @@ fn seconds(text: &str) -> Vec<u64> {
 #[test]
 fn a_wild_stamp_arrives_with_its_predecessor_wherever_a_batch_ends() {
     for wild in [1, 2000, 4094, 4095, 4096, 8191] {
-        let text = spc((0..9000).map(|second| if second == wild { 40 * YEAR } else { second }));
+        let text = spc((0..9000)
+            .map(|second| if second == wild { (wild % 2 * 39 + 1) * YEAR } else { second }));
         let expected = (0..9000).map(|second| second - u64::from(second == wild));
         assert!(seconds(&text).into_iter().eq(expected), "{wild}");
         read(&text).assert_warns(&format!("line {}: the time stamp is far ahead", wild + 1));
@@ -31,6 +32,15 @@ fn a_wild_stamp_arrives_with_its_predecessor_wherever_a_batch_ends() {
 fn a_few_wild_stamps_in_a_row_are_wild_too_and_so_is_one_that_dwarfs_a_short_trace() {
     assert_eq!(seconds(&spc([0, 1, YEAR, YEAR, YEAR + 1, 2, 3])), [0, 1, 1, 1, 1, 2, 3]);
     assert_eq!(seconds(&spc([0, 1, 50, 2, 3])), [0, 1, 1, 2, 3]);
+}
+
+#[test]
+fn a_jump_of_decades_takes_no_time_however_long_the_stamps_stay_there() {
+    let stamps = (0..3).chain(40 * YEAR..40 * YEAR + 100);
+    assert_eq!(seconds(&spc(stamps.clone())).last(), Some(&101));
+    let text = spc(stamps.chain(3..6));
+    assert_eq!(seconds(&text).last(), Some(&103));
+    read(text).assert_warns("line 4: the time stamp is far ahead");
 }
 
 #[test]

@@ -1,36 +1,62 @@
 //! Buffered reading and writing for one client.
 //!
-//! Replies pile up while more requests are at hand, and leave before any wait for the client. So a
-//! deep queue costs two system calls for each batch, and a shallow one is never delayed.
+//! Replies are batched while more requests are at hand, and leave before any wait for the client. So a
+//! deep queue costs few system calls, and a shallow one is never delayed.
 
-use std::io::{self, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
+
+use crate::MAX_PAYLOAD_BYTES;
+use crate::replies::Replies;
 
 /// What each buffer holds, except while a larger request is being served.
 const BATCH_BYTES: usize = 256 << 10;
 
-/// Holding back more would leave a client with a deep queue idle while the rest are served.
-const BATCH_REPLIES: u32 = 8;
-
 pub(crate) struct Connection<S> {
-    stream: S,
+    incoming: S,
     inbox: Vec<u8>,
     /// `inbox[start..end]` has arrived and has not been taken.
     start: usize,
     end: usize,
+    taken_bytes: u64,
+    /// The reply that is being built.
     outbox: Vec<u8>,
-    queued_replies: u32,
+    replies: Replies<S>,
 }
 
-impl<S: Read + Write> Connection<S> {
-    pub fn new(stream: S) -> Self {
-        Self {
-            stream,
+impl<S: Read + Write + Send + 'static> Connection<S> {
+    pub fn new(incoming: S, outgoing: S) -> io::Result<Self> {
+        Ok(Self {
+            incoming,
             inbox: vec![0; BATCH_BYTES],
             start: 0,
             end: 0,
+            taken_bytes: 0,
             outbox: Vec::new(),
-            queued_replies: 0,
+            replies: Replies::new(outgoing)?,
+        })
+    }
+}
+
+impl<S: Read + Write> Connection<S> {
+    /// Waits for a byte. It fails at the first silence of a client whose server is stopping.
+    pub fn await_request(&mut self) -> io::Result<()> {
+        if self.start == self.end {
+            self.prepare_to_wait(0);
+            self.read_some(1)?;
         }
+        Ok(())
+    }
+
+    /// Receives until the client of a stopping server falls silent, or the inbox is as large as it may be.
+    /// Returns how many bytes have arrived on this connection.
+    pub fn receive_in_flight(&mut self) -> u64 {
+        let most_bytes = MAX_PAYLOAD_BYTES as usize;
+        while self.end < most_bytes && self.read_some(most_bytes).is_ok() {}
+        self.taken_bytes + (self.end - self.start) as u64
+    }
+
+    pub fn taken_bytes(&self) -> u64 {
+        self.taken_bytes
     }
 
     /// Waits for the next `bytes` bytes.
@@ -39,6 +65,7 @@ impl<S: Read + Write> Connection<S> {
             self.receive(bytes)?;
         }
         self.start += bytes;
+        self.taken_bytes += bytes as u64;
         Ok(&self.inbox[self.start - bytes..self.start])
     }
 
@@ -68,99 +95,90 @@ impl<S: Read + Write> Connection<S> {
         Ok(())
     }
 
-    /// Queues the parts of a message.
+    /// Adds parts to the reply that is being built.
     pub fn put(&mut self, parts: &[&[u8]]) {
         parts.iter().for_each(|part| self.outbox.extend_from_slice(part));
     }
 
-    /// What is queued, for a message that is built in place.
+    /// The reply so far, for one that is built in place.
     pub fn outbox(&mut self) -> &mut Vec<u8> {
         &mut self.outbox
     }
 
-    /// Follows each reply. It keeps the queue short, so a client that reads nothing stops being served.
-    pub fn send_if_full(&mut self) -> io::Result<()> {
-        self.queued_replies += 1;
-        let is_full = self.outbox.len() >= BATCH_BYTES || self.queued_replies >= BATCH_REPLIES;
-        if is_full { self.send() } else { Ok(()) }
+    /// Follows each reply.
+    pub fn finish_reply(&mut self) {
+        if self.start == self.end {
+            return self.send();
+        }
+        self.replies.hold(&self.outbox);
+        self.clear_outbox();
     }
 
-    pub fn send(&mut self) -> io::Result<()> {
-        self.stream.write_all(&self.outbox)?;
+    /// Sends all that there is.
+    pub fn send(&mut self) {
+        self.replies.send(&self.outbox);
+        self.clear_outbox();
+    }
+
+    fn clear_outbox(&mut self) {
         self.outbox.clear();
-        self.queued_replies = 0;
         self.outbox.shrink_to(4 * BATCH_BYTES);
-        Ok(())
     }
 
     fn receive(&mut self, bytes: usize) -> io::Result<()> {
-        self.send()?;
+        self.prepare_to_wait(bytes);
+        while self.end < bytes {
+            match self.read_some(bytes) {
+                // The rest of a request is worth more than one silence.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends the replies, and makes room for `bytes` bytes, fewer than which have arrived.
+    fn prepare_to_wait(&mut self, bytes: usize) {
+        self.send();
         self.inbox.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
         if self.inbox.len() > bytes.max(4 * BATCH_BYTES) {
             self.inbox.truncate(bytes.max(BATCH_BYTES));
             self.inbox.shrink_to_fit();
         }
-        while self.end < bytes {
-            if self.end == self.inbox.len() {
-                // Memory follows what a client has sent, not what it has announced.
-                self.inbox.resize(bytes.min(2 * self.end), 0);
-            }
-            match self.stream.read(&mut self.inbox[self.end..]) {
-                Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
-                Ok(received) => self.end += received,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+    }
+
+    /// Receives at least one byte. A full inbox grows, up to `most_bytes`.
+    fn read_some(&mut self, most_bytes: usize) -> io::Result<()> {
+        if self.end == self.inbox.len() {
+            // Memory follows what a client has sent, not what it has announced.
+            self.inbox.resize(most_bytes.min(2 * self.end), 0);
+        }
+        loop {
+            match self.incoming.read(&mut self.inbox[self.end..]) {
+                Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+                Ok(received) => {
+                    self.end += received;
+                    return Ok(());
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
         }
-        Ok(())
     }
 }
 
 /// The error that ends a connection whose bytes make no sense.
 pub(crate) fn violation(what: &'static str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, what)
+    io::Error::new(ErrorKind::InvalidData, what)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// A client that has sent everything already, and notes the size of each write to it.
-    struct Eager {
-        sent: io::Cursor<Vec<u8>>,
-        writes: Vec<usize>,
-    }
-
-    impl Read for Eager {
-        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-            self.sent.read(out)
-        }
-    }
-
-    impl Write for Eager {
-        fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-            self.writes.push(data.len());
-            Ok(data.len())
-        }
-
-        fn flush(&mut self) -> io::Result<()> {
-            Ok(())
-        }
-    }
-
-    fn connection(sent_bytes: usize) -> Connection<Eager> {
-        Connection::new(Eager { sent: io::Cursor::new(vec![7; sent_bytes]), writes: Vec::new() })
-    }
-
-    #[test]
-    fn the_replies_to_a_deep_queue_leave_eight_at_a_time() {
-        let mut connection = connection(32 * 4096);
-        while connection.take(4096).is_ok() {
-            connection.put(&[&[0; 16]]);
-            connection.send_if_full().unwrap();
-        }
-        assert_eq!(connection.stream.writes, [8 * 16; 4]);
+    fn connection(sent_bytes: usize) -> Connection<io::Cursor<Vec<u8>>> {
+        Connection::new(io::Cursor::new(vec![7; sent_bytes]), io::Cursor::default()).unwrap()
     }
 
     #[test]

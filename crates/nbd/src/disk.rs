@@ -13,6 +13,12 @@ pub trait Disk: Send + 'static {
         4096
     }
 
+    /// Whether the disk takes no changes. Clients are told when they connect. While it is true, writes,
+    /// zeroes and trims get [`DiskError::ReadOnly`] and never reach the disk.
+    fn is_read_only(&self) -> bool {
+        false
+    }
+
     /// Fills `out`.
     fn read(&mut self, offset: u64, out: &mut [u8]) -> Result<(), DiskError>;
 

@@ -28,11 +28,13 @@ const INFO_EXPORT: u16 = 0;
 const INFO_BLOCK_SIZE: u16 = 3;
 
 const HAS_FLAGS: u16 = 1 << 0;
+const READ_ONLY: u16 = 1 << 1;
 const SEND_FLUSH: u16 = 1 << 2;
 const SEND_FUA: u16 = 1 << 3;
 const SEND_TRIM: u16 = 1 << 5;
 const SEND_WRITE_ZEROES: u16 = 1 << 6;
 const CAN_MULTI_CONN: u16 = 1 << 8;
+const READ_ONLY_ABILITIES: u16 = HAS_FLAGS | READ_ONLY | SEND_FLUSH | CAN_MULTI_CONN;
 const ABILITIES: u16 =
     HAS_FLAGS | SEND_FLUSH | SEND_FUA | SEND_TRIM | SEND_WRITE_ZEROES | CAN_MULTI_CONN;
 
@@ -44,12 +46,17 @@ const MAX_OPTION_BYTES: usize = 64 << 10;
 pub(crate) struct Export {
     pub size_bytes: u64,
     preferred_block_bytes: u32,
+    flags: u16,
 }
 
 impl Export {
     pub fn of(disk: &impl Disk) -> Self {
         let preferred = disk.preferred_block_bytes().clamp(512, MAX_PAYLOAD_BYTES);
-        Self { size_bytes: disk.size_bytes(), preferred_block_bytes: preferred.next_power_of_two() }
+        Self {
+            size_bytes: disk.size_bytes(),
+            preferred_block_bytes: preferred.next_power_of_two(),
+            flags: if disk.is_read_only() { READ_ONLY_ABILITIES } else { ABILITIES },
+        }
     }
 }
 
@@ -79,7 +86,7 @@ pub(crate) fn negotiate<S: Read + Write>(
         }
         let option = connection.take_u32()?;
         match (Exchange { connection, option, export, pads }).answer()? {
-            Next::Option => connection.send_if_full()?,
+            Next::Option => connection.finish_reply(),
             next => return Ok(next == Next::Transmission),
         }
     }
@@ -121,14 +128,14 @@ impl<S: Read + Write> Exchange<'_, S> {
 
     fn export_name(&mut self) -> Next {
         let padding: &[u8] = if self.pads { &[0; 124] } else { &[] };
-        let size = self.export.size_bytes.to_be_bytes();
-        self.connection.put(&[&size, &ABILITIES.to_be_bytes(), padding]);
+        let (size, flags) = (self.export.size_bytes.to_be_bytes(), self.export.flags.to_be_bytes());
+        self.connection.put(&[&size, &flags, padding]);
         Next::Transmission
     }
 
     fn describe(&mut self, next: Next) -> Next {
-        let size = self.export.size_bytes.to_be_bytes();
-        self.reply(REP_INFO, &[&INFO_EXPORT.to_be_bytes(), &size, &ABILITIES.to_be_bytes()]);
+        let (size, flags) = (self.export.size_bytes.to_be_bytes(), self.export.flags.to_be_bytes());
+        self.reply(REP_INFO, &[&INFO_EXPORT.to_be_bytes(), &size, &flags]);
         let [least, preferred, most] =
             [1, self.export.preferred_block_bytes, MAX_PAYLOAD_BYTES].map(u32::to_be_bytes);
         self.reply(REP_INFO, &[&INFO_BLOCK_SIZE.to_be_bytes(), &least, &preferred, &most]);

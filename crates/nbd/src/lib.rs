@@ -37,7 +37,9 @@
 mod connection;
 mod disk;
 mod handshake;
+mod link;
 mod listener;
+mod replies;
 mod server;
 #[cfg(unix)]
 mod socket_file;

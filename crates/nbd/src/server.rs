@@ -1,16 +1,16 @@
 //! Accepting clients, and keeping their number bounded.
 
 use std::io;
-use std::net::Shutdown;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use socket2::{Socket, TcpKeepalive};
+use socket2::Socket;
 
 use crate::connection::Connection;
 use crate::handshake::{self, Export};
+use crate::link::Link;
 use crate::{Disk, Listener, transmission};
 
 /// The most connections at once. One more displaces the oldest that is still negotiating, and is
@@ -19,9 +19,6 @@ pub const MAX_CLIENTS: usize = 128;
 
 /// A blocking `accept` cannot be interrupted portably, so the listener is polled.
 const ACCEPT_INTERVAL: Duration = Duration::from_millis(10);
-
-/// The silence after which TCP starts asking whether a client's machine is still there.
-const KEEPALIVE_AFTER: Duration = Duration::from_secs(60);
 
 /// A running server. It stops when dropped.
 #[derive(Debug)]
@@ -40,9 +37,9 @@ impl Server {
     /// Serves `disk` from background threads. The caller may lock it between requests.
     pub fn start<D: Disk>(listener: Listener, disk: Arc<Mutex<D>>) -> io::Result<Self> {
         listener.socket().set_nonblocking(true)?;
-        let export = Export::of(&*disk.lock().map_err(|_| io::Error::other("the disk panicked"))?);
+        drop(transmission::lock(&disk).map_err(io::Error::other)?);
         let status = Arc::new(Status::default());
-        let acceptor = Acceptor { disk, export, status: status.clone(), clients: Vec::new() };
+        let acceptor = Acceptor { disk, status: status.clone(), clients: Vec::new() };
         let thread = thread::Builder::new().name("nbd-accept".into());
         Ok(Self { status, acceptor: Some(thread.spawn(move || acceptor.run(listener))?) })
     }
@@ -52,7 +49,9 @@ impl Server {
         self.status.clients.load(SeqCst)
     }
 
-    /// Closes every connection, and returns once nothing uses the disk. It does not flush.
+    /// Serves the requests in flight, closes every connection, and returns once nothing uses the disk.
+    ///
+    /// It does not flush. A client that stalls delays it by two seconds at most.
     pub fn stop(self) {}
 }
 
@@ -68,7 +67,6 @@ impl Drop for Server {
 
 struct Acceptor<D> {
     disk: Arc<Mutex<D>>,
-    export: Export,
     status: Arc<Status>,
     /// Oldest first.
     clients: Vec<Client>,
@@ -89,8 +87,13 @@ impl<D: Disk> Acceptor<D> {
             }
         }
         drop(listener);
-        self.clients.iter().for_each(|client| client.link.close());
-        self.clients.into_iter().for_each(Client::dismiss);
+        for Client { link, .. } in &self.clients {
+            link.stopping.store(true, SeqCst);
+            if !link.negotiated.load(SeqCst) {
+                link.close();
+            }
+        }
+        self.clients.into_iter().for_each(Client::join);
     }
 
     fn admit(&mut self, socket: Socket) -> io::Result<()> {
@@ -98,17 +101,13 @@ impl<D: Disk> Acceptor<D> {
             let undecided = |client: &Client| !client.link.negotiated.load(SeqCst);
             let oldest = self.clients.iter().position(undecided);
             let oldest = oldest.ok_or_else(|| io::Error::other("too many clients"))?;
-            self.clients.remove(oldest).dismiss();
+            self.clients[oldest].link.close();
+            self.clients.remove(oldest).join();
         }
-        socket.set_nonblocking(false)?;
-        if socket.local_addr()?.as_socket().is_some() {
-            socket.set_tcp_nodelay(true)?;
-            socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_AFTER))?;
-        }
-        let link = Arc::new(Link { socket, negotiated: AtomicBool::new(false) });
-        let (served, disk, export) = (link.clone(), self.disk.clone(), self.export);
+        let link = Arc::new(Link::new(socket)?);
+        let (served, disk) = (link.clone(), self.disk.clone());
         let thread = thread::Builder::new().name("nbd-client".into()).spawn(move || {
-            let outcome = served.converse(&disk, export);
+            let outcome = converse(&served, &disk);
             served.close();
             tracing::debug!(?outcome, "a client left");
         })?;
@@ -123,35 +122,21 @@ struct Client {
 }
 
 impl Client {
-    fn dismiss(self) {
-        self.link.close();
+    fn join(self) {
         let _ = self.thread.join();
     }
 }
 
-/// What a client's thread shares with the acceptor.
-struct Link {
-    socket: Socket,
-    negotiated: AtomicBool,
-}
-
-impl Link {
-    fn converse(&self, disk: &Mutex<impl Disk>, export: Export) -> io::Result<()> {
-        let mut connection = Connection::new(&self.socket);
-        let mut outcome = Ok(());
-        if handshake::negotiate(&mut connection, export)? {
-            self.negotiated.store(true, SeqCst);
-            outcome = transmission::serve(&mut connection, disk, export.size_bytes);
-        }
-        // Requests that came before a goodbye, or before garbage, still get their replies.
-        match outcome {
-            Err(error) if error.kind() != io::ErrorKind::InvalidData => Err(error),
-            _ => connection.send().and(outcome),
-        }
+fn converse(link: &Arc<Link>, disk: &Mutex<impl Disk>) -> io::Result<()> {
+    // For each client anew, because a disk can turn read-only.
+    let export = Export::of(&*transmission::lock(disk).map_err(io::Error::other)?);
+    let mut connection = Connection::new(link.stream(), link.stream())?;
+    let mut outcome = Ok(());
+    if handshake::negotiate(&mut connection, export)? {
+        link.negotiated.store(true, SeqCst);
+        outcome = transmission::serve(&mut connection, disk, export.size_bytes, &link.stopping);
     }
-
-    /// Wakes the thread from any read or write. It fails only if the client has gone already.
-    fn close(&self) {
-        let _ = self.socket.shutdown(Shutdown::Both);
-    }
+    // Requests that came before a goodbye, or before garbage, still get their replies.
+    connection.send();
+    outcome
 }

@@ -1,6 +1,7 @@
 //! Requests and their replies.
 
 use std::io::{self, Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard};
 
 use crate::connection::{Connection, violation};
@@ -18,6 +19,8 @@ const DISCONNECT: u16 = 2;
 const FLUSH: u16 = 3;
 const TRIM: u16 = 4;
 const WRITE_ZEROES: u16 = 6;
+
+const ESHUTDOWN: u32 = 108;
 
 const FLAG_FUA: u16 = 1 << 0;
 const FLAG_NO_HOLE: u16 = 1 << 1;
@@ -62,6 +65,7 @@ impl Request {
     fn change(&self, disk: &Mutex<impl Disk>, payload: &[u8]) -> Result<(), DiskError> {
         let mut disk = lock(disk)?;
         match self.command {
+            WRITE | TRIM | WRITE_ZEROES if disk.is_read_only() => return Err(DiskError::ReadOnly),
             WRITE => disk.write(self.offset, payload)?,
             TRIM => disk.trim(self.offset, self.bytes.into())?,
             WRITE_ZEROES => disk.write_zeroes(self.offset, self.bytes.into())?,
@@ -85,28 +89,45 @@ impl Request {
     }
 
     fn reply(&self, outcome: Result<(), DiskError>, outbox: &mut Vec<u8>) {
+        self.reply_with_code(outcome.err().map_or(0, DiskError::code), outbox);
+    }
+
+    fn reply_with_code(&self, code: u32, outbox: &mut Vec<u8>) {
         outbox.extend(REPLY_MAGIC.to_be_bytes());
-        outbox.extend(outcome.err().map_or(0, DiskError::code).to_be_bytes());
+        outbox.extend(code.to_be_bytes());
         outbox.extend(self.cookie.to_be_bytes());
     }
 }
 
 /// A disk that has panicked may be half changed, so it serves nothing more.
-fn lock<D>(disk: &Mutex<D>) -> Result<MutexGuard<'_, D>, DiskError> {
+pub(crate) fn lock<D>(disk: &Mutex<D>) -> Result<MutexGuard<'_, D>, DiskError> {
     disk.lock().map_err(|_| DiskError::Failed)
 }
 
 /// Serves requests in order until the client says goodbye.
+///
+/// Once the server is `stopping`, the requests in flight are served, and later ones are refused.
 pub(crate) fn serve<S: Read + Write>(
     connection: &mut Connection<S>,
     disk: &Mutex<impl Disk>,
     size_bytes: u64,
+    stopping: &AtomicBool,
 ) -> io::Result<()> {
+    let mut end_of_in_flight = None;
     loop {
+        connection.await_request()?;
+        if stopping.load(SeqCst) {
+            end_of_in_flight.get_or_insert_with(|| connection.receive_in_flight());
+        }
+        let is_too_late = end_of_in_flight.is_some_and(|end| connection.taken_bytes() >= end);
         let request = Request::receive(connection)?;
         let payload_bytes = if request.command == WRITE { request.bytes as usize } else { 0 };
         match (request.command, request.check(size_bytes)) {
             (DISCONNECT, _) => return Ok(()),
+            _ if is_too_late => {
+                connection.skip(payload_bytes)?;
+                request.reply_with_code(ESHUTDOWN, connection.outbox());
+            }
             (_, refusal @ Err(_)) => {
                 connection.skip(payload_bytes)?;
                 request.reply(refusal, connection.outbox());
@@ -117,6 +138,6 @@ pub(crate) fn serve<S: Read + Write>(
                 request.reply(outcome, connection.outbox());
             }
         }
-        connection.send_if_full()?;
+        connection.finish_reply();
     }
 }

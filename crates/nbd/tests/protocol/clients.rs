@@ -65,7 +65,7 @@ fn a_client_too_many_is_turned_away() {
 }
 
 #[test]
-fn stopping_waits_for_no_client_and_frees_the_disk() {
+fn stopping_outlasts_stalled_clients_and_frees_the_disk() {
     let served = Served::new();
     let _stalled = (stalled_clients(&served), Client::silent(&served.uri).unwrap());
     let mut idle = served.client();

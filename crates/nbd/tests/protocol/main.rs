@@ -1,11 +1,13 @@
 //! The server as clients see it, over real sockets.
 
 mod clients;
+mod endings;
 mod negotiation;
 mod requests;
 #[cfg(unix)]
 mod unix_socket;
 
+use std::sync::mpsc::Receiver;
 use std::sync::{Arc, Mutex};
 
 use flashlab_nbd::test_client::Client;
@@ -18,12 +20,21 @@ struct Ram {
     bytes: Vec<u8>,
     calls: Vec<&'static str>,
     failure: Option<DiskError>,
+    is_read_only: bool,
+    /// A flush takes until this delivers or closes.
+    flush_ends: Option<Receiver<()>>,
 }
 
 impl Ram {
     fn shared() -> Arc<Mutex<Self>> {
         let bytes = vec![0; SIZE_BYTES as usize];
-        Arc::new(Mutex::new(Self { bytes, calls: Vec::new(), failure: None }))
+        Arc::new(Mutex::new(Self {
+            bytes,
+            calls: Vec::new(),
+            failure: None,
+            is_read_only: false,
+            flush_ends: None,
+        }))
     }
 
     fn called(&mut self, name: &'static str, offset: u64) -> Result<&mut [u8], DiskError> {
@@ -39,6 +50,10 @@ impl Disk for Ram {
 
     fn preferred_block_bytes(&self) -> u32 {
         1536
+    }
+
+    fn is_read_only(&self) -> bool {
+        self.is_read_only
     }
 
     fn read(&mut self, offset: u64, out: &mut [u8]) -> Result<(), DiskError> {
@@ -58,6 +73,7 @@ impl Disk for Ram {
     }
 
     fn flush(&mut self) -> Result<(), DiskError> {
+        let _ = self.flush_ends.as_ref().map(Receiver::recv);
         self.called("flush", 0).map(drop)
     }
 }

@@ -1,4 +1,6 @@
-use flashlab_nbd::test_client::{DISCONNECT, FLUSH, FUA, Header, READ, TRIM, WRITE, WRITE_ZEROES};
+use flashlab_nbd::test_client::{
+    Client, DISCONNECT, FLUSH, FUA, Header, READ, TRIM, WRITE, WRITE_ZEROES,
+};
 use flashlab_nbd::{DiskError, MAX_PAYLOAD_BYTES};
 
 use crate::{SIZE_BYTES, Served, assert_serves};
@@ -94,4 +96,39 @@ fn queued_requests_are_all_answered_before_a_goodbye_or_garbage_closes_the_conne
         assert!(client.is_closed());
     }
     assert_eq!(served.client().read(0, 200 * 4001).unwrap().unwrap(), vec![5; 200 * 4001]);
+}
+
+#[test]
+fn a_finished_reply_does_not_wait_for_a_slow_request_behind_it() {
+    let served = Served::new();
+    let mut client = served.client();
+    let (end_flush, flush_ends) = std::sync::mpsc::channel();
+    served.disk.lock().unwrap().flush_ends = Some(flush_ends);
+    let [read, flush] = [Header::new(READ, 0, 1), Header::new(FLUSH, 0, 0)];
+    for _ in 0..3 {
+        client.send(&[read.encode(), flush.encode()].concat()).unwrap();
+        client.reply_to(read).unwrap().unwrap();
+        end_flush.send(()).unwrap();
+        client.reply_to(flush).unwrap().unwrap();
+    }
+}
+
+#[test]
+fn a_disk_that_turns_read_only_takes_no_change_and_tells_new_clients() {
+    let served = Served::new();
+    let is_told = || {
+        let replies = Client::greeted(&served.uri, 3).unwrap().option(7, &[0; 6]).unwrap();
+        replies[0].1[11] & 2 != 0
+    };
+    let mut client = served.client();
+    assert!(!is_told());
+    served.disk.lock().unwrap().is_read_only = true;
+    assert!(is_told());
+    assert_eq!(client.write(0, b"x").unwrap(), Err(1), "EPERM");
+    for command in [TRIM, WRITE_ZEROES] {
+        assert_eq!(client.request(Header::new(command, 0, 512), &[]).unwrap(), Err(1));
+    }
+    client.read(0, 1).unwrap().unwrap();
+    client.flush().unwrap().unwrap();
+    assert_eq!(served.calls(), ["read", "flush"]);
 }

@@ -59,8 +59,8 @@ pub struct Device {
 enum Recording {
     Off,
     On(Box<TraceWriter<Box<dyn Write + Send>>>),
-    /// Requests are still served, and the failure is reported at the end.
-    Failed(DeviceError),
+    /// With the cause. Requests are still served.
+    Failed(String),
 }
 
 /// A few counters that are cheap enough to read at any moment.
@@ -115,12 +115,14 @@ impl Device {
             let outcome = self.player.drain().and_then(|()| Ok(self.player.stack.top.flush()?));
             outcome.map_err(|error| self.note_failure(error))
         });
-        let recorded = match std::mem::replace(&mut self.recording, Recording::Off) {
-            Recording::Off => Ok(()),
-            Recording::On(writer) => writer.finish().map(drop).map_err(DeviceError::recording),
-            Recording::Failed(error) => Err(error),
+        self.recording = match std::mem::replace(&mut self.recording, Recording::Off) {
+            Recording::On(writer) => match writer.finish() {
+                Ok(_) => Recording::Off,
+                Err(error) => Recording::Failed(error.to_string()),
+            },
+            ended => ended,
         };
-        flushed.and(recorded)
+        flushed.and(self.recording_failure().map_or(Ok(()), Err))
     }
 
     /// What has happened since the device was opened. Preconditioning and recovery are not counted.
@@ -129,7 +131,8 @@ impl Device {
         summary.format = "live".into();
         summary.volumes = vec![String::new()];
         summary.warnings = self.warnings.clone();
-        summary.warnings.extend(self.refusal().map(|refusal| refusal.to_string()));
+        let problems = [self.refusal(), self.recording_failure()];
+        summary.warnings.extend(problems.iter().flatten().map(DeviceError::to_string));
         let input = Description::new(&self.tally, summary, None);
         let block_wear = self.player.meter.block_wear(&self.player.stack);
         RunResult { block_wear, ..self.player.result(&self.stack_spec, &input) }
@@ -158,6 +161,14 @@ impl Device {
         self.check_writable().err()
     }
 
+    /// Why the recording has ended early, if it has. Requests are still served.
+    pub fn recording_failure(&self) -> Option<DeviceError> {
+        match &self.recording {
+            Recording::Failed(cause) => Some(DeviceError::recording(cause)),
+            _ => None,
+        }
+    }
+
     fn note_served(&mut self, request: Request) {
         self.tally.add(&[request]);
         if let Recording::On(writer) = &mut self.recording
@@ -167,7 +178,7 @@ impl Device {
                 _ => Ok(()),
             })
         {
-            self.recording = Recording::Failed(DeviceError::recording(error));
+            self.recording = Recording::Failed(error.to_string());
         }
     }
 }

@@ -18,6 +18,10 @@ impl Disk for FlashDisk {
         self.0.page_bytes()
     }
 
+    fn is_read_only(&self) -> bool {
+        matches!(self.0.refusal(), Some(DeviceError::WornOut))
+    }
+
     fn read(&mut self, offset: u64, out: &mut [u8]) -> Result<(), DiskError> {
         self.0.read(offset, out).map_err(for_client)
     }

@@ -1,6 +1,7 @@
 //! `flashlab serve`
 
 mod disk;
+mod recording;
 mod status;
 
 use std::fs::File;
@@ -12,7 +13,7 @@ use std::thread;
 use std::time::Duration;
 
 use clap::Args;
-use flashlab::{Config, Device, Registry};
+use flashlab::{Config, Device, DeviceError, Registry};
 use flashlab_nbd::{Listener, Server};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -45,7 +46,7 @@ pub struct Serve {
     /// Listen on TCP; port 0 takes any free port
     #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS)]
     listen: String,
-    /// Save the requests as a trace (a fio log)
+    /// Save the requests as a trace (a fio log); an earlier one is kept under a numbered name
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
     #[command(flatten)]
@@ -67,9 +68,7 @@ impl Serve {
         };
         // Again, because a link may lead to the image only now that it exists.
         let printer = self.claim_outputs(&config)?;
-        if let Some(path) = &self.record {
-            device.record(File::create(path).map_err(|error| cannot_record(path, &error))?)?;
-        }
+        let recording = self.record.as_ref().map(|path| record(&mut device, path)).transpose()?;
         // The report repeats them, but by then a long session may have been spent on a wrong belief.
         output::warn(device.warnings());
 
@@ -78,12 +77,15 @@ impl Serve {
 
         let FlashDisk(device) = &mut *lock(&disk)?;
         let finished = device.finish();
+        let synced = recording.iter().try_for_each(recording::sync);
+        let finished =
+            finished.and(synced.map_err(|error| DeviceError::Recording(error.to_string())));
         let printed = printer.print(&device.result());
         finished.map_err(Failure::from).and(printed)
     }
 
     fn claim_outputs(&self, config: &Config) -> Result<Printer, Failure> {
-        let inputs: Vec<_> = self.config.files.iter().chain(&self.image).cloned().collect();
+        let mut inputs: Vec<_> = self.config.files.iter().chain(&self.image).cloned().collect();
         if let Some(path) = &self.record {
             OutputFile::claim(path, &inputs)?;
             if Device::is_image(path) {
@@ -92,6 +94,7 @@ impl Serve {
                     &"it is an image; name another file after --record",
                 ));
             }
+            inputs.extend((!flashlab_draft::is_stream(path)).then(|| path.clone()));
         }
         self.output.printer(config, &inputs)
     }
@@ -102,11 +105,14 @@ impl Serve {
             None => Listener::tcp(&self.listen),
         };
         let listener = listener.map_err(Failure::bad_input)?;
-        if !listener.is_local() {
+        if self.socket.is_none() {
+            let who = match listener.is_local() {
+                true => "every local user",
+                false => "every local user and anyone on the network",
+            };
             output::warn([format_args!(
-                "NBD has no authentication, so anyone who can reach {} can read and overwrite the \
-                 device: use --socket, or listen on 127.0.0.1",
-                self.listen
+                "NBD has no authentication, so {who} can reach this port, and read and overwrite the \
+                 device: use --socket, with a path in a private folder"
             )]);
         }
         Ok(listener)
@@ -128,8 +134,10 @@ impl Serve {
         }
         let mut line = StatusLine::new();
         while !stop.load(SeqCst) {
-            let (status, refusal) = lock(disk).map(|disk| (disk.0.status(), disk.0.refusal()))?;
-            line.show(server.clients(), status, refusal);
+            let (status, problems) = lock(disk)
+                .map(|disk| (disk.0.status(), [disk.0.refusal(), disk.0.recording_failure()]))?;
+            problems.iter().flatten().for_each(|problem| line.warn_once(problem));
+            line.show(server.clients(), status);
             thread::sleep(TICK);
         }
         Ok(())
@@ -166,6 +174,13 @@ fn ignores_hangups() -> bool {
         // Only Linux tells, but `nohup` never leaves standard error on a terminal.
         None => !io::stderr().is_terminal(),
     }
+}
+
+/// Returns the file, to be synced at the end.
+fn record(device: &mut Device, path: &Path) -> Result<File, Failure> {
+    let file = recording::create(path).map_err(|error| cannot_record(path, &error))?;
+    device.record(file.try_clone().map_err(|error| cannot_record(path, &error))?)?;
+    Ok(file)
 }
 
 fn cannot_record(path: &Path, why: &dyn std::fmt::Display) -> Failure {

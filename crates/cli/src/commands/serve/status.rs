@@ -1,5 +1,8 @@
 //! The live status line, which shows only on a terminal.
 
+use std::collections::HashSet;
+use std::mem::{Discriminant, discriminant};
+
 use flashlab::{DeviceError, DeviceStatus};
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -8,7 +11,7 @@ use crate::output;
 /// Dropping it clears the line.
 pub struct StatusLine {
     bar: ProgressBar,
-    has_warned: bool,
+    warned_of: HashSet<Discriminant<DeviceError>>,
 }
 
 impl StatusLine {
@@ -17,15 +20,17 @@ impl StatusLine {
         if let Ok(style) = ProgressStyle::with_template("{wide_msg}") {
             bar.set_style(style);
         }
-        Self { bar, has_warned: false }
+        Self { bar, warned_of: HashSet::new() }
     }
 
-    /// The first `refusal` is also printed as a warning, terminal or not.
-    pub fn show(&mut self, clients: usize, status: DeviceStatus, refusal: Option<DeviceError>) {
-        if let Some(refusal) = refusal.filter(|_| !self.has_warned) {
-            self.bar.suspend(|| output::warn([refusal]));
-            self.has_warned = true;
+    /// Prints the first problem of each kind, terminal or not.
+    pub fn warn_once(&mut self, problem: &DeviceError) {
+        if self.warned_of.insert(discriminant(problem)) {
+            self.bar.suspend(|| output::warn([problem]));
         }
+    }
+
+    pub fn show(&self, clients: usize, status: DeviceStatus) {
         self.bar.set_message(text(clients, status));
     }
 }

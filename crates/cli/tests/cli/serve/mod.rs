@@ -1,6 +1,7 @@
 //! `flashlab serve` as a real process, with a real socket and real signals.
 
 mod power_loss;
+mod recording;
 mod sessions;
 
 use std::io::{BufRead, BufReader, Read};
@@ -23,6 +24,8 @@ struct Server {
     process: Child,
     stderr: BufReader<ChildStderr>,
     uri: String,
+    /// What it printed on standard error until it was ready.
+    greeting: String,
 }
 
 /// How a server ended.
@@ -46,7 +49,7 @@ impl Server {
         let command = command.current_dir(folder).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut process = command.spawn().unwrap();
         let stderr = BufReader::new(process.stderr.take().unwrap());
-        Self { process, stderr, uri: String::new() }
+        Self { process, stderr, uri: String::new(), greeting: String::new() }
     }
 
     fn ready(mut self) -> Self {
@@ -57,6 +60,7 @@ impl Server {
             printed += &self.uri;
         }
         self.uri.pop();
+        self.greeting = printed;
         self
     }
 

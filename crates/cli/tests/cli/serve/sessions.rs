@@ -1,7 +1,7 @@
 use std::fs;
 use std::process::Command;
 
-use flashlab_nbd::test_client::{FUA, Header, TRIM, WRITE, WRITE_ZEROES};
+use flashlab_nbd::test_client::{Client, FUA, Header, TRIM, WRITE, WRITE_ZEROES};
 use serde_json::Value as Json;
 
 use super::{BINARY, PAGE_BYTES, PAGES, SMALL, Server, read_all};
@@ -74,6 +74,7 @@ fn bad_arguments_are_refused_and_cost_no_file() {
         ("chip.img --html ./chip.img", "an input"),
         ("chip.img --record chip.img", "an input"),
         ("new.img --record ./new.img", "an input"),
+        ("--record thesis --html thesis", "an input"),
         ("new.img --html no/report.html", "folder does not exist"),
         ("--record chip.img --set ftl.capacity=1MiB", "an image"),
         ("--ftl flash-cache", "ftl.kind"),
@@ -104,13 +105,28 @@ fn the_socket_of_a_killed_server_is_replaced() {
 #[test]
 fn a_worn_out_device_refuses_writes_and_still_reads() {
     let folder = tempfile::tempdir().unwrap();
-    let arguments = format!("{SMALL} --policy none --set nand.endurance=2");
+    let arguments = format!("chip.img {SMALL} --policy none --set nand.endurance=2");
     let server = Server::spawn(folder.path(), &arguments).ready();
     let mut client = server.client();
     let refusal = (0..100_000).find_map(|_| client.write(512, &[9; 512]).unwrap().err());
     assert_eq!(refusal, Some(1), "EPERM");
     assert_eq!(client.read(512, 512).unwrap().unwrap(), [9; 512]);
     assert!(server.stop("TERM").stderr.contains("worn out"));
+
+    let server = Server::spawn(folder.path(), "chip.img --policy lru").ready();
+    let export = Client::greeted(&server.uri, 3).unwrap().option(7, &[0; 6]).unwrap();
+    assert_eq!(export[0].1[11] & 2, 2, "NBD_FLAG_READ_ONLY");
+    assert_eq!(server.client().write(0, b"a buffer has room for this").unwrap(), Err(1));
+}
+
+#[test]
+fn a_port_earns_a_warning_and_a_socket_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let greeting =
+        |more| Server::spawn(folder.path(), &format!("{SMALL} {more}")).ready().greeting.clone();
+    let on_tcp = greeting("");
+    assert!(on_tcp.contains("every local user") && on_tcp.contains("--socket"), "{on_tcp}");
+    assert!(!greeting("--socket s").contains("warning"));
 }
 
 #[cfg(target_os = "linux")]

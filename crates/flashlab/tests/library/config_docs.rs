@@ -1,13 +1,9 @@
 //! Holds the table of keys in docs/config.md current. `UPDATE_DOCS=1` rewrites it.
 
-use std::fs;
-
 use flashlab::Config;
 use serde_json::Value;
 
-const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/config.md");
-const START: &str = "<!-- generated: keys -->\n";
-const END: &str = "<!-- end -->";
+use crate::support::assert_docs_hold;
 
 /// Documented apart from the table.
 fn is_elsewhere(key: &str) -> bool {
@@ -45,14 +41,5 @@ fn rows(key: &str, schema: &Value, table: &mut String) {
 fn the_table_of_keys_is_current() {
     let mut table = String::from("| key | default | meaning |\n|---|---|---|\n");
     rows("", &Config::default().json_schema(), &mut table);
-    let page = fs::read_to_string(PAGE).unwrap().replace("\r\n", "\n");
-    let (before, rest) = page.split_once(START).unwrap();
-    let (current, after) = rest.split_once(END).unwrap();
-    if std::env::var_os("UPDATE_DOCS").is_some() {
-        return fs::write(PAGE, [before, START, &table, END, after].concat()).unwrap();
-    }
-    assert!(
-        current == table,
-        "docs/config.md is stale: run `UPDATE_DOCS=1 cargo test --workspace docs`"
-    );
+    assert_docs_hold("config.md", "keys", &table);
 }

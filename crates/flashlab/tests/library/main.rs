@@ -7,6 +7,7 @@ mod config_docs;
 mod device;
 mod explain;
 mod lifetime;
+mod outside;
 mod registry;
 mod replay;
 mod support;

@@ -1,5 +1,8 @@
 //! Short ways to say what the tests need.
 
+use std::sync::Mutex;
+use std::{env, fs};
+
 use flashlab::{Config, Error, RunResult, Simulation};
 
 /// A config from `key=value` words.
@@ -41,6 +44,25 @@ pub fn assert_says(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "`{part}` is missing from: {text}");
     }
+}
+
+/// Fails unless the generated `part` of a page in `docs/` is `text`. With `UPDATE_DOCS` set, it is made so.
+pub fn assert_docs_hold(page: &str, part: &str, text: &str) {
+    // Several tests keep parts of one page.
+    static PAGES: Mutex<()> = Mutex::new(());
+    let _alone = PAGES.lock();
+    let path = format!("{}/../../docs/{page}", env!("CARGO_MANIFEST_DIR"));
+    let (start, end) = (&*format!("<!-- generated: {part} -->\n"), "<!-- end -->");
+    let whole = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+    let (before, rest) = whole.split_once(start).unwrap();
+    let (current, after) = rest.split_once(end).unwrap();
+    if env::var_os("UPDATE_DOCS").is_some() {
+        return fs::write(path, [before, start, text, end, after].concat()).unwrap();
+    }
+    assert!(
+        current == text,
+        "docs/{page} is stale: run `UPDATE_DOCS=1 cargo test --workspace docs`"
+    );
 }
 
 /// The seed of the property tests.

@@ -16,6 +16,10 @@ test:
 ci:
     .ci/run
 
+# Check that the libraries' public API still holds all that was released
+api *packages:
+    .ci/api.sh {{ packages }}
+
 # Rewrite the generated parts of the docs
 docs:
     UPDATE_DOCS=1 cargo test --workspace docs

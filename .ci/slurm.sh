@@ -38,7 +38,7 @@ MpiDefault=none
 SelectType=select/cons_tres
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=$host NodeAddr=127.0.0.1 CPUs=2
+NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8192
 PartitionName=all Nodes=ALL Default=YES State=UP
 CONF
 

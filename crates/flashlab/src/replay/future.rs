@@ -89,7 +89,14 @@ fn device_references(
     });
     let Shape { page_bytes, pages_per_block, logical_pages, .. } = stack_spec.shape;
     let shape = Shape::new(page_bytes, pages_per_block, logical_pages, Payload::Empty);
-    let mut player = Player::untimed(rehearsal.build_over(flashlab_ftl::unmanaged(shape))?);
+    // Padding stops where the device ends, so the stand-in must end there too.
+    let no_flash = match stack_spec.plan {
+        Some(_) => {
+            flashlab_ftl::bare_disk(shape).map_err(|error| stack_spec.config.refuse(error))?
+        }
+        None => flashlab_ftl::unmanaged(shape),
+    };
+    let mut player = Player::untimed(stack_spec, rehearsal.build_over(no_flash)?);
     player.stack.top.observe(true);
 
     let mut references = References::new(&stack_spec.config);

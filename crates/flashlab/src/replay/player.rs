@@ -36,15 +36,19 @@ impl Player {
         filled.map_err(|error| failure(error, 0))?;
         let warmup = stack_spec.config.read(WARMUP);
         let stopwatch = Stopwatch::new(stack_spec)?;
-        Ok(Self { verifier, stopwatch, warmup, next_mark: warmup, ..Self::untimed(stack) })
+        Ok(Self {
+            verifier,
+            stopwatch,
+            warmup,
+            next_mark: warmup,
+            ..Self::untimed(stack_spec, stack)
+        })
     }
 
     /// Plays into `stack` as it is, with no warm-up and nothing watching.
-    pub(crate) fn untimed(stack: Stack) -> Self {
-        let capacity_bytes = stack
-            .shape
-            .logical_pages
-            .map_or(u64::MAX, |pages| pages * u64::from(stack.shape.page_bytes));
+    pub(crate) fn untimed(stack_spec: &StackSpec, stack: Stack) -> Self {
+        // The stack may have no end of its own, and `wrap` needs one all the same.
+        let capacity_bytes = stack_spec.capacity_bytes().unwrap_or(u64::MAX);
         let demand = Demand::default();
         Self {
             meter: Meter::start(&stack, demand),

@@ -64,3 +64,29 @@ fn wrap_carries_a_request_round_the_end() {
     let buffer = run("replay.addressing=wrap ftl.capacity=128KiB", &trace).buffer.unwrap();
     assert_eq!((buffer.hits, buffer.misses, buffer.write_backs), (1, 2, 0));
 }
+
+#[test]
+fn wrap_needs_no_ftl() {
+    let trace = fio_log(["read 6144 4096", "read 0 2048"]);
+    for kind in ["page", "none"] {
+        let settings = format!("replay.addressing=wrap ftl.capacity=8KiB ftl.kind={kind}");
+        let buffer = run(&settings, &trace).buffer.unwrap();
+        assert_eq!((buffer.hits, buffer.misses), (1, 2), "{kind}");
+    }
+}
+
+/// Verifying a run checks that `opt` met exactly the references that it was promised.
+#[test]
+fn opt_foresees_what_happens_at_the_end_of_the_device() {
+    for stack in [
+        "ftl.kind=none buffer.policy=opt buffer.pages=9",
+        "buffer.policy=none device_buffer.policy=opt device_buffer.pages=9",
+        "buffer.policy=bplru buffer.pages=9 device_buffer.policy=opt device_buffer.pages=9",
+    ] {
+        let settings = format!(
+            "{stack} nand.pages_per_block=8 ftl.capacity=70KiB replay.addressing=wrap \
+             workload.pages=500 workload.size=6KiB workload.requests=2000"
+        );
+        assert_eq!(run(&settings, "").trace.page_refs, 6000);
+    }
+}

@@ -104,15 +104,11 @@ impl Player {
         if self.demand.requests == self.next_mark {
             self.pass_mark();
         }
-        match request.offset.checked_add(request.len) {
-            Some(end) if end <= self.capacity_bytes => {
-                self.apply(request.op, request.offset..end)?
-            }
-            _ => self.apply_wrapping(request)?,
-        }
-        self.time(|stopwatch, events| stopwatch.time(request, events));
-        self.demand.requests += 1;
-        Ok(())
+        let outcome = match request.offset.checked_add(request.len) {
+            Some(end) if end <= self.capacity_bytes => self.apply(request.op, request.offset..end),
+            _ => self.apply_wrapping(request),
+        };
+        self.conclude(request, outcome)
     }
 
     /// Like [`play`](Self::play), for a caller that moves the request's real bytes itself.
@@ -124,13 +120,22 @@ impl Player {
         if self.demand.requests == self.next_mark {
             self.pass_mark();
         }
-        let outcome = serve(&mut self.stack);
-        // A request that failed took its time too, and its events must not pile up.
-        self.time(|stopwatch, events| stopwatch.time(request, events));
-        outcome.map_err(|error| failure(error, self.demand.requests))?;
+        let outcome = serve(&mut self.stack).map_err(|error| failure(error, self.demand.requests));
+        self.conclude(request, outcome)?;
         self.demand.bytes_written += if request.op == Op::Write { request.len } else { 0 };
-        self.demand.requests += 1;
         Ok(())
+    }
+
+    #[inline]
+    fn conclude(&mut self, request: &Request, outcome: Result<(), Error>) -> Result<(), Error> {
+        if outcome.is_ok() {
+            self.time(|stopwatch, events| stopwatch.time(request, events));
+            self.demand.requests += 1;
+        } else {
+            // What the chip did for it is counted, so it must take its time too.
+            self.time(|stopwatch, events| stopwatch.time_work(Some(request.time_ns), events));
+        }
+        outcome
     }
 
     /// With timing on and the warm-up over, hands the stack's new events to `record`.
@@ -183,7 +188,7 @@ impl Player {
     /// Ends a trace: the buffers write their dirty pages back.
     pub(crate) fn drain(&mut self) -> Result<(), Error> {
         self.stack.drain().map_err(|error| failure(error, self.demand.requests))?;
-        self.time(Stopwatch::time_write_back);
+        self.time(|stopwatch, events| stopwatch.time_work(None, events));
         Ok(())
     }
 

@@ -106,10 +106,11 @@ impl Stopwatch {
         self.history.record(self.arrival_ns, direction, end - self.now);
     }
 
-    /// Times the write-back at the end of a trace. It adds to the elapsed time and is no request.
-    pub(crate) fn time_write_back(&mut self, events: &[Event]) {
-        self.arrive(None);
-        self.timeline.submit(self.now, events);
+    /// Times work that answers no request: one that arrived at `time_ns` and was refused, or the
+    /// write-back at the end of a trace. It adds to the elapsed time, and has no latency.
+    pub(crate) fn time_work(&mut self, time_ns: Option<u64>, events: &[Event]) {
+        self.arrive(time_ns);
+        self.arrivals.will_end(self.timeline.submit(self.now, events));
     }
 
     #[inline]

@@ -146,3 +146,14 @@ fn the_lifetime_of_a_trace_on_an_auto_capacity_has_a_warning() {
     };
     assert!(warns("") && !warns("ftl.capacity=1MiB"));
 }
+
+#[test]
+fn the_request_that_meets_the_end_takes_its_time_too() {
+    for kind in ["page", "block", "bast", "fast", "sast", "dftl"] {
+        let settings = format!(
+            "buffer.policy=none ftl.kind={kind} ftl.capacity=1MiB nand.endurance=20 timing.enabled=true"
+        );
+        let time = simulation(&settings, "").lifetime().unwrap().time;
+        assert_eq!(time.elapsed_us, Some(time.busy_us), "{kind}");
+    }
+}

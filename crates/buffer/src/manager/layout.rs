@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use flashlab_core::{BufferPage, LogicalPage, Payload, Shape, StackError};
+use flashlab_core::{BufferPage, LogicalPage, PageWrite, Payload, Shape, StackError, invariant};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Layout {
@@ -46,6 +46,24 @@ impl Layout {
             Some(end) if end <= self.end => Ok(first.0..end),
             _ => Err(StackError::OutOfRange(LogicalPage(first.0.max(self.end)))),
         }
+    }
+
+    /// The length of the contents of `pages` NAND pages, if `slice` has room for them.
+    pub(super) fn checked_len(&self, pages: usize, slice: &[u8]) -> Result<usize, StackError> {
+        let (needed, given) = (pages.saturating_mul(self.width), slice.len());
+        invariant!(needed <= given, "{given} bytes given for {pages} pages of {}", self.width);
+        Ok(needed)
+    }
+
+    /// Refuses a write to a page that does not exist, or to bytes that a page does not have.
+    pub(super) fn check_write(&self, write: &PageWrite) -> Result<(), StackError> {
+        self.checked(write.page, 1)?;
+        invariant!(self.is_inside_page(write), "{write:?} does not lie inside a page");
+        Ok(())
+    }
+
+    pub(super) fn is_inside_page(&self, write: &PageWrite) -> bool {
+        write.start <= write.end && write.end <= self.page_bytes
     }
 
     #[inline]

@@ -37,6 +37,7 @@ impl Cache {
         out: &mut [u8],
     ) -> Result<(), StackError> {
         let mut rest = self.frames.layout.checked(first, count.into())?;
+        self.frames.layout.checked_len(count as usize, out)?;
         while !rest.is_empty() {
             let layout = &self.frames.layout;
             let page = layout.buffer_page(rest.start);
@@ -76,7 +77,7 @@ impl Cache {
     ) -> Result<(), StackError> {
         let layout = &self.frames.layout;
         let &[write] = writes else { return self.write_any(below, writes, data) };
-        if !layout.is_plain(write.page) {
+        if !layout.is_plain(write.page) || !layout.is_inside_page(&write) {
             return self.write_any(below, writes, data);
         }
         let page = BufferPage(write.page.0);
@@ -95,9 +96,8 @@ impl Cache {
         mut writes: &[PageWrite],
         mut data: &[u8],
     ) -> Result<(), StackError> {
-        for write in writes {
-            self.frames.layout.checked(write.page, 1)?;
-        }
+        writes.iter().try_for_each(|write| self.frames.layout.check_write(write))?;
+        self.frames.layout.checked_len(writes.len(), data)?;
         while let Some(first) = writes.first() {
             let layout = &self.frames.layout;
             let page = layout.buffer_page(first.page.0);
@@ -176,6 +176,8 @@ impl Cache {
         out: &mut [u8],
     ) -> Result<(), StackError> {
         let part = self.frames.layout.checked(page, 1)?;
+        let width = self.frames.layout.checked_len(1, out)?;
+        let out = &mut out[..width];
         if let Some(frame) = self.frames.find(self.frames.layout.buffer_page(page.0)) {
             out.copy_from_slice(self.frames.contents(frame, &part));
         } else {

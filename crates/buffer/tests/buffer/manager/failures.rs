@@ -1,11 +1,41 @@
-//! When the layer below, or the policy, fails.
+//! When the caller, the layer below or the policy fails.
 
 use flashlab_buffer::{
     Access, BufferSpec, Family, Frame, Label, Policy, PolicyInfo, Victims, View,
 };
-use flashlab_core::{Backend, StackError};
+use flashlab_core::{Backend, LogicalPage, PageAccess, PageWrite, StackError};
 
 use super::{buffer, lru, read, write};
+use crate::support::PAGE_BYTES;
+
+#[test]
+fn a_malformed_call_is_refused_and_changes_nothing() {
+    for pages_per_frame in [1, 2] {
+        let mut buffer = buffer(lru(4, pages_per_frame));
+        write(&mut buffer, &[1], 7).unwrap();
+        let (page, before) = (LogicalPage(1), buffer.counters());
+        let whole = [1, 2].map(|page| PageWrite::whole(LogicalPage(page), PAGE_BYTES));
+        let mut one_page = vec![0; PAGE_BYTES as usize];
+        let outcomes = [
+            buffer.read(page, 2, &mut one_page),
+            buffer.read(page, 1, &mut one_page[1..]),
+            buffer.peek(page, &mut one_page[1..]),
+            buffer.write(&whole, &one_page),
+            buffer.write(&whole[..1], &[]),
+            buffer.write(&[PageWrite { page, start: 2, end: 1 }], &one_page),
+            buffer.write(&[PageWrite { page, start: 0, end: PAGE_BYTES + 1 }], &one_page),
+            buffer.replay(&[PageAccess::new(page, true)]).map_err(|stop| stop.error),
+        ];
+        for (number, outcome) in outcomes.iter().enumerate() {
+            assert!(matches!(outcome, Err(StackError::Broken(_))), "call {number}: {outcome:?}");
+        }
+        assert_eq!(buffer.counters(), before);
+
+        let mut roomy = vec![0; PAGE_BYTES as usize + 1];
+        buffer.peek(page, &mut roomy).unwrap();
+        assert_eq!(roomy[PAGE_BYTES as usize - 1..], [7, 0]);
+    }
+}
 
 #[test]
 fn a_worn_out_device_still_reads_and_keeps_its_dirty_pages() {

@@ -1,7 +1,7 @@
 //! A progress bar on standard error: only on a terminal, and only once a run proves long.
 
 use std::io::{self, IsTerminal};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -9,12 +9,15 @@ use std::time::Duration;
 use flashlab::{Progress, Stage};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::output;
+
 const QUIET_FOR: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
 const STEPS: u64 = 1000;
 
-/// Dropping it clears the bar.
+/// Dropping it clears the bar, and then prints the warnings that it has held back.
 pub struct Bar {
+    warnings: (Sender<String>, Receiver<String>),
     latest: Arc<Mutex<Option<Progress>>>,
     drawer: Option<(Sender<()>, JoinHandle<()>)>,
 }
@@ -38,7 +41,7 @@ impl Bar {
             });
             (stop, drawing)
         });
-        Self { latest, drawer }
+        Self { warnings: mpsc::channel(), latest, drawer }
     }
 
     /// What to hand to `on_progress`.
@@ -50,6 +53,12 @@ impl Bar {
             }
         }
     }
+
+    /// What to hand to `on_warning`.
+    pub fn warner(&self) -> impl Fn(&str) + Send + Sync + use<> {
+        let send = self.warnings.0.clone();
+        move |warning| drop(send.send(warning.into()))
+    }
 }
 
 impl Drop for Bar {
@@ -59,6 +68,7 @@ impl Drop for Bar {
             // A bar that failed to draw changes nothing about the result.
             let _ = drawing.join();
         }
+        output::warn(self.warnings.1.try_iter());
     }
 }
 

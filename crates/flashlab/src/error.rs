@@ -71,6 +71,9 @@ pub enum Error {
     /// A member of the [`Registry`](crate::Registry) failed, with an error of its own.
     #[error(transparent)]
     Member(#[from] MemberError),
+    /// The caller [cancelled](crate::Simulation::cancel_when) the work.
+    #[error("the run was cancelled")]
+    Cancelled,
 }
 
 impl From<StackError> for Error {

@@ -82,7 +82,7 @@ impl Simulation {
     /// ```
     pub fn explain(&self, requests: Range<u64>, mut see: impl FnMut(Step)) -> Result<(), Error> {
         let Prepared { stack_spec, mut feed } = self.prepare(Length::Finite)?.with_future()?;
-        let mut player = self.start(&stack_spec)?.without_observers();
+        let mut player = self.start(&stack_spec, &feed.monitor)?.without_observers();
         let narrator = Narrator::new(&stack_spec, feed.addressing.clone());
         let mut stopped = false;
         feed.play(&mut |batch| {

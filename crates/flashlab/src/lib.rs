@@ -28,6 +28,7 @@ mod error;
 pub mod explain;
 pub mod extend;
 mod lifetime;
+mod monitor;
 mod progress;
 mod registry;
 mod replay;

@@ -3,9 +3,12 @@
 use std::io::Write;
 
 use flashlab_core::BufferLayer;
-use flashlab_trace::{Format, Profiler, Request, Source, TraceError, TraceWriter, WriteOptions};
+use flashlab_trace::{
+    Format, Profiler, Request, Source, Summary, TraceError, TraceWriter, WriteOptions,
+};
 
 use crate::config::keys::buffer::page_bytes;
+use crate::monitor::Monitor;
 use crate::replay::{Input, workload_input};
 use crate::result::{self, TraceStats};
 use crate::{Error, Simulation, Stage};
@@ -22,11 +25,11 @@ impl Simulation {
     pub fn trace_stats(&self) -> Result<TraceStats, Error> {
         let input = self.requests()?;
         let mut profiler = Profiler::new(page_bytes(&self.config, BufferLayer::Host)?);
-        let source = self.each_batch(&input, |batch, _| {
+        let summary = self.each_batch(&input, |batch, _| {
             profiler.add(batch);
             Ok(())
         })?;
-        let (profile, summary) = (profiler.finish(), source.summary());
+        let profile = profiler.finish();
         Ok(TraceStats {
             schema: result::SCHEMA,
             traces: input.names(),
@@ -62,7 +65,7 @@ impl Simulation {
         options.page_bytes = page_bytes(&self.config, BufferLayer::Host)?;
         options.fio_file = fio_file.map_or(options.fio_file, str::to_owned);
         let (mut out, mut writer, mut volumes) = (Some(&mut out), None, 0);
-        let source = self.each_batch(&self.requests()?, |batch, source| {
+        let summary = self.each_batch(&self.requests()?, |batch, source| {
             // Only the first batch shows whether there are times.
             if let Some(out) = out.take() {
                 options.timed = source.summary().timed;
@@ -77,25 +80,26 @@ impl Simulation {
             writer.write(batch)
         })?;
         let losses = writer.map(TraceWriter::finish).transpose()?;
-        Ok(source.summary().warnings.into_iter().chain(losses.into_iter().flatten()).collect())
+        Ok(summary.warnings.into_iter().chain(losses.into_iter().flatten()).collect())
     }
 
     fn requests(&self) -> Result<Input, Error> {
         Ok(self.input()?.map_or_else(|| workload_input(&self.config), Ok)?)
     }
 
-    /// Returns the source at its end.
+    /// Returns what the source knew at its end.
     fn each_batch(
         &self,
         input: &Input,
         mut take: impl FnMut(&[Request], &dyn Source) -> Result<(), TraceError>,
-    ) -> Result<Box<dyn Source>, Error> {
-        let (mut source, mut batch, mut requests) = (input.open()?, Vec::new(), 0);
-        while source.next_batch(&mut batch)? {
-            take(&batch, source.as_ref())?;
-            requests += batch.len() as u64;
-            self.report(Stage::Replaying, source.progress(), requests);
+    ) -> Result<Summary, Error> {
+        let monitor = Monitor::new(&self.hooks);
+        let (mut pass, mut batch) = (input.open(&monitor)?, Vec::new());
+        while pass.next_batch(&mut batch)? {
+            take(&batch, pass.source())?;
+            pass.report(Stage::Replaying);
         }
-        Ok(source)
+        monitor.note_result();
+        Ok(pass.source().summary())
     }
 }

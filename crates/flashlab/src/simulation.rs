@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use flashlab_core::Payload;
 use flashlab_ftl::{Ftl, FtlSpec};
@@ -9,7 +10,8 @@ use flashlab_nand::Nand;
 use flashlab_trace::TraceFiles;
 
 use crate::config::keys::trace::read_options;
-use crate::replay::{Feed, Input, Length, Player, Prepared, Recorded};
+use crate::monitor::{Hooks, Monitor};
+use crate::replay::{Feed, Input, Length, Player, Prepared, Recorded, raised_over_provisioning};
 use crate::stack::{FtlBuilder, StackSpec};
 use crate::{Config, Error, Progress, RunResult, Stage};
 
@@ -33,7 +35,7 @@ pub struct Simulation {
     verify: bool,
     keep_block_wear: bool,
     custom_ftl: Option<FtlBuilder>,
-    on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) hooks: Hooks,
 }
 
 #[derive(Clone)]
@@ -52,7 +54,7 @@ impl Simulation {
             verify: false,
             keep_block_wear: false,
             custom_ftl: None,
-            on_progress: None,
+            hooks: Hooks::default(),
         }
     }
 
@@ -110,7 +112,20 @@ impl Simulation {
 
     /// Calls `report` every few thousand requests.
     pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        self.on_progress = Some(Arc::new(report));
+        self.hooks.on_progress = Some(Arc::new(report));
+        self
+    }
+
+    /// Calls `warn` with each warning that no result carries: those of a run that fails, which often
+    /// explain the error, and those of [`explain`](Self::explain).
+    pub fn on_warning(mut self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.hooks.on_warning = Some(Arc::new(warn));
+        self
+    }
+
+    /// Ends the work with [`Error::Cancelled`] soon after any thread sets `flag`.
+    pub fn cancel_when(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.hooks.cancel = flag;
         self
     }
 
@@ -125,13 +140,18 @@ impl Simulation {
         read_ahead: bool,
     ) -> Result<RunResult, Error> {
         let Prepared { stack_spec, mut feed } = prepared.with_future()?;
-        let mut player = self.start(&stack_spec)?;
-        feed.play_batches(player.access_bytes(), read_ahead, |batch| {
+        let monitor = Arc::clone(&feed.monitor);
+        let mut player = self.start(&stack_spec, &monitor)?;
+        let played = feed.play_batches(player.access_bytes(), read_ahead, |batch| {
             player.play_batch(batch)?;
-            self.report(Stage::Replaying, batch.done, player.demand.requests);
+            monitor.report(Stage::Replaying, batch.done, player.demand.requests);
             Ok(())
+        });
+        played.and_then(|()| player.drain()).inspect_err(|error| {
+            if matches!(error, Error::WornOut { .. }) {
+                monitor.note_setup(raised_over_provisioning(&stack_spec));
+            }
         })?;
-        player.drain()?;
         self.finish(&player, &stack_spec, &feed)
     }
 
@@ -149,13 +169,20 @@ impl Simulation {
     pub(crate) fn prepare(&self, length: Length) -> Result<Prepared, Error> {
         let trace = self.input()?;
         let payload = if self.verify { Payload::Stamps } else { Payload::Empty };
-        Prepared::new(&self.config, trace, payload, length, &|progress| {
-            self.report(progress.stage, progress.done, progress.count)
+        let monitor = Monitor::new(&self.hooks);
+        monitor.note_setup(self.missing_trace());
+        Prepared::new(&self.config, trace, payload, length, monitor)
+    }
+
+    fn missing_trace(&self) -> Option<String> {
+        let is_named = !matches!(&self.trace, Trace::Paths(paths) if paths.is_empty());
+        (!is_named && (self.config.was_for_a_trace || !self.config.sweep.traces.is_empty())).then(|| {
+            "the config is for a trace, but none was named, so [workload] was played: name the trace".into()
         })
     }
 
-    pub(crate) fn start(&self, stack_spec: &StackSpec) -> Result<Player, Error> {
-        self.report(Stage::Preconditioning, None, 0);
+    pub(crate) fn start(&self, stack_spec: &StackSpec, monitor: &Monitor) -> Result<Player, Error> {
+        monitor.report(Stage::Preconditioning, None, 0);
         Player::start(stack_spec, stack_spec.build(self.custom_ftl.as_ref())?)
     }
 
@@ -168,11 +195,7 @@ impl Simulation {
         let mut result =
             player.finish(stack_spec, &feed.description.clone().unwrap_or_default())?;
         result.traces = feed.input.names();
-        if result.traces.is_empty()
-            && (self.config.was_for_a_trace || !self.config.sweep.traces.is_empty())
-        {
-            result.warnings.push("the config is for a trace, but none was named, so [workload] was played: name the trace".into());
-        }
+        result.warnings.extend(self.missing_trace());
         if self.keep_block_wear {
             result.block_wear = player.meter.block_wear(&player.stack);
         }
@@ -182,12 +205,7 @@ impl Simulation {
             );
         }
         tracing::info!(requests = player.demand.requests, erases = result.nand.erases, "finished");
+        feed.monitor.note_result();
         Ok(result)
-    }
-
-    pub(crate) fn report(&self, stage: Stage, done: Option<f64>, count: u64) {
-        if let Some(report) = &self.on_progress {
-            report(Progress { stage, done, count });
-        }
     }
 }

@@ -37,7 +37,8 @@ impl SimulationArgs {
         let simulation = Simulation::new(config)
             .verify(self.verify)
             .keep_block_wear(printer.wants_block_wear())
-            .on_progress(bar.reporter());
+            .on_progress(bar.reporter())
+            .on_warning(bar.warner());
         let result = work(&self.traces.into_iter().fold(simulation, Simulation::trace));
         drop(bar);
         printer.print(&result?)

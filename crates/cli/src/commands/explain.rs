@@ -46,6 +46,7 @@ impl Explain {
         let simulation =
             self.trace.iter().fold(Simulation::new(self.config.load(registry)?), Simulation::trace);
         let simulation = self.refs.iter().fold(simulation, Simulation::trace_text);
+        let simulation = simulation.on_warning(|warning| output::warn([warning]));
 
         let mut table = flashlab_report::StepTable::default();
         let mut lines = Vec::new();

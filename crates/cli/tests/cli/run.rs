@@ -131,3 +131,30 @@ fn logging_goes_to_standard_error_and_changes_nothing() {
     assert!(logged.err.contains("prepared"));
     assert_eq!(logged.ok(), desk.run("run trace.txt --json").ok());
 }
+
+#[test]
+fn an_error_comes_with_the_warnings_that_explain_it() {
+    let desk = Desk::new();
+    desk.write(
+        "bytes.trace",
+        (1..9_u64).map(|n| format!("{n}.5 0 {} 4096 0\n", n << 27)).collect::<String>(),
+    );
+    let hint = "if they are bytes";
+    for command in ["run", "lifetime", "explain", "sweep --vary buffer.pages=8"] {
+        for cause in ["ftl.capacity=1MiB", "ftl.capacity=1MiB --set replay.addressing=pack"] {
+            let outcome = desk.run(&format!("{command} bytes.trace --set {cause}"));
+            assert_ne!(outcome.status, Some(0), "{command}");
+            assert_eq!(outcome.err.matches(hint).count(), 1, "{command}: {}", outcome.err);
+        }
+    }
+    desk.write("cut.trace", desk.read("bytes.trace").repeat(2000) + "9.5 0 x 4096 0\n");
+    for command in ["run", "sweep", "trace stats"] {
+        desk.run(&format!("{command} cut.trace")).refused(&["line 16001", hint]);
+    }
+    for command in ["run", "explain --json --buffer 1 --count 1", "trace stats"] {
+        let outcome = desk.run(&format!("{command} bytes.trace"));
+        assert_eq!((outcome.status, outcome.err.matches(hint).count()), (Some(0), 1), "{command}");
+    }
+    let worn_out = desk.run("run --set ftl.capacity=1MiB --buffer 4 --set nand.endurance=3");
+    assert!(worn_out.err.contains("worn out") && worn_out.err.contains("was raised from 0.07"));
+}

@@ -4,6 +4,7 @@ mod estimate;
 mod milestone;
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use flashlab_ftl::FtlKind;
 use flashlab_nand::Nand;
@@ -40,7 +41,8 @@ impl Simulation {
         let Prepared { stack_spec, mut feed } = prepared;
         let is_generated = matches!(feed.input, Input::Generated { .. });
         let pass = feed.description.clone().unwrap_or_default();
-        let mut life = Life::new(&stack_spec, self.start(&stack_spec)?, &pass);
+        let monitor = Arc::clone(&feed.monitor);
+        let mut life = Life::new(&stack_spec, self.start(&stack_spec, &monitor)?, &pass);
         // An endless workload is described by the part of it that was played.
         let mut tally = is_generated.then(|| Tally::new(feed.page_bytes));
         let mut last = None;
@@ -50,13 +52,14 @@ impl Simulation {
             let played = &batch[..(life.player.demand.requests - before) as usize];
             tally.iter_mut().for_each(|tally| tally.add(played));
             last = played.last().copied().or(last);
-            self.report(Stage::Replaying, Some(life.done), life.player.demand.requests);
+            monitor.report(Stage::Replaying, Some(life.done), life.player.demand.requests);
             Ok(flow)
         })?;
         if let Some(tally) = tally {
-            let mut source = feed.input.open()?;
-            source.next_batch(&mut Vec::new())?;
-            feed.description = Some(Description::new(&tally, source.summary(), last.as_ref()));
+            let mut pass = feed.open()?;
+            pass.next_batch(&mut Vec::new())?;
+            feed.description =
+                Some(Description::new(&tally, pass.source().summary(), last.as_ref()));
         }
         life.check_warmup_ended()?;
         let mut result = self.finish(&life.player, &stack_spec, &feed)?;

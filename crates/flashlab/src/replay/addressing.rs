@@ -6,8 +6,10 @@ use std::sync::Arc;
 use flashlab_trace::{Op, Request, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Pass;
+use super::overflow::past_the_end;
 use crate::Error;
-use crate::units::size_text;
+use crate::config::Config;
 
 /// Rewrites requests to the device's addresses.
 #[derive(Clone)]
@@ -29,38 +31,42 @@ impl Addressing {
         Self::Direct { capacity_bytes, volume: None }
     }
 
+    /// `batch` is the latest of `pass`. The `config` serves to advise on a request that does not fit.
     pub(crate) fn apply(
         &mut self,
         batch: &mut [Request],
-        source: &dyn Source,
+        pass: &mut Pass,
+        config: &Config,
     ) -> Result<(), Error> {
+        let file = pass.source().file_name().to_owned();
         let refuse = |request: &Request, cause| Error::Address {
-            file: source.file_name().into(),
+            file: file.clone(),
             line: request.line,
             cause,
         };
-        let placed = batch.iter_mut().filter(|request| request.len > 0);
+        let has_address = |request: &Request| request.len > 0;
         match self {
             Self::Direct { capacity_bytes, volume } => {
                 let limit = capacity_bytes.unwrap_or(u64::MAX);
-                for request in placed {
+                for (index, request) in batch.iter().enumerate().filter(|(_, r)| has_address(r)) {
                     if *volume.get_or_insert(request.volume) != request.volume {
-                        return Err(refuse(request, second_volume(request, source)));
+                        return Err(refuse(request, second_volume(request, pass.source())));
                     }
                     if request.offset + request.len > limit {
-                        return Err(refuse(request, past_the_end(request, limit)));
+                        let cause = past_the_end(config, limit, &batch[index..], pass);
+                        return Err(refuse(request, cause));
                     }
                 }
             }
             Self::Pack(packing) => {
-                for request in placed {
+                for request in batch.iter_mut().filter(|request| has_address(request)) {
                     packing.place(request).ok_or_else(|| {
                         refuse(request, "the trace changed while it was read".into())
                     })?;
                 }
             }
             Self::Wrap { capacity_bytes } => {
-                for request in placed {
+                for request in batch.iter_mut().filter(|request| has_address(request)) {
                     request.offset %= *capacity_bytes;
                     if request.op == Op::Trim {
                         request.len =
@@ -104,17 +110,6 @@ fn second_volume(request: &Request, source: &dyn Source) -> String {
     format!(
         "`{name}` is a second volume, and `direct` addressing takes one: keep them apart with \
          `--set replay.addressing=pack`, or choose one with `trace.volume`"
-    )
-}
-
-fn past_the_end(request: &Request, capacity_bytes: u64) -> String {
-    let needed =
-        (request.offset + request.len).checked_next_multiple_of(1 << 20).unwrap_or(u64::MAX);
-    format!(
-        "this request needs a capacity of {}, and `ftl.capacity` is {}: raise it, or set \
-         `replay.addressing` to `pack` (keep only the blocks in use) or `wrap` (addresses modulo the capacity)",
-        size_text(needed),
-        size_text(capacity_bytes),
     )
 }
 

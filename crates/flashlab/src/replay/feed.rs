@@ -1,11 +1,13 @@
 //! The requests of a run, pass after pass, at the device's addresses.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use flashlab_trace::{Request, Source, Tally};
+use flashlab_trace::{Request, Tally};
 
-use super::{Addressing, Description, Input};
-use crate::Error;
+use super::{Addressing, Description, Input, Pass};
+use crate::monitor::Monitor;
+use crate::{Config, Error};
 
 /// A trace of up to this many requests is repeated from memory instead of being read again.
 const MOST_KEPT: usize = 1 << 20;
@@ -17,6 +19,8 @@ type Consume<'a> = dyn FnMut(&[Request]) -> Result<ControlFlow<()>, Error> + 'a;
 #[derive(Clone)]
 pub(crate) struct Feed {
     pub(crate) input: Input,
+    pub(crate) monitor: Arc<Monitor>,
+    pub(super) config: Config,
     pub(crate) addressing: Addressing,
     pub(crate) passes: u64,
     /// The size of the pages that the description counts.
@@ -37,6 +41,11 @@ impl Feed {
         in_a_pass.saturating_mul(self.passes)
     }
 
+    /// A pass over the input, at its own addresses.
+    pub(crate) fn open(&self) -> Result<Pass, Error> {
+        Ok(self.input.open(&self.monitor)?)
+    }
+
     /// Hands every batch to `consume`, until it breaks off.
     pub(crate) fn play(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
         let mut reader = Reader::new(self)?;
@@ -54,7 +63,7 @@ pub(super) struct Reader<'a> {
     feed: &'a mut Feed,
     pass: u64,
     /// Absent once passes come from `kept`.
-    source: Option<Box<dyn Source>>,
+    source: Option<Pass>,
     tally: Option<Tally>,
     last: Option<Request>,
     kept: Option<Vec<Request>>,
@@ -65,7 +74,7 @@ impl<'a> Reader<'a> {
     pub(super) fn new(feed: &'a mut Feed) -> Result<Self, Error> {
         Ok(Self {
             pass: 0,
-            source: Some(feed.input.open()?),
+            source: Some(feed.open()?),
             tally: feed.description.is_none().then(|| Tally::new(feed.page_bytes)),
             last: None,
             kept: (feed.passes > 1).then(Vec::new),
@@ -75,6 +84,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, Error> {
+        self.feed.monitor.check_cancelled()?;
         while self.pass < self.feed.passes {
             let Some(source) = &mut self.source else {
                 self.repeat_kept(batch);
@@ -88,7 +98,7 @@ impl<'a> Reader<'a> {
                 tally.add(batch);
                 self.last = batch.last().copied();
             }
-            self.feed.addressing.apply(batch, source.as_ref())?;
+            self.feed.addressing.apply(batch, source, &self.feed.config)?;
             self.kept = self.kept.take().filter(|kept| kept.len() + batch.len() <= MOST_KEPT);
             self.kept.iter_mut().for_each(|kept| kept.extend_from_slice(batch));
             self.delay(batch);
@@ -98,13 +108,13 @@ impl<'a> Reader<'a> {
     }
 
     fn end_pass(&mut self) -> Result<(), Error> {
-        let summary = self.source.take().map(|source| source.summary()).unwrap_or_default();
+        let summary = self.source.take().map(|pass| pass.source().summary()).unwrap_or_default();
         if let Some(tally) = self.tally.take() {
             self.feed.description = Some(Description::new(&tally, summary, self.last.as_ref()));
         }
         self.pass += 1;
         if self.pass < self.feed.passes && self.kept.is_none() {
-            self.source = Some(self.feed.input.open()?);
+            self.source = Some(self.feed.open()?);
         }
         Ok(())
     }
@@ -134,7 +144,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn progress(&self) -> Option<f64> {
-        let within = self.source.as_ref().map_or(Some(0.0), |source| source.progress())?;
+        let within = self.source.as_ref().map_or(Some(0.0), |pass| pass.source().progress())?;
         Some((self.pass as f64 + within) / self.feed.passes as f64)
     }
 }

@@ -10,6 +10,7 @@ use super::addressing::stretches;
 use super::{Feed, Length, Player};
 use crate::Error;
 use crate::config::keys::buffer::policy_key;
+use crate::config::keys::ftl;
 use crate::config::{Config, ConfigError};
 use crate::stack::{StackSpec, memory};
 
@@ -91,9 +92,8 @@ fn device_references(
     let shape = Shape::new(page_bytes, pages_per_block, logical_pages, Payload::Empty);
     // Padding stops where the device ends, so the stand-in must end there too.
     let no_flash = match stack_spec.plan {
-        Some(_) => {
-            flashlab_ftl::bare_disk(shape).map_err(|error| stack_spec.config.refuse(error))?
-        }
+        Some(_) => flashlab_ftl::bare_disk(shape)
+            .map_err(|error| stack_spec.config.refuse(&[ftl::CAPACITY.name], error))?,
         None => flashlab_ftl::unmanaged(shape),
     };
     let mut player = Player::untimed(stack_spec, rehearsal.build_over(no_flash)?);

@@ -6,7 +6,8 @@ use flashlab_trace::{
     Counts, ReadOptions, Request, Source, Summary, Tally, TraceError, TraceFiles, Workload,
 };
 
-use crate::result;
+use crate::monitor::Monitor;
+use crate::{Error, Stage, result};
 
 /// A stream of requests that can be opened again and again.
 #[derive(Clone)]
@@ -24,14 +25,15 @@ pub(crate) trait Recorded: Send + Sync {
 }
 
 impl Input {
-    pub(crate) fn open(&self) -> Result<Box<dyn Source>, TraceError> {
-        match self {
-            Self::Files(files, options) => files.open(options),
-            Self::Recorded(trace) => Ok(Arc::clone(trace).open()),
+    pub(crate) fn open(&self, monitor: &Arc<Monitor>) -> Result<Pass, TraceError> {
+        let source = match self {
+            Self::Files(files, options) => files.open(options)?,
+            Self::Recorded(trace) => Arc::clone(trace).open(),
             Self::Generated { workload, pages, page_bytes, seed } => {
-                workload.open(*pages, *page_bytes, *seed)
+                workload.open(*pages, *page_bytes, *seed)?
             }
-        }
+        };
+        Ok(Pass { source, requests: 0, monitor: Arc::clone(monitor) })
     }
 
     /// Makes a pipe ready for more than one pass.
@@ -45,6 +47,43 @@ impl Input {
             Self::Recorded(trace) => trace.names(),
             Self::Generated { .. } => Vec::new(),
         }
+    }
+}
+
+/// One pass over an input. It stops when the run is cancelled, and leaves its warnings with the
+/// monitor however it ends.
+pub(crate) struct Pass {
+    source: Box<dyn Source>,
+    requests: u64,
+    monitor: Arc<Monitor>,
+}
+
+impl Pass {
+    /// See [`Source::next_batch`].
+    pub(crate) fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, Error> {
+        self.monitor.check_cancelled()?;
+        let has_more = self.source.next_batch(batch)?;
+        self.requests += batch.len() as u64;
+        Ok(has_more)
+    }
+
+    pub(crate) fn source(&self) -> &dyn Source {
+        self.source.as_ref()
+    }
+
+    /// The requests that have been read.
+    pub(crate) fn requests(&self) -> u64 {
+        self.requests
+    }
+
+    pub(crate) fn report(&self, stage: Stage) {
+        self.monitor.report(stage, self.source.progress(), self.requests);
+    }
+}
+
+impl Drop for Pass {
+    fn drop(&mut self) {
+        self.monitor.note_pass(self.requests, self.source.summary().warnings);
     }
 }
 

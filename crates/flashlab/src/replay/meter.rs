@@ -104,7 +104,7 @@ impl Meter {
             schema: SCHEMA,
             version: env!("CARGO_PKG_VERSION").into(),
             config: stack_spec.config.to_json(),
-            device: chip.map(|chip| device_section(stack_spec, chip)),
+            device: chip.map(|_| device_section(stack_spec)),
             trace: input.trace.clone(),
             buffer: now.host_buffer.zip(start.host_buffer).map(buffer_section),
             device_buffer: now.device_buffer.zip(start.device_buffer).map(buffer_section),
@@ -151,9 +151,9 @@ fn erase_counts(stack: &Stack) -> &[u32] {
     stack.ftl().nand().map_or(&[], Nand::erase_counts)
 }
 
-fn device_section(stack_spec: &StackSpec, chip: &Nand) -> result::Device {
+pub(super) fn device_section(stack_spec: &StackSpec) -> result::Device {
     let logical_pages = stack_spec.ftl.logical_pages;
-    let physical_blocks = u64::from(chip.spec().blocks);
+    let physical_blocks = u64::from(stack_spec.nand.blocks);
     let physical_pages = physical_blocks * u64::from(stack_spec.shape.pages_per_block);
     result::Device {
         logical_pages,

@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use flashlab_core::{BufferLayer, Payload};
 use flashlab_ftl::FtlKind;
-use flashlab_trace::{Op, Request, Source, Tally};
+use flashlab_trace::{Op, Request, Tally};
 
 use super::addressing::Footprint;
-use super::{Addressing, Description, Feed, Input, future};
+use super::{Addressing, Description, Feed, Input, Pass, future};
 use crate::config::keys::replay::{ADDRESSING, AddressMode, REPEAT};
 use crate::config::keys::{SEED, buffer, ftl, nand, workload};
 use crate::config::{Choice, Config, ConfigError, Value};
+use crate::monitor::Monitor;
 use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes};
 use crate::units::size_text;
-use crate::{Error, Progress, Stage};
+use crate::{Error, Stage};
 
 /// How long a run goes on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl Prepared {
         trace: Option<Input>,
         payload: Payload,
         length: Length,
-        report: &dyn Fn(Progress),
+        monitor: Arc<Monitor>,
     ) -> Result<Self, Error> {
         Self::check(config, trace.is_some(), length)?;
         let mut config = config.clone();
@@ -51,6 +52,8 @@ impl Prepared {
         let page_bytes = buffer::page_bytes(&config, BufferLayer::Host)?;
         let mut feed = Feed {
             input,
+            monitor,
+            config: config.clone(),
             addressing: Addressing::direct(None),
             passes,
             page_bytes,
@@ -60,15 +63,15 @@ impl Prepared {
             feed.input.spool()?;
         }
 
-        let device_bytes = fit(&config, &mut feed, mode, capacity_bytes, report)?;
+        let device_bytes = fit(&config, &mut feed, mode, capacity_bytes)?;
         if length == Length::Endless && feed.description.is_none() {
             // The device may die in the first pass, and the result must still describe all of a trace.
             feed.description = Some(match feed.input {
                 Input::Generated { .. } => Description::default(),
-                _ => survey(&feed, report, |_, _| Ok(()))?,
+                _ => survey(&feed, |_, _| Ok(()))?,
             });
         }
-        crate::timing::resolve_arrival(&mut config, &feed.input)?;
+        crate::timing::resolve_arrival(&mut config, &feed)?;
         config.resolve(ADDRESSING.name, Value::Text(mode.name().into()));
         if let Some(bytes) = device_bytes.filter(|_| config.read(ftl::KIND) != FtlKind::None) {
             config.resolve(ftl::CAPACITY.name, Value::Whole(bytes));
@@ -200,12 +203,11 @@ fn fit(
     feed: &mut Feed,
     mode: AddressMode,
     capacity_bytes: Option<u64>,
-    report: &dyn Fn(Progress),
 ) -> Result<Option<u64>, Error> {
     let is_managed = config.read(ftl::KIND) != FtlKind::None;
     match (mode, capacity_bytes) {
         (AddressMode::Pack, _) => {
-            pack(config, feed, capacity_bytes.filter(|_| is_managed), report).map(Some)
+            pack(config, feed, capacity_bytes.filter(|_| is_managed)).map(Some)
         }
         (AddressMode::Wrap, Some(capacity_bytes)) => {
             feed.addressing = Addressing::Wrap { capacity_bytes };
@@ -218,11 +220,11 @@ fn fit(
         }
         (_, None) => {
             let (mut end, mut one_volume) = (0, Addressing::direct(None));
-            feed.description = Some(survey(feed, report, |batch, source| {
+            feed.description = Some(survey(feed, |batch, pass| {
                 let placed =
                     batch.iter().filter(|request| request.op != Op::Flush && request.len > 0);
                 end = placed.map(|request| request.offset + request.len).fold(end, u64::max);
-                one_volume.apply(batch, source)
+                one_volume.apply(batch, pass, config)
             })?);
             let capacity_bytes = Some(whole_extents(config, end)?);
             feed.addressing = Addressing::direct(capacity_bytes);
@@ -231,15 +233,10 @@ fn fit(
     }
 }
 
-fn pack(
-    config: &Config,
-    feed: &mut Feed,
-    capacity_bytes: Option<u64>,
-    report: &dyn Fn(Progress),
-) -> Result<u64, Error> {
+fn pack(config: &Config, feed: &mut Feed, capacity_bytes: Option<u64>) -> Result<u64, Error> {
     let mut footprint = Footprint::new(extent_bytes(config)?);
     let most_bytes = u64::from(config.read(nand::PAGE_SIZE)) << 32;
-    let description = survey(feed, report, |batch, _| {
+    let description = survey(feed, |batch, _| {
         batch.chunks(16).try_for_each(|few| {
             footprint.add(few);
             match footprint.bytes() < most_bytes {
@@ -268,19 +265,16 @@ fn pack(
 /// A first pass, which shows each batch to `look` at the trace's own addresses.
 fn survey(
     feed: &Feed,
-    report: &dyn Fn(Progress),
-    mut look: impl FnMut(&mut [Request], &dyn Source) -> Result<(), Error>,
+    mut look: impl FnMut(&mut [Request], &mut Pass) -> Result<(), Error>,
 ) -> Result<Description, Error> {
     feed.input.spool()?;
-    let mut source = feed.input.open()?;
+    let mut pass = feed.open()?;
     let (mut batch, mut tally, mut last) = (Vec::new(), Tally::new(feed.page_bytes), None);
-    let mut requests = 0;
-    while source.next_batch(&mut batch)? {
-        look(&mut batch, source.as_ref())?;
+    while pass.next_batch(&mut batch)? {
+        look(&mut batch, &mut pass)?;
         tally.add(&batch);
         last = batch.last().copied();
-        requests += batch.len() as u64;
-        report(Progress { stage: Stage::Surveying, done: source.progress(), count: requests });
+        pass.report(Stage::Surveying);
     }
-    Ok(Description::new(&tally, source.summary(), last.as_ref()))
+    Ok(Description::new(&tally, pass.source().summary(), last.as_ref()))
 }

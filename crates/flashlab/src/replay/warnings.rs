@@ -14,7 +14,7 @@ pub(super) fn about(result: &RunResult, stack_spec: &StackSpec, stack: &Stack) -
         })
     };
     [
-        raised_over_provisioning(result, stack_spec),
+        raised_over_provisioning(stack_spec),
         nothing_erased(result, stack_spec),
         crate::timing::ignored_keys(&stack_spec.config),
         result.buffer.as_ref().and_then(|_| unfilled("buffer", stack.top.has_filled())),
@@ -28,9 +28,9 @@ pub(super) fn about(result: &RunResult, stack_spec: &StackSpec, stack: &Stack) -
     .collect()
 }
 
-fn raised_over_provisioning(result: &RunResult, stack_spec: &StackSpec) -> Option<String> {
+pub(crate) fn raised_over_provisioning(stack_spec: &StackSpec) -> Option<String> {
     stack_spec.plan.as_ref().filter(|plan| plan.raised)?;
-    let built = result.device.as_ref()?.over_provisioning?;
+    let built = super::meter::device_section(stack_spec).over_provisioning?;
     Some(format!(
         "over-provisioning was raised from {} to {built:.3}, the least that this FTL needs: a larger \
          `ftl.capacity` needs a smaller share",

@@ -10,6 +10,7 @@ use super::budget::Budget;
 use super::folder::{Listed, TraceVersion};
 use super::parsed::ParsedTrace;
 use crate::config::flatten;
+use crate::monitor::Hooks;
 use crate::replay::Length;
 use crate::result::Bounds;
 use crate::{Config, Error, RunResult, Simulation};
@@ -53,14 +54,20 @@ impl Job {
         Self { listed, trace, simulation, length }
     }
 
-    /// The run's outcome, or the message of its panic.
-    pub(super) fn run(&self, budget: &Budget) -> Result<Result<RunResult, Error>, String> {
+    /// The run's outcome, or the message of its panic. If it has no result, its warnings go to `hooks`.
+    pub(super) fn run(
+        &self,
+        budget: &Budget,
+        hooks: Hooks,
+    ) -> Result<Result<RunResult, Error>, String> {
+        let mut simulation = self.simulation.clone();
+        simulation.hooks = hooks;
         catch_panic(|| {
-            let prepared = self.simulation.prepare(self.length)?;
+            let prepared = simulation.prepare(self.length)?;
             let _reservation = budget.reserve(prepared.memory_bytes());
             match self.length {
-                Length::Finite => self.simulation.run_prepared(prepared, false),
-                Length::Endless => self.simulation.wear_out(prepared),
+                Length::Finite => simulation.run_prepared(prepared, false),
+                Length::Endless => simulation.wear_out(prepared),
             }
         })
     }
@@ -78,9 +85,10 @@ impl Job {
     }
 
     /// `None` if they would take more than `most_bytes`, or if the point is going to fail.
-    pub(super) fn bounds(&self, budget: &Budget, most_bytes: u64) -> Option<Bounds> {
+    pub(super) fn bounds(&self, budget: &Budget, most_bytes: u64, hooks: Hooks) -> Option<Bounds> {
         let bounds = catch_panic(|| {
             let mut simulation = self.simulation.clone();
+            simulation.hooks = hooks;
             simulation.config.set("ftl.kind", "none")?;
             let prepared = simulation.prepare(Length::Finite)?;
             let _reservation = budget.reserve(

@@ -13,14 +13,15 @@ mod values;
 
 use std::num::NonZero;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, mpsc};
 
 use flashlab_core::Payload;
 use rustc_hash::FxHashMap;
 
 use crate::config::Varied;
 use crate::config::keys::ftl;
+use crate::monitor::Hooks;
 use crate::result::{Bounds, Point, Study};
 use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes, memory};
 use crate::{Config, ConfigError, Error, Progress, Stage};
@@ -56,7 +57,7 @@ pub struct Sweep {
     shard: (usize, usize),
     folder: Option<PathBuf>,
     stop_at_member_error: bool,
-    on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    hooks: Hooks,
 }
 
 impl Sweep {
@@ -71,7 +72,7 @@ impl Sweep {
             shard: (1, 1),
             folder: None,
             stop_at_member_error: false,
-            on_progress: None,
+            hooks: Hooks::default(),
         }
     }
 
@@ -141,7 +142,20 @@ impl Sweep {
 
     /// Calls `report` as traces are read and points end.
     pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        self.on_progress = Some(Arc::new(report));
+        self.hooks.on_progress = Some(Arc::new(report));
+        self
+    }
+
+    /// Calls `warn` with the warnings of a trace that cannot be read. Those of a point stand in its
+    /// result, or follow the message of its error.
+    pub fn on_warning(mut self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.hooks.on_warning = Some(Arc::new(warn));
+        self
+    }
+
+    /// See [`Simulation::cancel_when`](crate::Simulation::cancel_when). Saved points stay saved.
+    pub fn cancel_when(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.hooks.cancel = flag;
         self
     }
 
@@ -213,6 +227,7 @@ impl Sweep {
         let budget = Budget::new(self.memory_bytes.unwrap_or(installed / 2));
         self.report(Stage::Sweeping, Some(0.0), 0);
 
+        let quiet = || Hooks { cancel: Arc::clone(&self.hooks.cancel), ..Hooks::default() };
         let wants_bounds = self.bounds || folder.is_some();
         let mut distinct: Vec<_> = jobs
             .iter()
@@ -222,19 +237,24 @@ impl Sweep {
         distinct.sort_by(|a, b| a.0.cmp(&b.0));
         distinct.dedup_by(|a, b| a.0 == b.0);
         let compute = |(key, job): &(String, &Job)| {
-            Ok::<_, Error>((key.clone(), job.bounds(&budget, installed / 2)))
+            Ok::<_, Error>((key.clone(), job.bounds(&budget, installed / 2, quiet())))
         };
         let bounds: FxHashMap<String, Option<Bounds>> =
             map_in_parallel(&distinct, threads, compute)?.into_iter().collect();
 
         let ended = AtomicU64::new(0);
         map_in_parallel(jobs, threads, |job| {
-            let result = match job.run(&budget) {
-                Ok(Err(error @ Error::Member(_))) if self.stop_at_member_error => {
-                    return Err(error);
-                }
-                outcome => outcome.and_then(|result| result.map_err(|error| error.to_string())),
-            };
+            let (send, warnings) = mpsc::channel();
+            let keep = move |warning: &str| drop(send.send(format!("\nwarning: {warning}")));
+            let result =
+                match job.run(&budget, Hooks { on_warning: Some(Arc::new(keep)), ..quiet() }) {
+                    Ok(Err(Error::Cancelled)) => return Err(Error::Cancelled),
+                    Ok(Err(error @ Error::Member(_))) if self.stop_at_member_error => {
+                        return Err(error);
+                    }
+                    outcome => outcome.and_then(|result| result.map_err(|error| error.to_string())),
+                };
+            let result = result.map_err(|error| error + &warnings.try_iter().collect::<String>());
             let bounds =
                 job.bounds_key().filter(|_| result.is_ok()).and_then(|key| *bounds.get(&key)?);
             let point = job.listed.with(result, bounds);
@@ -246,7 +266,7 @@ impl Sweep {
     }
 
     fn report(&self, stage: Stage, done: Option<f64>, count: u64) {
-        if let Some(report) = &self.on_progress {
+        if let Some(report) = &self.hooks.on_progress {
             report(Progress { stage, done, count });
         }
     }

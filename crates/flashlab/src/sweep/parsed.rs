@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use flashlab_trace::{Op, ReadOptions, Request, Source, Summary, TraceError, TraceFiles};
+use flashlab_trace::{Op, Request, Source, Summary, TraceError};
 use sha2::{Digest, Sha256};
 
-use crate::Error;
-use crate::replay::Recorded;
+use crate::replay::{Pass, Recorded};
+use crate::{Error, Stage};
 
 const OPS: [Op; 4] = [Op::Read, Op::Write, Op::Trim, Op::Flush];
 const RECORD_BYTES: usize = 40;
@@ -34,30 +34,21 @@ impl TraceStore {
         Ok(Self(Arc::new(Mutex::new(tempfile::tempfile().map_err(temporary_file_failed)?))))
     }
 
-    pub(super) fn parse(
-        &self,
-        files: &TraceFiles,
-        options: &ReadOptions,
-        mut report: impl FnMut(Option<f64>, u64),
-    ) -> Result<ParsedTrace, Error> {
+    pub(super) fn parse(&self, mut pass: Pass, name: String) -> Result<ParsedTrace, Error> {
         let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let start = file.seek(SeekFrom::End(0)).map_err(temporary_file_failed)?;
-        let mut source = files.open(options)?;
-        let (mut batch, mut bytes, mut hasher, mut requests) =
-            (Vec::new(), Vec::new(), Sha256::new(), 0);
-        while source.next_batch(&mut batch)? {
+        let (mut batch, mut bytes, mut hasher) = (Vec::new(), Vec::new(), Sha256::new());
+        while pass.next_batch(&mut batch)? {
             bytes.clear();
             batch
                 .iter()
                 .for_each(|request| bytes.extend_from_slice(encode(request).as_flattened()));
             file.write_all(&bytes).map_err(temporary_file_failed)?;
             hasher.update(&bytes);
-            requests += batch.len() as u64;
-            report(source.progress(), requests);
+            pass.report(Stage::Surveying);
         }
-        let summary = source.summary();
+        let (summary, requests) = (pass.source().summary(), pass.requests());
         hasher.update(format!("{summary:?}"));
-        let name = files.names().concat();
         Ok(ParsedTrace {
             store: self.clone(),
             start,

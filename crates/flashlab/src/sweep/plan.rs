@@ -11,9 +11,10 @@ use super::folder::{Listed, TraceVersion, digest};
 use super::grid::{Combination, Grid};
 use super::job::Job;
 use super::parsed::{ParsedTrace, TraceStore};
+use crate::Error;
 use crate::config::keys::trace::read_options;
-use crate::replay::Length;
-use crate::{Error, Stage};
+use crate::monitor::Monitor;
+use crate::replay::{Input, Length};
 
 pub(super) struct Plan<'a> {
     sweep: &'a Sweep,
@@ -63,8 +64,10 @@ impl<'a> Plan<'a> {
             if let Some((_, trace)) = known.iter().find(|(known, _)| *known == options) {
                 return Ok(Arc::clone(trace));
             }
-            let report = |done, count| sweep.report(Stage::Surveying, done, count);
-            let trace = Arc::new(store.parse(&files, options, report)?);
+            let monitor = Monitor::new(&sweep.hooks);
+            let pass = Input::Files(files.clone(), ReadOptions::clone(options)).open(&monitor)?;
+            let trace = Arc::new(store.parse(pass, name.clone())?);
+            monitor.note_result();
             known.push((options, Arc::clone(&trace)));
             Ok(trace)
         };

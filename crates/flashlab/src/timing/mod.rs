@@ -10,11 +10,12 @@ mod warnings;
 
 use flashlab_core::Event;
 use flashlab_nand::timing::Timeline;
-use flashlab_trace::{Op, Request, TraceError};
+use flashlab_trace::{Op, Request};
 
+use crate::Error;
 use crate::config::keys::timing::{self as keys, Arrival};
 use crate::config::{Choice, Config, ConfigError, Value};
-use crate::replay::Input;
+use crate::replay::Feed;
 use crate::result::{Latencies, RunResult};
 use crate::stack::StackSpec;
 use arrivals::Arrivals;
@@ -147,13 +148,13 @@ impl Stopwatch {
     }
 }
 
-/// Makes the loop closed if `input` has no times, which its first requests tell.
-pub(crate) fn resolve_arrival(config: &mut Config, input: &Input) -> Result<(), TraceError> {
+/// Makes the loop closed if the `feed` has no times, which its first requests tell.
+pub(crate) fn resolve_arrival(config: &mut Config, feed: &Feed) -> Result<(), Error> {
     if config.read(keys::ENABLED) && config.read(keys::ARRIVAL) == Arrival::Trace {
-        input.spool()?;
-        let mut source = input.open()?;
-        source.next_batch(&mut Vec::new())?;
-        if !source.summary().timed {
+        feed.input.spool()?;
+        let mut pass = feed.open()?;
+        pass.next_batch(&mut Vec::new())?;
+        if !pass.source().summary().timed {
             config.resolve(keys::ARRIVAL.name, Value::Text(Arrival::Closed.name().into()));
         }
     }

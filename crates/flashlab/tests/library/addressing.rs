@@ -13,6 +13,36 @@ fn direct_names_the_line_and_the_ways_out() {
 }
 
 #[test]
+fn the_capacity_that_an_error_names_is_enough() {
+    // The highest address comes several batches after the first that is too high.
+    let pages = [600].into_iter().chain([7; 20_000]).chain([3000, 900]);
+    let trace: String = pages.map(|page| format!("1,{page}\n")).collect();
+    for page_bytes in [2048, 1536] {
+        let with = |capacity: &str| {
+            simulation(&format!("nand.page_size={page_bytes} ftl.capacity={capacity}"), &trace)
+                .run()
+        };
+        let message = refusal(with("768KiB"));
+        assert_says(&message, &["line 1:", "`auto`"]);
+        let named = message.split_once("needs ").and_then(|(_, rest)| rest.split_once(':'));
+        assert_eq!(with(named.unwrap().0).unwrap().trace.writes, 20_003);
+    }
+}
+
+#[test]
+fn no_capacity_is_named_where_none_would_do() {
+    for (trace, why) in [
+        ("1,600\n1,9000000000\n", "too far"),
+        ("0,4096,2048,w,0.0\n1,0,2048,w,0.1\n", "several volumes"),
+        (&format!("{}1,x\n", "1,600\n".repeat(20_000)), "not read to its end"),
+    ] {
+        let message = refusal(simulation("ftl.capacity=1MiB", trace).run());
+        assert_says(&message, &[why, "`auto`"]);
+        assert!(!message.contains("raise"), "{message}");
+    }
+}
+
+#[test]
 fn without_an_ftl_there_is_no_capacity_to_exceed() {
     let result = run("ftl.kind=none ftl.capacity=1MiB", "W 4000000000000 R 4000000000000");
     assert_eq!((result.nand.programs, result.device), (1, None));

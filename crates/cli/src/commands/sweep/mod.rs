@@ -70,6 +70,7 @@ impl Sweep {
         let study = sweep
             .bounds(!self.output.json || charts.are_wanted())
             .on_progress(bar.reporter())
+            .on_warning(bar.warner())
             .run();
         drop(bar);
         self.output.print(study?, &charts)

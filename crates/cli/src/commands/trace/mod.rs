@@ -49,7 +49,6 @@ impl Trace {
 /// Does `work` on the traces, or on the config's workload, under a progress bar.
 fn with_requests<T>(config: Config, traces: &[PathBuf], work: impl FnOnce(&Simulation) -> T) -> T {
     let bar = Bar::start();
-    work(
-        &traces.iter().fold(Simulation::new(config).on_progress(bar.reporter()), Simulation::trace),
-    )
+    let simulation = Simulation::new(config).on_progress(bar.reporter()).on_warning(bar.warner());
+    work(&traces.iter().fold(simulation, Simulation::trace))
 }

@@ -19,7 +19,7 @@ impl Meter {
             schema: SCHEMA,
             version: env!("CARGO_PKG_VERSION").into(),
             config: stack_spec.config.to_json(),
-            device: Some(device_section(stack_spec, chip)),
+            device: Some(device_section(stack_spec)),
             wear: Some(Wear {
                 counted: Spread::of(counted.iter().copied()),
                 total: Spread::of(good),

@@ -1,0 +1,78 @@
+//! The caller's line to a run that is under way: progress and warnings out, cancellation in.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Progress, Stage};
+
+type OnWarning = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// What a caller has asked to hear, and its means to stop a run.
+#[derive(Clone, Default)]
+pub(crate) struct Hooks {
+    pub(crate) on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) on_warning: Option<OnWarning>,
+    pub(crate) cancel: Arc<AtomicBool>,
+}
+
+/// Shared by all parts of one run. When the last of them is gone, the warnings that no result
+/// has carried go to the caller, so no path to an error can lose them.
+pub(crate) struct Monitor {
+    hooks: Hooks,
+    warnings: Mutex<Warnings>,
+}
+
+#[derive(Default)]
+struct Warnings {
+    /// From the pass over the trace that got the furthest, with the requests that it read.
+    of_trace: (u64, Vec<String>),
+    of_setup: Vec<String>,
+    are_in_result: bool,
+}
+
+impl Monitor {
+    pub(crate) fn new(hooks: &Hooks) -> Arc<Self> {
+        Arc::new(Self { hooks: hooks.clone(), warnings: Mutex::default() })
+    }
+
+    pub(crate) fn report(&self, stage: Stage, done: Option<f64>, count: u64) {
+        if let Some(report) = &self.hooks.on_progress {
+            report(Progress { stage, done, count });
+        }
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<(), Error> {
+        if self.hooks.cancel.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// A pass over the trace has ended with these `warnings`, after reading `requests`.
+    pub(crate) fn note_pass(&self, requests: u64, warnings: Vec<String>) {
+        let of_trace = &mut self.warnings().of_trace;
+        if requests >= of_trace.0 {
+            *of_trace = (requests, warnings);
+        }
+    }
+
+    /// Notes what is known to be odd before the first request.
+    pub(crate) fn note_setup(&self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings().of_setup.extend(warnings);
+    }
+
+    /// The run has a result, which carries the warnings itself.
+    pub(crate) fn note_result(&self) {
+        self.warnings().are_in_result = true;
+    }
+
+    fn warnings(&self) -> MutexGuard<'_, Warnings> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Monitor {
+    fn drop(&mut self) {
+        let Warnings { of_trace, of_setup, are_in_result } = &*self.warnings();
+        if let Some(warn) = self.hooks.on_warning.as_ref().filter(|_| !are_in_result) {
+            of_trace.1.iter().chain(of_setup).for_each(|warning| warn(warning));
+        }
+    }
+}

@@ -1,9 +1,15 @@
 //! `flashlab explain`
 
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
 
 use clap::Args;
+use flashlab::explain::Step;
 use flashlab::{Registry, Simulation};
+use flashlab_report::StepTable;
 
 use crate::args::ConfigArgs;
 use crate::failure::Failure;
@@ -46,28 +52,30 @@ impl Explain {
         let simulation =
             self.trace.iter().fold(Simulation::new(self.config.load(registry)?), Simulation::trace);
         let simulation = self.refs.iter().fold(simulation, Simulation::trace_text);
-        let simulation = simulation.on_warning(|warning| output::warn([warning]));
+        let (cancel, (send, warnings)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
+        let simulation = simulation
+            .cancel_when(Arc::clone(&cancel))
+            .on_warning(move |warning| drop(send.send(warning.to_owned())));
 
-        let mut table = flashlab_report::StepTable::default();
-        let mut lines = Vec::new();
-        let (mut has_steps, mut reached_end) = (false, false);
-        simulation.explain(self.from - 1..(self.from - 1).saturating_add(count), |step| {
+        let mut printer = Printer::new(BufWriter::new(io::stdout().lock()), self.json);
+        let (mut written, mut has_steps, mut reached_end) = (Ok(()), false, false);
+        let first = self.from - 1;
+        let played = simulation.explain(first..first.saturating_add(count), |step| {
             (has_steps, reached_end) = (true, step.op == "end");
-            match self.json {
-                true if reached_end => {}
-                true => lines.push(serde_json::json!(step).to_string()),
-                false => table.push(&step),
+            if written.is_ok() {
+                written = printer.print(&step);
+                cancel.store(written.is_err(), Ordering::Relaxed);
             }
-        })?;
+        });
+        let written = written.and_then(|()| printer.finish(played.is_ok() && has_steps));
+        written.map_err(|error| Failure::writing("standard output", &error))?;
+        output::warn(warnings.try_iter());
+        played?;
         if !has_steps {
             return Err(Failure::bad_input(format_args!(
                 "the trace ends before request {}: lower --from",
                 self.from
             )));
-        }
-        match self.json {
-            true => output::print(format!("[\n{}\n]", lines.join(",\n")))?,
-            false => output::print(table.to_string())?,
         }
         if !reached_end && self.count.is_none() {
             output::warn([format!(
@@ -75,5 +83,54 @@ impl Explain {
             )]);
         }
         Ok(())
+    }
+}
+
+/// Prints steps as they come, so that memory does not grow with their number.
+struct Printer<W> {
+    out: W,
+    style: Style,
+}
+
+enum Style {
+    Table(StepTable),
+    Json { has_begun: bool },
+}
+
+impl<W: Write> Printer<W> {
+    fn new(out: W, json: bool) -> Self {
+        let style = match json {
+            true => Style::Json { has_begun: false },
+            false => Style::Table(StepTable::default()),
+        };
+        Self { out, style }
+    }
+
+    fn print(&mut self, step: &Step) -> io::Result<()> {
+        match &mut self.style {
+            Style::Table(table) => {
+                let page = table.take_full_page().unwrap_or_default();
+                table.push(step);
+                self.out.write_all(page.as_bytes())
+            }
+            Style::Json { .. } if step.op == "end" => Ok(()),
+            Style::Json { has_begun } => {
+                self.out.write_all(if *has_begun { b",\n" } else { b"[\n" })?;
+                *has_begun = true;
+                Ok(serde_json::to_writer(&mut self.out, step)?)
+            }
+        }
+    }
+
+    /// Output that broke off gets neither totals nor a closing bracket, so that it cannot pass for whole.
+    fn finish(mut self, is_whole: bool) -> io::Result<()> {
+        match (self.style, is_whole) {
+            (Style::Table(table), true) => write!(self.out, "{table}")?,
+            (Style::Json { has_begun: true }, true) => writeln!(self.out, "\n]")?,
+            (Style::Json { has_begun: false }, true) => writeln!(self.out, "[]")?,
+            (Style::Json { has_begun: true }, false) => writeln!(self.out)?,
+            (_, false) => {}
+        }
+        self.out.flush()
     }
 }

@@ -9,6 +9,7 @@ use crate::format::counted;
 /// A longer list shows this many pages at each end.
 const END_PAGES: usize = 8;
 const MOST_EFFECTS: usize = 6;
+const PAGE_ROWS: usize = 200;
 const HEADINGS: [&str; 8] =
     ["#", "reference", "", "victim", "written back", "lists, old to new", "flash", "because of"];
 
@@ -58,6 +59,26 @@ impl StepTable {
         ]);
     }
 
+    /// Once a few hundred rows have gathered, draws them as a table of their own and forgets them.
+    /// Call it before each [`push`](Self::push) to print any number of steps in bounded memory.
+    /// The totals at the end still cover all rows.
+    pub fn take_full_page(&mut self) -> Option<String> {
+        (self.rows.len() >= PAGE_ROWS).then(|| {
+            let page = self.draw_rows();
+            self.rows.clear();
+            page
+        })
+    }
+
+    fn draw_rows(&self) -> String {
+        let columns = self.shown_columns();
+        let mut table = comfy_table::Table::new();
+        table.load_style(comfy_table::presets::NOTHING);
+        table.set_header(columns.iter().map(|&column| HEADINGS[column]));
+        table.add_rows(self.rows.iter().map(|row| columns.iter().map(|&column| &row[column])));
+        table.trim_fmt() + "\n\n"
+    }
+
     fn shown_columns(&self) -> Vec<usize> {
         let is_shown = |&column: &usize| {
             let is_outcome = HEADINGS[column].is_empty();
@@ -69,12 +90,7 @@ impl StepTable {
 
 impl fmt::Display for StepTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self.shown_columns();
-        let mut table = comfy_table::Table::new();
-        table.load_style(comfy_table::presets::NOTHING);
-        table.set_header(columns.iter().map(|&column| HEADINGS[column]));
-        table.add_rows(self.rows.iter().map(|row| columns.iter().map(|&column| &row[column])));
-        writeln!(f, "{}\n", table.trim_fmt())?;
+        f.write_str(&self.draw_rows())?;
         if self.has_buffer {
             writeln!(
                 f,

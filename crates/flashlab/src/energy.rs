@@ -64,7 +64,7 @@ pub(crate) fn energy(stack_spec: &StackSpec, result: &RunResult) -> Energy {
 }
 
 fn nand(stack_spec: &StackSpec, result: &RunResult) -> Part {
-    let page_bytes = f64::from(stack_spec.shape.page_bytes);
+    let page_bytes = f64::from(stack_spec.nand.page_bytes);
     let bytes = match &result.device {
         Some(device) => {
             device.physical_blocks as f64 * f64::from(device.pages_per_block) * page_bytes

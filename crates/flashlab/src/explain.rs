@@ -159,6 +159,7 @@ impl Narrator {
         for bytes in stretches(request, self.capacity_bytes).flat_map(|bytes| cut(bytes, together))
         {
             player.apply(request.op, bytes.clone())?;
+            player.stack.check_policies()?;
             let mut pages = cut(bytes, self.page_bytes)
                 .map(|part| self.original(part.start / self.page_bytes, self.page_bytes))
                 .peekable();

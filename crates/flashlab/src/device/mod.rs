@@ -141,7 +141,7 @@ impl Device {
     /// The running totals.
     pub fn status(&self) -> DeviceStatus {
         let (asked, chip) = (self.tally.counts(), self.player.stack.ftl().nand_counters());
-        let page_bytes = u64::from(self.stack_spec.shape.page_bytes);
+        let page_bytes = u64::from(self.stack_spec.nand.page_bytes);
         DeviceStatus {
             requests: asked.requests,
             bytes_read: asked.bytes_read,

@@ -1,8 +1,8 @@
 //! What a config means for a device with real bytes, and what an image keeps of it.
 
 use flashlab_core::{BufferLayer, Payload};
-use flashlab_ftl::FtlKind;
 
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::{buffer, ftl, replay};
 use crate::config::{Config, ConfigError, Value};
 use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes};
@@ -92,7 +92,7 @@ pub(super) fn describes_chip(key: &str) -> bool {
 }
 
 fn check_suitable(config: &Config) -> Result<(), ConfigError> {
-    if !FtlKind::IN_FLASH.contains(&config.read(ftl::KIND)) {
+    if ftl::medium(config) != Medium::Flash {
         return Err(config.refuse(
             &[ftl::KIND.name],
             "this `ftl.kind` does not keep the data in flash, so it cannot hold real bytes: choose \

@@ -6,10 +6,10 @@ mod milestone;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use flashlab_ftl::FtlKind;
 use flashlab_nand::Nand;
 use flashlab_trace::Tally;
 
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::{ftl, lifetime, nand, replay, timing};
 use crate::config::{Config, ConfigError};
 use crate::replay::{Description, Input, Length, Player, Prepared};
@@ -49,6 +49,7 @@ impl Simulation {
         feed.play(&mut |batch| {
             let before = life.player.demand.requests;
             let flow = life.play(batch)?;
+            life.player.stack.check_policies()?;
             let played = &batch[..(life.player.demand.requests - before) as usize];
             tally.iter_mut().for_each(|tally| tally.add(played));
             last = played.last().copied().or(last);
@@ -89,12 +90,12 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
             )));
         }
     }
-    match config.read(ftl::KIND) {
-        FtlKind::None => Err(config.refuse(
+    match ftl::medium(config) {
+        Medium::Ideal => Err(config.refuse(
             &[ftl::KIND.name],
             "`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL",
         )),
-        FtlKind::FlashCache if config.read(timing::CACHE_SIZE) == 0 => Err(config.refuse(
+        Medium::CachedDisk if config.read(timing::CACHE_SIZE) == 0 => Err(config.refuse(
             &[timing::CACHE_SIZE.name],
             "`ftl.flash-cache.size` is 0, so there is no flash to wear out",
         )),
@@ -121,7 +122,7 @@ struct Life<'a> {
 impl<'a> Life<'a> {
     fn new(stack_spec: &'a StackSpec, player: Player, pass: &Description) -> Self {
         let frames: u64 = stack_spec.buffers().map(|spec| u64::from(spec.frames)).sum();
-        let frames = frames.min(stack_spec.ftl.logical_pages);
+        let frames = frames.min(stack_spec.shape.logical_pages.unwrap_or(u64::MAX));
         Self {
             estimator: stack_spec
                 .config
@@ -217,7 +218,7 @@ impl<'a> Life<'a> {
 
     fn never_wears(&self) -> ConfigError {
         let (why, fix, keys): (_, _, &[_]) = match self.player.demand.bytes_written {
-            _ if self.stack_spec.ftl.kind == FtlKind::FlashCache => (
+            _ if self.stack_spec.medium() == Medium::CachedDisk => (
                 "no read misses the flash cache",
                 "lower `ftl.flash-cache.size`, or read more",
                 &["ftl.flash-cache.size"],

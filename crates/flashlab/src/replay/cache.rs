@@ -1,8 +1,9 @@
 //! The part of a result that a flash cache and its disk add.
 
-use flashlab_ftl::{FtlCounters, FtlKind};
+use flashlab_ftl::FtlCounters;
 
 use crate::RunResult;
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::timing::{DISK_ACCESS, DISK_BANDWIDTH};
 use crate::result::{Cache, ratio};
 use crate::stack::StackSpec;
@@ -12,7 +13,7 @@ pub(super) fn section(
     now: &FtlCounters,
     start: &FtlCounters,
 ) -> Option<Cache> {
-    if stack_spec.ftl.kind != FtlKind::FlashCache {
+    if stack_spec.medium() != Medium::CachedDisk {
         return None;
     }
     let (reads, hits) = (now.reads - start.reads, now.cache_hits - start.cache_hits);

@@ -47,7 +47,7 @@ impl Samples {
     }
 
     /// The samples before `end`, and `end`.
-    pub(super) fn history(&self, end: &Sample) -> History {
+    pub(super) fn history(&self, end: &Sample, units_per_page: f64) -> History {
         let mut history = History::default();
         let mut before = &Sample::default();
         for sample in
@@ -56,10 +56,10 @@ impl Samples {
             history.requests.push(sample.requests);
             history.host_bytes_written.push(sample.bytes_written);
             history.erases.push(sample.erases);
-            history.write_amplification.push(ratio(
-                sample.programs - before.programs,
-                sample.ftl_writes - before.ftl_writes,
-            ));
+            history.write_amplification.push(
+                ratio(sample.programs - before.programs, sample.ftl_writes - before.ftl_writes)
+                    .map(|pages| pages * units_per_page),
+            );
             history.wear_min.push(sample.wear.min);
             history.wear_mean.push(sample.wear.mean);
             history.wear_max.push(sample.wear.max);
@@ -80,7 +80,8 @@ mod tests {
         while samples.due() < 1 << 40 {
             samples.push(Sample { requests: samples.due(), ..Sample::default() });
         }
-        let requests = samples.history(&Sample { requests: 1 << 40, ..Sample::default() }).requests;
+        let requests =
+            samples.history(&Sample { requests: 1 << 40, ..Sample::default() }, 1.0).requests;
         assert!((64..=128).contains(&requests.len()));
         assert!(requests.windows(2).all(|pair| pair[1] - pair[0] == requests[0]));
     }

@@ -4,11 +4,12 @@ mod idle;
 
 use flashlab_buffer::BufferCounters;
 use flashlab_core::BlockId;
-use flashlab_ftl::{FtlCounters, FtlKind};
+use flashlab_ftl::FtlCounters;
 use flashlab_nand::{Nand, NandCounters};
 
 use super::history::{Sample, Samples};
 use super::{Description, cache, warnings};
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::nand;
 use crate::energy::energy;
 use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, WearMap, ratio};
@@ -99,7 +100,7 @@ impl Meter {
     ) -> RunResult {
         let (now, start) = (Reading::of(stack, demand), &self.start);
         let chip = stack.ftl().nand();
-        let nand = nand_section(&now, start, chip, stack_spec.shape.page_bytes);
+        let nand = nand_section(&now, start, chip, stack_spec.nand.page_bytes);
         let mut result = RunResult {
             schema: SCHEMA,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -108,11 +109,11 @@ impl Meter {
             trace: input.trace.clone(),
             buffer: now.host_buffer.zip(start.host_buffer).map(buffer_section),
             device_buffer: now.device_buffer.zip(start.device_buffer).map(buffer_section),
-            ftl: ftl_section(&now.ftl, &start.ftl, nand.programs),
+            ftl: ftl_section(&now.ftl, &start.ftl, nand.programs, stack_spec.units_per_page()),
             flash_cache: cache::section(stack_spec, &now.ftl, &start.ftl),
             wear: chip.map(|chip| self.wear_section(stack, chip)),
             time: result::Time { busy_us: busy_us(stack_spec, &nand), ..Default::default() },
-            history: self.samples.history(&self.sample(stack, demand)),
+            history: self.samples.history(&self.sample(stack, demand), stack_spec.units_per_page()),
             nand,
             ..RunResult::default()
         };
@@ -152,18 +153,18 @@ fn erase_counts(stack: &Stack) -> &[u32] {
 }
 
 pub(super) fn device_section(stack_spec: &StackSpec) -> result::Device {
-    let logical_pages = stack_spec.ftl.logical_pages;
-    let physical_blocks = u64::from(stack_spec.nand.blocks);
-    let physical_pages = physical_blocks * u64::from(stack_spec.shape.pages_per_block);
+    let (chip, capacity_bytes) =
+        (&stack_spec.nand, stack_spec.capacity_bytes().unwrap_or_default());
+    let physical_pages = u64::from(chip.blocks) * u64::from(chip.pages_per_block);
     result::Device {
-        logical_pages,
-        physical_blocks,
-        over_provisioning: physical_pages
-            .checked_sub(logical_pages)
-            .and_then(|spare| ratio(spare, logical_pages))
-            .filter(|_| stack_spec.ftl.kind != FtlKind::FlashCache),
-        page_bytes: stack_spec.shape.page_bytes,
-        pages_per_block: stack_spec.shape.pages_per_block,
+        logical_pages: capacity_bytes.div_ceil(chip.page_bytes.into()),
+        physical_blocks: chip.blocks.into(),
+        over_provisioning: (physical_pages * u64::from(chip.page_bytes))
+            .checked_sub(capacity_bytes)
+            .and_then(|spare| ratio(spare, capacity_bytes))
+            .filter(|_| stack_spec.medium() == Medium::Flash),
+        page_bytes: chip.page_bytes,
+        pages_per_block: chip.pages_per_block,
     }
 }
 
@@ -181,7 +182,12 @@ fn buffer_section((now, start): (BufferCounters, BufferCounters)) -> result::Buf
     }
 }
 
-fn ftl_section(now: &FtlCounters, start: &FtlCounters, programs: u64) -> result::Ftl {
+fn ftl_section(
+    now: &FtlCounters,
+    start: &FtlCounters,
+    programs: u64,
+    units_per_page: f64,
+) -> result::Ftl {
     result::Ftl {
         reads: now.reads - start.reads,
         writes: now.writes - start.writes,
@@ -192,7 +198,8 @@ fn ftl_section(now: &FtlCounters, start: &FtlCounters, programs: u64) -> result:
         full_merges: now.full_merges - start.full_merges,
         gc_runs: now.gc_runs - start.gc_runs,
         wear_levelling_moves: now.wear_levelling_moves - start.wear_levelling_moves,
-        write_amplification: ratio(programs, now.writes - start.writes),
+        write_amplification: ratio(programs, now.writes - start.writes)
+            .map(|pages| pages * units_per_page),
     }
 }
 

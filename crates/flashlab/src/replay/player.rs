@@ -95,7 +95,8 @@ impl Player {
         batch.requests.iter().enumerate().try_for_each(|(index, request)| {
             self.stack.top.look_ahead(&first_pages, index);
             self.play(request)
-        })
+        })?;
+        Ok(self.stack.check_policies()?)
     }
 
     /// `request` must have the device's addresses.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use flashlab_core::{BufferLayer, Payload};
-use flashlab_ftl::FtlKind;
 use flashlab_trace::{Op, Request, Tally};
 
 use super::addressing::Footprint;
 use super::{Addressing, Description, Feed, Input, Pass, future};
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::replay::{ADDRESSING, AddressMode, REPEAT};
 use crate::config::keys::{SEED, buffer, ftl, nand, workload};
 use crate::config::{Choice, Config, ConfigError, Value};
@@ -73,7 +73,7 @@ impl Prepared {
         }
         crate::timing::resolve_arrival(&mut config, &feed)?;
         config.resolve(ADDRESSING.name, Value::Text(mode.name().into()));
-        if let Some(bytes) = device_bytes.filter(|_| config.read(ftl::KIND) != FtlKind::None) {
+        if let Some(bytes) = device_bytes.filter(|_| ftl::medium(&config) != Medium::Ideal) {
             config.resolve(ftl::CAPACITY.name, Value::Whole(bytes));
         }
         let stack_spec = StackSpec::new(&config, device_bytes, payload)?;
@@ -175,7 +175,7 @@ fn generated(
     let range_bytes = pages.saturating_mul(page_bytes.into());
     match (*capacity_bytes, mode) {
         (Some(capacity), AddressMode::Direct)
-            if range_bytes > capacity && config.read(ftl::KIND) != FtlKind::None =>
+            if range_bytes > capacity && ftl::medium(config) != Medium::Ideal =>
         {
             return Err(config.refuse(&[workload::PAGES.name, ftl::CAPACITY.name, ADDRESSING.name], format_args!(
                 "`workload.pages` is {pages}, and `ftl.capacity` ({}) holds {whole_device}: change one, or set \
@@ -204,7 +204,7 @@ fn fit(
     mode: AddressMode,
     capacity_bytes: Option<u64>,
 ) -> Result<Option<u64>, Error> {
-    let is_managed = config.read(ftl::KIND) != FtlKind::None;
+    let is_managed = ftl::medium(config) != Medium::Ideal;
     match (mode, capacity_bytes) {
         (AddressMode::Pack, _) => {
             pack(config, feed, capacity_bytes.filter(|_| is_managed)).map(Some)
@@ -235,7 +235,7 @@ fn fit(
 
 fn pack(config: &Config, feed: &mut Feed, capacity_bytes: Option<u64>) -> Result<u64, Error> {
     let mut footprint = Footprint::new(extent_bytes(config)?);
-    let most_bytes = u64::from(config.read(nand::PAGE_SIZE)) << 32;
+    let most_bytes = u64::from(ftl::geometry(config)?.page_bytes) << 32;
     let description = survey(feed, |batch, _| {
         batch.chunks(16).try_for_each(|few| {
             footprint.add(few);

@@ -1,12 +1,12 @@
 //! Bringing a new device to the state in which a run starts.
 
 use flashlab_core::{LogicalPage, PageWrite, StackError};
-use flashlab_ftl::FtlKind;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Stack;
 use crate::config::Config;
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::replay::{PRECONDITION, Precondition};
 use crate::config::keys::{SEED, ftl};
 
@@ -26,15 +26,15 @@ impl Stack {
         config: &Config,
         mut fill: impl FnMut(&PageWrite, &mut [u8]),
     ) -> Result<(), StackError> {
-        let (state, kind, page_bytes) =
-            (config.read(PRECONDITION), config.read(ftl::KIND), self.shape.page_bytes);
-        if state == Precondition::Empty || kind == FtlKind::None {
+        let (state, medium, page_bytes) =
+            (config.read(PRECONDITION), ftl::medium(config), self.shape.page_bytes);
+        if state == Precondition::Empty || medium == Medium::Ideal {
             return Ok(());
         }
         self.ftl_mut()
             .fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
         // A flash cache starts empty, and writes never reach its flash.
-        if state == Precondition::Steady && kind != FtlKind::FlashCache {
+        if state == Precondition::Steady && medium == Medium::Flash {
             self.write_until_steady(config.read(SEED), fill)?;
         }
         Ok(())

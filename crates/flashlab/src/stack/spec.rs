@@ -5,10 +5,11 @@ use std::sync::Arc;
 use flashlab_buffer::{Buffer, BufferError, BufferSpec};
 use flashlab_core::member::MemberError;
 use flashlab_core::{Backend, BufferLayer, Payload, Shape};
-use flashlab_ftl::{Ftl, FtlKind, FtlSpec, Plan};
+use flashlab_ftl::{Ftl, FtlSpec, Plan};
 use flashlab_nand::{Nand, NandSpec};
 
 use super::{Stack, memory};
+use crate::config::keys::ftl::Medium;
 use crate::config::keys::{buffer, ftl, nand};
 use crate::config::{Config, ConfigError, Value};
 use crate::units::size_text;
@@ -68,7 +69,7 @@ impl StackSpec {
         let ftl = ftl::spec(&config, pages.unwrap_or_default());
 
         let mut plan = None;
-        if ftl.kind != FtlKind::None {
+        if ftl::medium(&config) != Medium::Ideal {
             let planned = flashlab_ftl::plan(&ftl, &nand).map_err(|error| {
                 config.refuse(&[ftl::KIND.name, ftl::CAPACITY.name, ftl::LOG_BLOCKS.name], error)
             })?;
@@ -85,6 +86,15 @@ impl StackSpec {
 
     pub(crate) fn capacity_bytes(&self) -> Option<u64> {
         self.shape.logical_pages.map(|pages| pages * u64::from(self.shape.page_bytes))
+    }
+
+    pub(crate) fn medium(&self) -> Medium {
+        ftl::medium(&self.config)
+    }
+
+    /// What a NAND page holds of the FTL's pages, to weigh the counts of one against the other.
+    pub(crate) fn units_per_page(&self) -> f64 {
+        f64::from(self.nand.page_bytes) / f64::from(self.shape.page_bytes)
     }
 
     pub(crate) fn buffers(&self) -> impl Iterator<Item = &BufferSpec> {
@@ -177,8 +187,8 @@ impl StackSpec {
 
 /// The smallest span that is whole erase blocks and whole pages of both buffers; mostly one block.
 pub(crate) fn extent_bytes(config: &Config) -> Result<u64, ConfigError> {
-    let block_bytes =
-        u64::from(config.read(nand::PAGE_SIZE)) * u64::from(config.read(nand::PAGES_PER_BLOCK));
+    let unit = ftl::geometry(config)?;
+    let block_bytes = u64::from(unit.page_bytes) * u64::from(unit.pages_per_block);
     let mut extent = block_bytes;
     for layer in [BufferLayer::Host, BufferLayer::Device] {
         let page_bytes = u64::from(buffer::page_bytes(config, layer)?);
@@ -210,8 +220,8 @@ fn logical_pages(config: &Config, capacity_bytes: u64) -> Result<u64, ConfigErro
             ));
         }
     }
-    let pages = capacity_bytes / u64::from(config.read(nand::PAGE_SIZE));
-    if pages > MOST_PAGES && config.read(ftl::KIND) != FtlKind::None {
+    let pages = capacity_bytes / u64::from(ftl::geometry(config)?.page_bytes);
+    if pages > MOST_PAGES && ftl::medium(config) != Medium::Ideal {
         return Err(config.refuse(&[ftl::CAPACITY.name, nand::PAGE_SIZE.name], format_args!(
             "an `ftl.capacity` of {capacity} is {pages} pages, and a device must have fewer than 2^32: \
              lower it, raise `nand.page_size`, or let `replay.addressing = \"pack\"` fit it to the trace"

@@ -10,20 +10,20 @@ use super::budget::Budget;
 use super::folder::{Listed, TraceVersion};
 use super::parsed::ParsedTrace;
 use crate::config::flatten;
+use crate::config::keys::{ftl, nand};
 use crate::monitor::Hooks;
 use crate::replay::Length;
 use crate::result::Bounds;
 use crate::{Config, Error, RunResult, Simulation};
 
 /// The keys that decide which pages a buffer is asked for, and what it may keep.
-const BOUNDS_KEYS: [&str; 11] = [
+const BOUNDS_KEYS: [&str; 10] = [
     "workload.",
     "trace.",
     "replay.warmup",
     "replay.repeat",
     "replay.addressing",
     "ftl.capacity",
-    "nand.page",
     "buffer.page",
     "buffer.size",
     "buffer.on_flush",
@@ -81,7 +81,11 @@ impl Job {
             BOUNDS_KEYS.iter().any(|start| key.starts_with(start))
                 || (key == "seed" && self.trace.is_none())
         });
-        Some(format!("{:?} {settings:?}", self.trace.as_ref().map(|trace| &trace.requests)))
+        let unit = ftl::geometry(config).ok()?;
+        Some(format!(
+            "{:?} {settings:?} {unit:?}",
+            self.trace.as_ref().map(|trace| &trace.requests)
+        ))
     }
 
     /// `None` if they would take more than `most_bytes`, or if the point is going to fail.
@@ -89,7 +93,11 @@ impl Job {
         let bounds = catch_panic(|| {
             let mut simulation = self.simulation.clone();
             simulation.hooks = hooks;
-            simulation.config.set("ftl.kind", "none")?;
+            // The FTL has a say only through the size of its pages and blocks.
+            let unit = ftl::geometry(&simulation.config)?;
+            simulation.config.set(nand::PAGE_SIZE.name, unit.page_bytes)?;
+            simulation.config.set(nand::PAGES_PER_BLOCK.name, unit.pages_per_block)?;
+            simulation.config.set(ftl::KIND.name, "none")?;
             let prepared = simulation.prepare(Length::Finite)?;
             let _reservation = budget.reserve(
                 prepared.feed.expected_references().saturating_mul(bounds::BYTES_PER_REFERENCE),

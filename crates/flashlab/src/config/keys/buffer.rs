@@ -3,7 +3,7 @@
 use flashlab_buffer::{BufferSpec, OnFlush, PolicyInfo, PolicyMember, WriteBack};
 use flashlab_core::BufferLayer;
 
-use super::{SEED, nand};
+use super::{SEED, ftl, nand};
 use crate::config::{
     Choice, Config, ConfigError, FromValue, Key, KeyInfo, Kind, Value, choice, keys,
 };
@@ -24,7 +24,7 @@ keys! {
     PAGES: u64 = "pages", Kind::Count(1, MOST_FRAMES), BufferSpec::default().frames;
     /// The size in bytes. Setting it unsets `pages`.
     SIZE: Option<u64> = "size", Kind::Size(1, u64::MAX), "";
-    /// A multiple of the NAND page; by default the NAND page.
+    /// A multiple of the FTL's page, which is the NAND page for those built in; by default that page.
     PAGE_SIZE: Option<u32> = "page_size", Kind::Size(512, 1 << 30), "";
     /// Read the page on a write miss even when the write covers all of it.
     FETCH_ON_WRITE: bool = "fetch_on_write", Kind::Switch, BufferSpec::default().fetch_on_write;
@@ -110,19 +110,19 @@ impl Config {
 
 /// The size of the layer's pages, which for the host is also that of a page trace's entries.
 pub(crate) fn page_bytes(config: &Config, layer: BufferLayer) -> Result<u32, ConfigError> {
-    let nand_bytes = config.read(nand::PAGE_SIZE);
-    match config.read_in(layer, PAGE_SIZE) {
-        Some(bytes) if !bytes.is_multiple_of(nand_bytes) => Err(config.refuse(
-            &[&full_name(layer, PAGE_SIZE.name), nand::PAGE_SIZE.name],
-            format_args!(
-                "`{}.page_size` ({}) must be a multiple of `nand.page_size` ({})",
-                section(layer),
-                size_text(bytes.into()),
-                size_text(nand_bytes.into()),
-            ),
-        )),
-        bytes => Ok(bytes.unwrap_or(nand_bytes)),
+    let unit_bytes = ftl::geometry(config)?.page_bytes;
+    let bytes = config.read_in(layer, PAGE_SIZE).unwrap_or(unit_bytes);
+    if bytes.is_multiple_of(unit_bytes) {
+        return Ok(bytes);
     }
+    let (unit, unit_key) = match unit_bytes == config.read(nand::PAGE_SIZE) {
+        true => ("`nand.page_size`", nand::PAGE_SIZE.name),
+        false => ("the FTL's page", ftl::KIND.name),
+    };
+    let key = full_name(layer, PAGE_SIZE.name);
+    let [bytes, unit_bytes] = [bytes, unit_bytes].map(|bytes| size_text(bytes.into()));
+    let cause = format!("`{key}` ({bytes}) must be a multiple of {unit} ({unit_bytes})");
+    Err(config.refuse(&[&key, unit_key], cause))
 }
 
 fn frames(config: &Config, layer: BufferLayer, page_bytes: u64) -> Result<u64, ConfigError> {
@@ -157,7 +157,7 @@ pub(crate) fn resolve(
     });
     let mut spec = BufferSpec::for_member(member, arguments, frames as u32);
     spec.layer = layer;
-    spec.pages_per_frame = page_bytes / config.read(nand::PAGE_SIZE);
+    spec.pages_per_frame = page_bytes / ftl::geometry(config)?.page_bytes;
     spec.fetch_on_write = config.read_in(layer, FETCH_ON_WRITE);
     spec.on_flush = config.read_in(layer, ON_FLUSH);
     spec.write_back = Some(write_back);

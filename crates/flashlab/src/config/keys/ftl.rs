@@ -1,9 +1,10 @@
 //! `[ftl]`: the flash translation layer.
 
+use flashlab_core::{Payload, Shape};
 use flashlab_ftl::{FtlKind, FtlSpec, GcVictim, WearLevelling};
 
-use super::SEED;
-use crate::config::{Choice, Config, Kind, choice, keys};
+use super::{SEED, nand};
+use crate::config::{Choice, Config, ConfigError, Kind, choice, keys};
 
 choice!(FtlKind: "page" => Page, "block" => Block, "bast" => Bast, "fast" => Fast, "sast" => Sast,
     "dftl" => Dftl, "flash-cache" => FlashCache, "none" => None);
@@ -42,6 +43,27 @@ keys! {
     SAST_LOGS: u32 = "ftl.sast.logs", Kind::Count(1, MOST_BLOCKS), "4";
     /// dftl: the RAM that holds part of the mapping table.
     DFTL_CACHE: u64 = "ftl.dftl.cache", Kind::Size(1, u64::MAX), "64KiB";
+}
+
+/// Where an FTL keeps the host's data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Medium {
+    Flash,
+    CachedDisk,
+    Ideal,
+}
+
+pub(crate) fn medium(config: &Config) -> Medium {
+    match config.read(KIND) {
+        FtlKind::None => Medium::Ideal,
+        FtlKind::FlashCache => Medium::CachedDisk,
+        _ => Medium::Flash,
+    }
+}
+
+/// The pages and blocks in which the layers above address the FTL. They need not be the chip's.
+pub(crate) fn geometry(config: &Config) -> Result<Shape, ConfigError> {
+    Ok(nand::spec(config, Payload::Empty)?.shape(None))
 }
 
 pub(crate) fn spec(config: &Config, logical_pages: u64) -> FtlSpec {

@@ -1,5 +1,8 @@
 //! A member's own error reaches the caller as itself.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use flashlab::extend::core::member::MemberError;
 use flashlab::{Device, DeviceError, Error, Simulation, Sweep};
 
@@ -29,6 +32,27 @@ fn a_simulation_gives_it_from_building_and_from_running() {
             }
         }
     }
+}
+
+#[test]
+fn a_long_run_ends_soon_after_it() {
+    let requests = Arc::new(AtomicU64::new(0));
+    let seen = Arc::clone(&requests);
+    let settings =
+        "buffer.policy=queue buffer.queue.fuse=5 workload.requests=1e6 nand.endurance=3000";
+    let simulation = Simulation::new(config(settings))
+        .on_progress(move |progress| _ = seen.fetch_max(progress.count, Ordering::Relaxed));
+    let mut steps = 0;
+    let outcomes = [
+        simulation.run().map(drop),
+        simulation.lifetime().map(drop),
+        simulation.explain(0..10_000, |_| steps += 1),
+    ];
+    assert!(
+        outcomes.iter().all(|outcome| matches!(outcome, Err(Error::Member(_)))),
+        "{outcomes:?}"
+    );
+    assert!(requests.load(Ordering::Relaxed) < 100_000 && steps < 1000, "{requests:?} {steps}");
 }
 
 #[test]

@@ -29,4 +29,6 @@ released_libraries() {
 
 packages=("$@")
 [ $# -gt 0 ] || mapfile -t packages < <(released_libraries)
+# Otherwise the dependencies are built again for each side of each crate.
+export CARGO_BUILD_BUILD_DIR=$PWD/target/semver-checks/build CARGO_PROFILE_DEV_DEBUG=false
 cargo-semver-checks semver-checks --baseline-rev "$release" --release-type minor "${packages[@]/#/--package=}"

@@ -1,6 +1,7 @@
 //! A failure that is a member's own.
 
 use std::error::Error;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 /// The error of a member, which travels up through the stack unchanged.
 ///
@@ -13,6 +14,10 @@ use std::error::Error;
 #[error("{0}")]
 // Boxed twice to be one word wide, which keeps every `Result` of the hot path in registers.
 pub struct MemberError(Box<Box<dyn Error + Send + Sync>>);
+
+// The released errors that now hold one are unwind safe, and an error is only ever read.
+impl UnwindSafe for MemberError {}
+impl RefUnwindSafe for MemberError {}
 
 impl MemberError {
     /// Wraps any error, or a message.

@@ -4,6 +4,7 @@ mod error;
 mod open;
 mod requests;
 mod settings;
+mod worn_out;
 
 use std::fmt;
 use std::io::Write;

@@ -58,7 +58,9 @@ impl Device {
         let settings = Settings::new(&config)?;
         let chip = chip_in(path, image, &settings)?;
         let traces = vec![path.display().to_string()];
-        Ok(RunResult { traces, ..Meter::idle(&settings.stack_spec, &chip) })
+        let is_worn_out = super::worn_out::is_worn_out(&settings.stack_spec, &chip)?;
+        let warnings = is_worn_out.then(|| DeviceError::WornOut.to_string()).into_iter().collect();
+        Ok(RunResult { traces, warnings, ..Meter::idle(&settings.stack_spec, &chip) })
     }
 
     fn create(path: &Path, config: &Config) -> Result<Self, DeviceError> {

@@ -121,3 +121,23 @@ fn a_page_that_was_damaged_between_sessions_earns_a_warning() {
         assert!(reopen(&image).warnings().concat().contains("1 page fails its checksum"), "{ftl}");
     }
 }
+
+#[test]
+fn the_stored_wear_says_that_a_chip_is_read_only_once_it_is() {
+    for ftl in FTLS {
+        let folder = tempfile::tempdir().unwrap();
+        let image = folder.path().join("chip.img");
+        let ageing = [("ftl.kind", ftl), ("nand.endurance", "4"), ("nand.endurance_spread", "0.3")];
+        let mut device = Device::open(&image, &config(&ageing)).unwrap();
+        let mut ages = (0..).map(|step: usize| {
+            let _ = device.write((step * 37 * 512 % SIZE_BYTES) as u64, &[1; 512]);
+            let _ = device.flush();
+            (device.result().nand.bad_blocks, device.refusal().is_some())
+        });
+        let warnings = || Device::stored_wear(&image).unwrap().warnings;
+        assert_eq!(ages.find(|&(bad_blocks, _)| bad_blocks > 0).map(|age| age.1), Some(false));
+        assert_eq!(warnings(), [""; 0], "{ftl}");
+        ages.find(|&(_, is_read_only)| is_read_only);
+        assert!(warnings().concat().contains("read-only"), "{ftl}");
+    }
+}

@@ -24,9 +24,9 @@
 //! # Ok::<(), flashlab_trace::TraceError>(())
 //! ```
 //!
-//! A file passes through `input` (pipes, compression, archives, encodings), `text` (lines, cells, detection), one
-//! module of `formats`, and `read` (clock, volumes, selection). A new text format is one file in `formats`, and its
-//! name in [`Format`].
+//! The modules stand in layers, and each uses only those before it: `input` (pipes, compression, archives, encodings),
+//! `sink` (limits, clock, volumes), `text` (lines, cells, headers), `formats`, and `read` (detection, several files,
+//! selection). A new text format is one file in `formats`, and its name in [`Format`].
 
 mod choice;
 mod error;
@@ -37,6 +37,7 @@ mod input;
 mod options;
 mod read;
 mod request;
+mod sink;
 mod source;
 mod stats;
 mod text;

@@ -1,7 +1,7 @@
 //! How to read a trace: the `[trace]` section of a config.
 
+use crate::Format;
 use crate::choice::choice;
-use crate::{Format, TraceError};
 
 /// How to read a trace. The defaults recognise the format, refuse bad lines and keep every request.
 ///
@@ -54,30 +54,6 @@ impl Default for ReadOptions {
             skip_requests: 0,
             max_requests: None,
         }
-    }
-}
-
-impl ReadOptions {
-    /// Refuses options that contradict each other. [`TraceFiles::open`](crate::TraceFiles::open) does so too.
-    pub fn check(&self) -> Result<(), TraceError> {
-        if self.page_bytes == 0 {
-            return Err(TraceError::setting("buffer.page_size", "must not be 0"));
-        }
-        if self.max_requests == Some(0) {
-            return Err(TraceError::setting("trace.max_requests", "must be at least 1"));
-        }
-        if self.end_ns.is_some_and(|end_ns| end_ns <= self.start_ns) {
-            return Err(TraceError::setting("trace.end", "must be later than trace.start"));
-        }
-        let Some(columns) = &self.columns else { return Ok(()) };
-        if let Some(format) = self.format.filter(|&format| format != Format::Csv) {
-            let cause = format!(
-                "{format} has columns of its own; leave out trace.format, or set it to csv"
-            );
-            return Err(TraceError::setting("trace.columns", cause));
-        }
-        crate::formats::check_columns(columns, self)
-            .map_err(|cause| TraceError::setting("trace.columns", cause))
     }
 }
 

@@ -1,8 +1,8 @@
 //! `volume,R|W,offset,bytes,microseconds`: Alibaba's block traces.
 
-use crate::read::{Record, Sink, Volume};
 use crate::request::SECTOR_BYTES;
-use crate::text::{Column, Fault, Fit, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Row, Sample, Syntax, Unit};
 use crate::{Format, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -14,7 +14,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::BYTE),
         Column::time(TimeUnit::Microseconds),
     ],
-    header: Some("device_id,opcode,offset,length,timestamp"),
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),

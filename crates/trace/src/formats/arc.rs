@@ -1,7 +1,7 @@
 //! `sector sectors ignored number`: the traces of the ARC paper, which hold only reads.
 
-use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Row, Sample, Syntax, Unit};
 use crate::{Format, Op};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -12,7 +12,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::UNUSED,
         Column::UNUSED,
     ],
-    header: None,
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),

@@ -2,14 +2,13 @@
 
 use super::block_events::{Event, Events};
 use super::rwbs::{Command, Rwbs};
-use crate::read::{Sink, Volume};
-use crate::text::{Fault, Fit, Parser, Row, Separator, Syntax};
+use crate::sink::{Fault, Sink, Volume};
+use crate::text::{Fit, Parser, Row, Separator, Syntax};
 use crate::{Action, Format, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Blkparse,
     columns: &[],
-    header: None,
     separators: &[Separator::Blanks],
     fit: |sample| {
         if sample.rows().any(|row| device(&row).is_some() && row.len() > RWBS) {

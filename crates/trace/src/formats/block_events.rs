@@ -7,8 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::rwbs::{Command, Rwbs};
 use crate::error::some_of;
-use crate::read::{Record, Sink, Stamp, Volume, Volumes};
-use crate::text::Fault;
+use crate::sink::{Fault, Record, Sink, Stamp, Volume, Volumes};
 use crate::{Action, Fua, Op};
 
 /// One action on one request.

@@ -1,7 +1,7 @@
 //! `version,time,op,size,lbn`: CloudPhysics' traces of virtual disks. The operation is a SCSI code in hexadecimal.
 
-use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -13,7 +13,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::BYTE),
         Column::offset(Unit::SECTOR),
     ],
-    header: Some("version,time,op,size,lbn"),
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),

@@ -1,21 +1,16 @@
 //! Any table whose columns are named, by its header or by `trace.columns`.
 
 use super::block_events::{Event, Events};
+use super::published::with_published_units;
 use super::rwbs::{Command, Rwbs};
 use crate::error::some_of;
-use crate::read::{Record, Sink, Volume};
 use crate::request::SECTOR_BYTES;
-use crate::text::{Column, Fault, Fit, Header, NewParser, Parser, Role, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Header, NewParser, Parser, Role, Row, Sample, Syntax, Unit};
 use crate::{Action, Format, Op, ReadOptions, TimeUnit};
 
-pub(super) const SYNTAX: Syntax = Syntax {
-    format: Format::Csv,
-    columns: &[],
-    header: None,
-    separators: &[],
-    fit: |_| Fit::Named,
-    parser,
-};
+pub(super) const SYNTAX: Syntax =
+    Syntax { format: Format::Csv, columns: &[], separators: &[], fit: |_| Fit::Named, parser };
 
 const EXAMPLE: &str =
     "such as \"time_us,op,offset_bytes,size_bytes\", with _ for a column to pass over";
@@ -73,6 +68,7 @@ impl Table {
     fn given(names: &str, sample: &Sample, options: &ReadOptions) -> Result<Self, String> {
         let header =
             Header::new(names.split([',', ';']).map(|name| name.trim().to_owned()).collect());
+        let header = with_published_units(header);
         if let Some(unknown) = header.columns.iter().position(|column| column.role == Role::Unknown)
         {
             return Err(format!(

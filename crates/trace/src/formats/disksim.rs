@@ -2,8 +2,8 @@
 //!
 //! DiskSim's times are milliseconds with a fraction; the other two write whole nanoseconds.
 
-use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Header, Parser, Role, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Header, Parser, Role, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -15,7 +15,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::SECTOR),
         Column::plain(Role::IsRead),
     ],
-    header: None,
     separators: &[],
     fit,
     parser: |sample, options| {

@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::read::{Record, Sink, Volume};
-use crate::text::{Fault, Fit, Parser, Row, Separator, Syntax};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Fit, Parser, Row, Separator, Syntax};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Fio,
     columns: &[],
-    header: None,
     separators: &[Separator::Blanks],
     fit: |sample| {
         if sample.rows().any(|row| version(&row).is_some()) { Fit::Natural } else { Fit::No }

@@ -1,7 +1,7 @@
 //! `ns pid process sector sectors R|W major minor md5`: Florida International University's deduplication traces.
 
-use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Row, Separator, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Row, Separator, Syntax, Unit};
 use crate::{Format, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -17,7 +17,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::VOLUME,
         Column::UNUSED,
     ],
-    header: None,
     separators: &[Separator::Blanks],
     fit: |sample| if sample.mostly(|row| row.len() >= 9) { Fit::Natural } else { Fit::No },
     parser: |_, _| Ok(Box::new(parse)),

@@ -16,6 +16,7 @@ mod op_page;
 mod page;
 mod page_op;
 mod plain;
+mod published;
 mod rwbs;
 mod spc;
 mod systor;
@@ -24,6 +25,7 @@ mod tencent;
 pub(crate) use csv::check_columns;
 pub(crate) use fio_log::refusal as fio_log_refusal;
 pub(crate) use page::could_be_a_list as could_be_a_page_list;
+pub(crate) use published::with_published_units;
 
 use crate::text::Syntax;
 

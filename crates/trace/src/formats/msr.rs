@@ -1,8 +1,8 @@
 //! `time,host,disk,Read|Write,offset,bytes,response`: the MSR Cambridge traces. Times count tenths of a microsecond.
 
 use super::plain;
-use crate::read::{Record, Sink, Stamp, Volume};
-use crate::text::{Column, Fault, Fit, Parser, Row, Separator, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Stamp, Volume};
+use crate::text::{Column, Fit, Parser, Row, Separator, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -16,7 +16,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::size(Unit::BYTE),
         Column::UNUSED,
     ],
-    header: Some("Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime"),
     separators: &[],
     fit: |sample| if sample.mostly(|row| row.cell(3).len() > 1) { Fit::Natural } else { Fit::Odd },
     parser: |sample, options| {

@@ -2,13 +2,12 @@
 
 use super::plain;
 use crate::Format;
-use crate::read::Sink;
-use crate::text::{Column, Fault, Fit, Parser, Row, Separator, Syntax};
+use crate::sink::{Fault, Sink};
+use crate::text::{Column, Fit, Parser, Row, Separator, Syntax};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::OpPage,
     columns: &[Column::OP, Column::PAGE],
-    header: None,
     separators: &[Separator::Any],
     // A header of four columns over four numbers names a table, not two pairs.
     fit: |sample| {

@@ -3,14 +3,13 @@
 //! Where the format is named, the pages may also stand in a row, as in a textbook.
 
 use super::plain;
-use crate::read::Sink;
-use crate::text::{Column, Fault, Fit, Parser, Row, Sample, Separator, Syntax};
+use crate::sink::{Fault, Sink};
+use crate::text::{Column, Fit, Parser, Row, Sample, Separator, Syntax};
 use crate::{Format, Op};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::Page,
     columns: &[Column::PAGE],
-    header: None,
     separators: &[Separator::Any],
     // Only 0s and 1s: operations that have lost their pages.
     fit: |sample| {

@@ -2,13 +2,12 @@
 
 use super::plain;
 use crate::Format;
-use crate::read::Sink;
-use crate::text::{Column, Fault, Fit, Parser, Row, Separator, Syntax};
+use crate::sink::{Fault, Sink};
+use crate::text::{Column, Fit, Parser, Row, Separator, Syntax};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     format: Format::PageOp,
     columns: &[Column::PAGE, Column::OP],
-    header: None,
     separators: &[Separator::Any],
     fit: |_| Fit::Natural,
     parser: |_, _| Ok(Box::new(PageOp)),

@@ -3,7 +3,7 @@
 //! It accepts less than the ordinary path and must give the same requests for that. Whatever it declines, even the
 //! last few bytes of the buffer, the ordinary path reads or refuses.
 
-use crate::read::{Record, Sink};
+use crate::sink::{Record, Sink};
 use crate::text::leading_digits;
 use crate::{Op, Request};
 

@@ -1,9 +1,9 @@
 //! `volume,sector,bytes,r|w,seconds`, perhaps with more columns: the UMass Financial and WebSearch traces.
 
 use super::plain;
-use crate::read::{Record, Sink, Stamp, Volume};
 use crate::request::SECTOR_BYTES;
-use crate::text::{Column, Fault, Fit, Parser, Row, Sample, Separator, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Stamp, Volume};
+use crate::text::{Column, Fit, Parser, Row, Sample, Separator, Syntax, Unit};
 use crate::{Format, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -15,7 +15,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::OP,
         Column::time(TimeUnit::Seconds),
     ],
-    header: None,
     separators: &[],
     fit,
     parser: |sample, options| {

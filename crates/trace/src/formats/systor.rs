@@ -1,8 +1,8 @@
 //! `Timestamp,Response,IOType,LUN,Offset,Size`: the SYSTOR '17 traces of virtual desktops, in seconds and bytes.
 
-use crate::read::{Record, Sink, Volume};
 use crate::request::SECTOR_BYTES;
-use crate::text::{Column, Fault, Fit, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Row, Sample, Syntax, Unit};
 use crate::{Format, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -15,7 +15,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::offset(Unit::BYTE),
         Column::size(Unit::BYTE),
     ],
-    header: Some("Timestamp,Response,IOType,LUN,Offset,Size"),
     separators: &[],
     fit,
     parser: |_, _| Ok(Box::new(parse)),

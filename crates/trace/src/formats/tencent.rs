@@ -1,7 +1,7 @@
 //! `seconds,sector,sectors,op,volume`: Tencent's cloud block storage traces. 1 is a write.
 
-use crate::read::{Record, Sink, Volume};
-use crate::text::{Column, Fault, Fit, Header, Parser, Row, Sample, Syntax, Unit};
+use crate::sink::{Fault, Record, Sink, Volume};
+use crate::text::{Column, Fit, Header, Parser, Row, Sample, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -13,7 +13,6 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::OP,
         Column::VOLUME,
     ],
-    header: Some("Timestamp,Offset,Size,IOType,VolumeID"),
     separators: &[],
     fit,
     parser: |sample, options| {

@@ -2,7 +2,7 @@
 
 use super::placement::{Placement, Space};
 use super::random::{Random, Weighted};
-use super::{Arrivals, Pattern, Workload, require};
+use super::workload::{Arrivals, Pattern, Workload, require};
 use crate::source::BATCH_REQUESTS;
 use crate::{Op, Request, Source, Summary, TraceError};
 

@@ -1,8 +1,8 @@
 //! The patterns: where the next request falls.
 
 use super::random::Random;
+use super::workload::{Pattern, Workload};
 use super::zipf::Zipf;
-use super::{Pattern, Workload};
 use crate::Request;
 
 /// The range that requests must stay in.

@@ -5,10 +5,8 @@
 
 use libm::{exp, expm1, log, log1p, pow};
 
-use super::Skew;
 use super::random::Random;
-
-pub(super) const STEEPEST: f64 = 32.0;
+use super::workload::{STEEPEST, Skew};
 
 #[derive(Clone, Debug)]
 pub(super) struct Zipf {

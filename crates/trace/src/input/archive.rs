@@ -3,9 +3,9 @@
 
 use std::io::{self, Read};
 
+use super::blktrace_set;
 use super::stream::{Stream, refusal};
 use crate::error::some_of;
-use crate::formats::blktrace;
 
 const BLOCK_BYTES: u64 = 512;
 /// Headers hold names. The `tar` crate keeps them in memory, so they get a bound.
@@ -57,7 +57,7 @@ impl Listing {
 }
 
 fn set_of(name: &str) -> Option<(&str, &str)> {
-    blktrace::name_parts(name).map(|(set, _)| set)
+    blktrace_set::name_parts(name).map(|(set, _)| set)
 }
 
 impl Member {

@@ -1,6 +1,7 @@
 //! From a name to plain bytes: files, pipes, compression, archives and text encodings.
 
 mod archive;
+pub(crate) mod blktrace_set;
 mod encoding;
 mod spool;
 mod stream;

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::{FileReader, Sink};
+use super::text_file;
 use crate::formats::blktrace;
-use crate::input::{Input, Meter};
-use crate::{Format, ReadOptions, Request, Source, Summary, TraceError, text};
+use crate::input::{Input, Meter, blktrace_set};
+use crate::sink::{FileReader, Sink};
+use crate::{Format, ReadOptions, Request, Source, Summary, TraceError};
 
 pub(super) struct Chain {
     inputs: Arc<[Input]>,
@@ -57,7 +58,7 @@ impl Chain {
         if self.options.member.is_some() && !unpacked.is_member {
             self.sink.warn("trace.member is ignored, as this is no tar archive");
         }
-        let set = input.path().map(blktrace::set_of).unwrap_or_default();
+        let set = input.path().map(blktrace_set::set_of).unwrap_or_default();
         let is_blktrace = match self.options.format {
             Some(format) => format == Format::Blktrace,
             // An idle processor leaves an empty file.
@@ -66,7 +67,7 @@ impl Chain {
             }
         };
         if !is_blktrace {
-            return text::open(input, unpacked, &self.options, &mut self.sink).map(Some);
+            return text_file::open(input, unpacked, &self.options, &mut self.sink).map(Some);
         }
         let Some(first) = set.first() else {
             if input.opens_only_once()? {
@@ -85,7 +86,7 @@ impl Chain {
             return Ok(None);
         }
         self.sets.push(first);
-        blktrace::gap_warning(&set).iter().for_each(|warning| self.sink.warn(warning));
+        blktrace_set::gap_warning(&set).iter().for_each(|warning| self.sink.warn(warning));
         self.total_bytes = None;
         let files: Vec<_> = set.into_iter().map(Input::from_path).collect();
         blktrace::open(&input.name, &files, &self.options, &self.meter).map(Some)

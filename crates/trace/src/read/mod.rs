@@ -1,31 +1,16 @@
 //! Plays files one after another as a single [`Source`].
 
 mod chain;
-mod clock;
+mod detect;
 mod select;
-mod sink;
-mod volumes;
+mod text_file;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub(crate) use sink::{Record, Sink, Stamp};
-pub(crate) use volumes::{MOST_VOLUMES, Volume, Volumes};
-
-use crate::formats::blktrace;
-use crate::input::Input;
+use crate::formats::check_columns;
+use crate::input::{Input, blktrace_set};
 use crate::{Format, ReadOptions, Source, TraceError};
-
-/// The reader of one file, or of one set of blktrace files.
-pub(crate) trait FileReader: Send {
-    fn format(&self) -> Format;
-
-    /// What the user should know about how the file was read so far.
-    fn warnings(&self) -> Vec<String>;
-
-    /// Adds requests until `sink` is full or the file ends. Returns whether more may follow.
-    fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError>;
-}
 
 /// The files of a trace. Clones are cheap, and each [`open`](Self::open) starts from the beginning.
 ///
@@ -74,7 +59,9 @@ impl TraceFiles {
             .iter()
             .filter(|input| !input.is_typed())
             .map(|input| input.path().unwrap_or("/dev/stdin".as_ref()));
-        named.flat_map(|path| blktrace::set_of(path).into_iter().chain([path.to_owned()])).collect()
+        named
+            .flat_map(|path| blktrace_set::set_of(path).into_iter().chain([path.to_owned()]))
+            .collect()
     }
 
     /// Has standard input and other pipes copied to temporary files as they are read, so that
@@ -90,6 +77,29 @@ impl TraceFiles {
         options.check()?;
         let chain = chain::Chain::new(Arc::clone(&self.inputs), options)?;
         Ok(select::narrow(chain, options))
+    }
+}
+
+impl ReadOptions {
+    /// Refuses options that contradict each other. [`TraceFiles::open`] does so too.
+    pub fn check(&self) -> Result<(), TraceError> {
+        if self.page_bytes == 0 {
+            return Err(TraceError::setting("buffer.page_size", "must not be 0"));
+        }
+        if self.max_requests == Some(0) {
+            return Err(TraceError::setting("trace.max_requests", "must be at least 1"));
+        }
+        if self.end_ns.is_some_and(|end_ns| end_ns <= self.start_ns) {
+            return Err(TraceError::setting("trace.end", "must be later than trace.start"));
+        }
+        let Some(columns) = &self.columns else { return Ok(()) };
+        if let Some(format) = self.format.filter(|&format| format != Format::Csv) {
+            let cause = format!(
+                "{format} has columns of its own; leave out trace.format, or set it to csv"
+            );
+            return Err(TraceError::setting("trace.columns", cause));
+        }
+        check_columns(columns, self).map_err(|cause| TraceError::setting("trace.columns", cause))
     }
 }
 

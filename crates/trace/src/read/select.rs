@@ -1,8 +1,8 @@
 //! Keeps one volume, a span of time or a range of requests.
 
 use super::chain::Chain;
-use super::volumes::{answers_to, natural_order};
 use crate::error::some_of;
+use crate::sink::{answers_to, natural_order};
 use crate::{ReadOptions, Request, Source, Summary, TraceError};
 
 pub(super) fn narrow(chain: Chain, options: &ReadOptions) -> Box<dyn Source> {

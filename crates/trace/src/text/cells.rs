@@ -104,7 +104,7 @@ impl Cells {
 }
 
 /// The first few thousand pairs of cells of a line that has very many, or else the whole line.
-pub(super) fn first_piece(text: &[u8]) -> &[u8] {
+pub(crate) fn first_piece(text: &[u8]) -> &[u8] {
     if text.len() <= 2 * PIECE_BYTES {
         return text;
     }

@@ -1,9 +1,9 @@
 //! The line that names a table's columns, and whether it agrees with a format.
 
-use super::{Column, Role, Row, Sample, Syntax, Unit};
+use super::columns::{Column, Role, Unit};
+use super::row::Row;
 use crate::Format;
 use crate::error::printable;
-use crate::formats::SYNTAXES;
 
 const MOST_COLUMNS: usize = 256;
 
@@ -25,26 +25,7 @@ impl Header {
         {
             columns[pages] = Column::size(Unit::Pages);
         }
-        let mut header = Self { names, columns, published: None };
-        SYNTAXES.iter().for_each(|syntax| header.adopt_units_of(syntax));
-        header
-    }
-
-    /// A published table keeps its units when a spreadsheet has moved its columns or added some.
-    fn adopt_units_of(&mut self, syntax: &Syntax) {
-        let place = |published: &str| {
-            self.names.iter().position(|name| name.eq_ignore_ascii_case(published))
-        };
-        let Some(places) = syntax
-            .header
-            .and_then(|header| header.split(',').map(place).collect::<Option<Vec<_>>>())
-        else {
-            return;
-        };
-        self.published = Some(syntax.format);
-        for (place, column) in places.into_iter().zip(syntax.columns) {
-            self.columns[place] = *column;
-        }
+        Self { names, columns, published: None }
     }
 
     /// `None` if a cell is a number.
@@ -72,11 +53,11 @@ impl Header {
         self.columns.iter().any(|column| column.role == role)
     }
 
-    /// Whether no name contradicts the format's column in its place.
-    pub(super) fn agrees_with(&self, format: &[Column], sample: &Sample) -> bool {
+    /// Whether no name contradicts the format's column in its place. `is_in_bytes` judges a column by its values.
+    pub fn agrees_with(&self, format: &[Column], is_in_bytes: impl Fn(usize) -> bool) -> bool {
         let agrees = |(index, (named, expected)): (usize, (&Column, &Column))| {
             roles_agree(named.role, expected.role)
-                && units_agree(named, expected.unit, || sample.is_in_bytes(index))
+                && units_agree(named, expected.unit, || is_in_bytes(index))
         };
         let mut beyond = self.columns.iter().skip(format.len()).filter(|_| !format.is_empty());
         self.columns.iter().zip(format).enumerate().all(agrees)

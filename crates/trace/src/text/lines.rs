@@ -10,7 +10,7 @@ pub(super) const LINE_LIMIT_BYTES: usize = 16 << 20;
 /// Small enough to be parsed while it is still in the processor's cache.
 const READ_BYTES: usize = 64 << 10;
 
-pub(super) struct Lines {
+pub(crate) struct Lines {
     stream: Stream,
     file: String,
     buffer: Vec<u8>,
@@ -143,14 +143,14 @@ pub(super) fn too_long(file: &str, number: u64, text: &[u8]) -> TraceError {
 
 /// The line without the marks that joining files leaves in the middle: byte order, and DOS's end of file.
 #[inline]
-pub(super) fn unmarked(line: &[u8]) -> &[u8] {
+pub(crate) fn unmarked(line: &[u8]) -> &[u8] {
     let line = line.strip_prefix(b"\x1a").unwrap_or(line);
     line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line)
 }
 
 /// The text after the `#` of a comment, which a spreadsheet may have put in quotes.
 #[inline]
-pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
+pub(crate) fn comment(line: &[u8]) -> Option<&[u8]> {
     let ([b'#', rest @ ..] | [b'"', b'#', rest @ ..]) = line.trim_ascii_start() else {
         return None;
     };
@@ -173,6 +173,6 @@ fn is_spoilt_cell(rest: &[u8]) -> bool {
 
 /// Whether the line holds nothing but blanks, separators and empty quotes.
 #[inline]
-pub(super) fn is_blank(line: &[u8]) -> bool {
+pub(crate) fn is_blank(line: &[u8]) -> bool {
     line.iter().all(|byte| byte.is_ascii_whitespace() || b",;|\"".contains(byte))
 }

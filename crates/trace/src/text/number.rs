@@ -1,19 +1,7 @@
 //! Whole numbers and times, read exactly or not at all.
 
 use crate::TimeUnit;
-use crate::read::Stamp;
-
-/// Why a cell is not the number that it should be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flaw {
-    Malformed,
-    Negative,
-    TooLarge,
-    /// Written like `2.81358E+08`.
-    Rounded,
-    /// Written like `4,096`.
-    Grouped,
-}
+use crate::sink::{Flaw, Stamp};
 
 /// The value and the count of the digits that `bytes` starts with, eight at a time.
 #[inline(always)]

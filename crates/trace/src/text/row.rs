@@ -1,18 +1,17 @@
 //! One line as a format sees it: cells that can be read as numbers, times and operations.
 
-use super::Fault;
 use super::cells::Cells;
-use super::number::{self, Flaw};
-use crate::read::Stamp;
+use super::number;
 use crate::request::SECTOR_BYTES;
+use crate::sink::{Fault, Flaw, Stamp};
 use crate::{Op, TimeUnit};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Row<'a> {
     pub text: &'a [u8],
-    pub(super) cells: &'a Cells,
+    pub cells: &'a Cells,
     /// The user's, which overrides the format's.
-    pub(super) time_unit: Option<TimeUnit>,
+    pub time_unit: Option<TimeUnit>,
 }
 
 impl<'a> Row<'a> {
@@ -132,7 +131,7 @@ impl<'a> Row<'a> {
 
     /// Whether the line could be a title or a header: it starts with a word, but not as `W 17` or `X 17` do, nor as a row
     /// of numbers does whose first is spoilt.
-    pub(super) fn is_wordy(&self) -> bool {
+    pub fn is_wordy(&self) -> bool {
         let starts = |cell: usize, test: fn(&u8) -> bool| self.cell(cell).first().is_some_and(test);
         let first = (0..self.len()).find(|&cell| !self.cell(cell).is_empty()).unwrap_or(0);
         let starts_with_word = starts(first, |byte| byte.is_ascii_alphabetic() || !byte.is_ascii());

@@ -2,9 +2,9 @@
 //!
 //! The files never take the source's names: fio writes to what a log names, and those are often whole drives.
 
-use super::WriteOptions;
 use super::line::Line;
 use super::losses::{Loss, Losses};
+use super::options::WriteOptions;
 use super::pieces::pieces;
 use crate::request::TRANSFER_LIMIT_BYTES;
 use crate::{Op, Request, TraceError};

@@ -6,8 +6,8 @@ use std::io::{self, BufRead, BufReader, Read};
 use crate::formats::block_events::Event;
 use crate::formats::rwbs::{Command, Rwbs};
 use crate::input::{Input, Meter, Stream, is_truncation};
-use crate::read::{Stamp, Volume};
 use crate::request::SECTOR_BYTES;
+use crate::sink::{Stamp, Volume};
 use crate::{Action, OnError, Op, ReadOptions, TraceError};
 
 /// "eat" and the version, in the byte order of the machine that recorded.

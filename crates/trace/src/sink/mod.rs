@@ -1,16 +1,32 @@
 //! Where every reader puts its records, so that limits, times and volumes are handled once.
 
+mod clock;
+mod fault;
+mod volumes;
+
 use std::fmt::Display;
 
-use super::clock::{Clock, HOUR_NS, Surprise};
-use super::volumes::{Volume, Volumes, natural_order};
+use clock::{Clock, HOUR_NS, Surprise};
+pub(crate) use fault::{Fault, Flaw};
+pub(crate) use volumes::{MOST_VOLUMES, Volume, Volumes, answers_to, natural_order};
+
 use crate::request::TRANSFER_LIMIT_BYTES;
 use crate::source::BATCH_REQUESTS;
-use crate::text::Fault;
-use crate::{OnError, Op, ReadOptions, Request, Summary, TraceError};
+use crate::{Format, OnError, Op, ReadOptions, Request, Summary, TraceError};
 
 /// A thousand files should not earn a thousand warnings.
 const MOST_WARNINGS: usize = 20;
+
+/// The reader of one file, or of one set of blktrace files.
+pub(crate) trait FileReader: Send {
+    fn format(&self) -> Format;
+
+    /// What the user should know about how the file was read so far.
+    fn warnings(&self) -> Vec<String>;
+
+    /// Adds requests until `sink` is full or the file ends. Returns whether more may follow.
+    fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError>;
+}
 
 /// A request as its file gives it, in bytes and nanoseconds.
 #[derive(Clone, Copy, Debug)]

@@ -2,11 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::sample::{Head, Line, MOST_TITLE_LINES, SAMPLE_LINES};
-use super::{Fault, Fit, Header, Parser, Row, Sample, Separator, Syntax};
 use crate::error::printable;
-use crate::formats::{SYNTAXES, could_be_a_page_list, fio_log_refusal};
-use crate::read::Sink;
+use crate::formats::{SYNTAXES, could_be_a_page_list, fio_log_refusal, with_published_units};
+use crate::sink::{Fault, Sink};
+use crate::text::{
+    Column, Fit, Head, Header, Line, MOST_TITLE_LINES, Parser, Row, SAMPLE_LINES, Sample,
+    Separator, Syntax,
+};
 use crate::{Format, OnError, ReadOptions, TraceError};
 
 const ADVICE: &str = "name the format with --format, or the columns with trace.columns";
@@ -66,7 +68,8 @@ impl Detector<'_> {
         let header = self
             .head
             .header(own)
-            .or_else(|| self.head.header(Separator::Blanks).filter(|_| own == Separator::TAB));
+            .or_else(|| self.head.header(Separator::Blanks).filter(|_| own == Separator::TAB))
+            .map(|(number, header)| (number, with_published_units(header)));
         let header = header.as_ref().map(|(number, header)| (*number, header));
         let below = self
             .head
@@ -200,7 +203,9 @@ impl Detector<'_> {
         // A header that names the columns makes it a table, however bad its rows are.
         let is_table = syntax.format == Format::Csv && sample.header.is_some();
         if (is_table || trial.good + trial.near_misses > 0)
-            && sample.header.is_none_or(|header| header.agrees_with(syntax.columns, sample))
+            && sample.header.is_none_or(|header| {
+                header.agrees_with(syntax.columns, |column| sample.is_in_bytes(column))
+            })
         {
             trial.fit = (syntax.fit)(sample);
         }
@@ -328,7 +333,7 @@ fn doubts(winner: &Trial, advice: &str) -> Vec<String> {
     if could_be_a_page_list(winner.sample) {
         doubts.push(format!("read as {format}, although the numbers could as well be a list of pages to read; say which with --format {format} or --format page"));
     }
-    let page = winner.syntax.columns.iter().position(|column| *column == super::Column::PAGE);
+    let page = winner.syntax.columns.iter().position(|column| *column == Column::PAGE);
     if let Some((header, page)) = winner.sample.header.zip(page)
         && header.columns.get(page).is_some_and(|column| column.assumed)
     {

@@ -82,7 +82,7 @@ impl Volumes {
 }
 
 /// The ids of `names` in ascending order, with `disk2` before `disk10`.
-pub(super) fn natural_order(names: &[String]) -> Vec<u32> {
+pub(crate) fn natural_order(names: &[String]) -> Vec<u32> {
     let key = |name: &str| -> Vec<(usize, Vec<u8>)> {
         let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
         // Of two numbers the longer is the larger, and any number comes before text.
@@ -97,7 +97,7 @@ pub(super) fn natural_order(names: &[String]) -> Vec<u32> {
 }
 
 /// Whether the user means this volume: `8,16` is `8:16`, and `WEB,0` is `web_0`.
-pub(super) fn answers_to(name: &str, wanted: &str) -> bool {
+pub(crate) fn answers_to(name: &str, wanted: &str) -> bool {
     let plain = |name: &str| name.trim().replace([',', ':', ' '], "_").to_lowercase();
     plain(name) == plain(wanted)
 }

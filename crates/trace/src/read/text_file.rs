@@ -2,20 +2,18 @@
 
 use std::ops::Range;
 
-use super::Row;
-use super::cells::{Cells, first_piece};
 use super::detect::{Detected, Detector, TYPED_ADVICE};
-use super::lines::{self, Lines};
-use super::sample::{HEAD_BYTES, Head};
 use crate::input::{Input, Meter, Unpacked, decode};
-use crate::read::{FileReader, Sink};
+use crate::sink::{FileReader, Sink};
+use crate::text::lines::{self, Lines};
+use crate::text::{Cells, HEAD_BYTES, Head, Row, first_piece};
 use crate::{Format, ReadOptions, TimeUnit, TraceError};
 
 /// After the fast path has failed this often in a row, it is tried only once a batch.
 const MOST_PLAIN_MISSES: u32 = 16;
 const PLAIN_MARGIN_BYTES: usize = 512;
 
-pub(crate) fn open(
+pub(super) fn open(
     input: &Input,
     unpacked: Unpacked,
     options: &ReadOptions,

@@ -1,43 +1,10 @@
-//! Why a line is no record. Detection meets thousands of these, so they are worded only when shown.
+//! Puts a line's fault into words.
 
-use super::Row;
-use super::number::Flaw;
+use super::row::Row;
 use crate::error::printable;
-use crate::read::MOST_VOLUMES;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
-    /// The line does not look like this.
-    Shape(&'static str),
-    /// A table's row has not as many cells as it has columns.
-    Width(usize),
-    Number {
-        cell: usize,
-        field: &'static str,
-        flaw: Flaw,
-    },
-    Operation {
-        cell: usize,
-        known: &'static str,
-    },
-    TransferTooLong(u64),
-    PastTheLastByte,
-    TooManyVolumes,
-    Other(&'static str),
-}
+use crate::sink::{Fault, Flaw, MOST_VOLUMES};
 
 impl Fault {
-    /// Whether the line has the format's shape, and only a value is out of bounds.
-    pub fn is_near_miss(self) -> bool {
-        !matches!(
-            self,
-            Self::Shape(_)
-                | Self::Width(_)
-                | Self::Operation { .. }
-                | Self::Number { flaw: Flaw::Malformed, .. }
-        )
-    }
-
     pub fn describe(self, row: &Row) -> String {
         let hint = |cells: usize| match row.len() > cells && row.may_split_thousands() {
             true => "; if its numbers have thousands separators, remove them",

@@ -21,17 +21,17 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 /// Tables that start with the time have this shape too, and so have those that count in sectors or in seconds.
 fn fit(sample: &Sample) -> Fit {
-    if sample.climbs(0)
-        && !sample.climbs(4)
+    if sample.increases(0)
+        && !sample.increases(4)
         && sample.integers(4).all(|time| time < u64::from(u32::MAX))
     {
         Fit::No
     } else if sample.mostly(|row| {
         row.integer(2, "").is_ok_and(|offset| offset % SECTOR_BYTES != 0) || row.has_fraction(4)
     }) {
-        Fit::Odd
+        Fit::UnusualValues
     } else {
-        Fit::Natural
+        Fit::Usual
     }
 }
 

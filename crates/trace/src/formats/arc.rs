@@ -26,8 +26,10 @@ fn fit(sample: &Sample) -> Fit {
     let is_large = |column| sample.integers(column).any(|value| value > 1);
     let has_sizes = sample.mostly(|row| !row.is(1, "0"));
     match (has_sizes, counts || is_blank) {
-        (true, true) => Fit::Natural,
-        (true, false) if sample.variety(2) == 1 && is_large(0) && is_large(3) => Fit::Odd,
+        (true, true) => Fit::Usual,
+        (true, false) if sample.distinct_values(2) == 1 && is_large(0) && is_large(3) => {
+            Fit::UnusualValues
+        }
         _ => Fit::No,
     }
 }

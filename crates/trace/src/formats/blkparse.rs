@@ -12,7 +12,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     separators: &[Separator::Blanks],
     fit: |sample| {
         if sample.rows().any(|row| device(&row).is_some() && row.len() > RWBS) {
-            Fit::Natural
+            Fit::Usual
         } else {
             Fit::No
         }
@@ -61,12 +61,12 @@ impl Parser for Blkparse {
         self.event(row)?.map_or(Ok(()), |event| self.events.add(event, sink))
     }
 
-    fn survey(&mut self, row: &Row) -> bool {
+    fn prescan(&mut self, row: &Row) -> bool {
         let event = self.event(row).ok().flatten();
-        self.events.survey(event)
+        self.events.prescan(event)
     }
 
-    fn objection(&self) -> Option<String> {
+    fn option_error(&self) -> Option<String> {
         self.events.missing_action()
     }
 

@@ -34,7 +34,7 @@ impl Event<'_> {
     }
 }
 
-/// Turns events into requests. It must have surveyed the events first.
+/// Turns events into requests. It must have seen them all in a prescan first.
 #[derive(Debug, Default)]
 pub(super) struct Events {
     wanted: Option<Action>,
@@ -63,7 +63,7 @@ impl Events {
     }
 
     /// Notes which actions the trace has. Returns whether a later event could still change what counts.
-    pub fn survey(&mut self, event: Option<Event>) -> bool {
+    pub fn prescan(&mut self, event: Option<Event>) -> bool {
         // A command that the driver passes through, such as a poll of a DVD drive, does not make a trace one of `D`s.
         self.seen.extend(
             event
@@ -187,7 +187,7 @@ impl Events {
         ))
     }
 
-    /// The refusal for a `trace.action` that the surveyed trace lacks.
+    /// The refusal for a `trace.action` that the prescan did not find.
     pub fn missing_action(&self) -> Option<String> {
         let wanted =
             self.wanted.filter(|wanted| !self.seen.is_empty() && !self.seen.contains(wanted))?;

@@ -20,9 +20,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 /// Without the header, any five numbers whose third is 8, 28 or 88 have this shape.
 fn fit(sample: &Sample) -> Fit {
-    let is_usual = sample.variety(0) == 1 && sample.is_in_bytes(3);
+    let is_usual = sample.distinct_values(0) == 1 && sample.is_in_bytes(3);
     if is_usual || sample.header.is_some_and(|header| header.is_all_known()) {
-        Fit::Natural
+        Fit::Usual
     } else {
         Fit::No
     }

@@ -243,15 +243,15 @@ impl Parser for Table {
         }
     }
 
-    fn survey(&mut self, row: &Row) -> bool {
+    fn prescan(&mut self, row: &Row) -> bool {
         self.layout.action.is_some()
-            && self.events.survey(match self.layout.read(row, &mut self.volume_name) {
+            && self.events.prescan(match self.layout.read(row, &mut self.volume_name) {
                 Ok(Entry::Event(event)) => event,
                 _ => None,
             })
     }
 
-    fn objection(&self) -> Option<String> {
+    fn option_error(&self) -> Option<String> {
         self.events.missing_action()
     }
 

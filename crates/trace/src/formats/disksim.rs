@@ -28,7 +28,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
             looks_like_seconds: options.time_unit.or(stated_unit(sample)).is_none()
                 && sample.mostly(|row| row.decimals(0) > 6),
             has_op_column: options.format.is_none() && sample.header.is_some_and(names_an_op),
-            looks_like_bytes: sample.variety(2) > 2
+            looks_like_bytes: sample.distinct_values(2) > 2
                 && sample.is_in_bytes(2)
                 && sample.is_in_bytes(3),
         }))
@@ -46,8 +46,8 @@ fn names_an_op(header: &Header) -> bool {
 
 /// Tencent's traces have five numbers too, with the address second and the operation fourth.
 fn fit(sample: &Sample) -> Fit {
-    let is_usual =
-        sample.variety(1) <= sample.variety(2) || sample.integers(1).all(|device| device < 64);
+    let is_usual = sample.distinct_values(1) <= sample.distinct_values(2)
+        || sample.integers(1).all(|device| device < 64);
     let is_usual = is_usual && sample.mostly(|row| !row.is(3, "0"));
     let is_tencent = sample.mostly(|row| row.flag(3).is_some()) && !is_usual;
     // In a table of someone's own, `op` is more likely to be 1 for a write.
@@ -55,9 +55,9 @@ fn fit(sample: &Sample) -> Fit {
         stated_unit(sample).is_some() && sample.header.is_some_and(|header| header.has(Role::Op));
     match (sample.separator.is_punctuation(), is_usual) {
         _ if is_tencent || is_own_table => Fit::No,
-        (false, true) => Fit::Natural,
-        (false, false) => Fit::Odd,
-        (true, true) => Fit::Borrowed,
+        (false, true) => Fit::Usual,
+        (false, false) => Fit::UnusualValues,
+        (true, true) => Fit::UnusualSeparator,
         (true, false) => Fit::No,
     }
 }

@@ -11,7 +11,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     columns: &[],
     separators: &[Separator::Blanks],
     fit: |sample| {
-        if sample.rows().any(|row| version(&row).is_some()) { Fit::Natural } else { Fit::No }
+        if sample.rows().any(|row| version(&row).is_some()) { Fit::Usual } else { Fit::No }
     },
     parser: |_, options| Ok(Box::new(Fio { time_unit: options.time_unit, ..Fio::default() })),
 };

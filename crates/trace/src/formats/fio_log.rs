@@ -31,10 +31,10 @@ fn is_fio_log(sample: &Sample) -> bool {
     let is_as_fio_writes = sample.mostly(|row| has_shape(row) && row.gap_before(1) == b", ");
     let has_sizes = sample.is_in_bytes(BYTES)
         || (is_as_fio_writes
-            && sample.variety(BYTES) == 1
+            && sample.distinct_values(BYTES) == 1
             && sample.integers(BYTES).all(|bytes| bytes != 1))
         || (is_as_fio_writes
             && sample.integers(BYTES).all(|bytes| bytes >= SECTOR_BYTES)
-            && !sample.climbs(BYTES));
+            && !sample.increases(BYTES));
     has_sizes && sample.integers(2).all(|direction| direction <= 2) && sample.seldom_falls(0)
 }

@@ -18,7 +18,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::UNUSED,
     ],
     separators: &[Separator::Blanks],
-    fit: |sample| if sample.mostly(|row| row.len() >= 9) { Fit::Natural } else { Fit::No },
+    fit: |sample| if sample.mostly(|row| row.len() >= 9) { Fit::Usual } else { Fit::No },
     parser: |_, _| Ok(Box::new(parse)),
 };
 

@@ -1,6 +1,6 @@
 //! `time,host,disk,Read|Write,offset,bytes,response`: the MSR Cambridge traces. Times count tenths of a microsecond.
 
-use super::plain;
+use super::fast_path;
 use crate::sink::{Fault, Record, Sink, Stamp, Volume};
 use crate::text::{Column, Fit, Parser, Row, Separator, Syntax, Unit};
 use crate::{Format, Op, TimeUnit};
@@ -17,16 +17,18 @@ pub(super) const SYNTAX: Syntax = Syntax {
         Column::UNUSED,
     ],
     separators: &[],
-    fit: |sample| if sample.mostly(|row| row.cell(3).len() > 1) { Fit::Natural } else { Fit::Odd },
+    fit: |sample| {
+        if sample.mostly(|row| row.cell(3).len() > 1) { Fit::Usual } else { Fit::UnusualValues }
+    },
     parser: |sample, options| {
         Ok(Box::new(Msr {
-            is_plain: sample.separator == Separator::COMMA && options.time_unit.is_none(),
+            has_fast_path: sample.separator == Separator::COMMA && options.time_unit.is_none(),
         }))
     },
 };
 
 struct Msr {
-    is_plain: bool,
+    has_fast_path: bool,
 }
 
 impl Parser for Msr {
@@ -44,11 +46,11 @@ impl Parser for Msr {
         })
     }
 
-    fn parse_plain(&mut self, text: &[u8], sink: &mut Sink) -> usize {
-        if !self.is_plain {
+    fn parse_fast(&mut self, text: &[u8], sink: &mut Sink) -> usize {
+        if !self.has_fast_path {
             return 0;
         }
-        plain::records(text, sink, |line| {
+        fast_path::records(text, sink, |line| {
             let stamp =
                 Some(Stamp { ns: line.number_then(b',')?.checked_mul(100)?, rounded: false });
             let host = line.name()?;

@@ -1,6 +1,6 @@
 //! `1,17` or `W 17`, where 1 is a write. A line may hold several such pairs, with spaces between them.
 
-use super::plain;
+use super::fast_path;
 use crate::Format;
 use crate::sink::{Fault, Sink};
 use crate::text::{Column, Fit, Parser, Row, Separator, Syntax};
@@ -14,7 +14,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
         if sample.header.is_some_and(|header| header.columns.len() > 2) {
             Fit::No
         } else {
-            Fit::Natural
+            Fit::Usual
         }
     },
     parser: |_, _| Ok(Box::new(OpPage)),
@@ -34,8 +34,8 @@ impl Parser for OpPage {
         })
     }
 
-    fn parse_plain(&mut self, text: &[u8], sink: &mut Sink) -> usize {
-        plain::pages(text, sink, |line| {
+    fn parse_fast(&mut self, text: &[u8], sink: &mut Sink) -> usize {
+        fast_path::pages(text, sink, |line| {
             let op = line.op(true)?;
             line.separator()?;
             Some((op, line.number()?))

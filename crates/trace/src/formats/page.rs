@@ -2,7 +2,7 @@
 //!
 //! Where the format is named, the pages may also stand in a row, as in a textbook.
 
-use super::plain;
+use super::fast_path;
 use crate::sink::{Fault, Sink};
 use crate::text::{Column, Fit, Parser, Row, Sample, Separator, Syntax};
 use crate::{Format, Op};
@@ -14,9 +14,9 @@ pub(super) const SYNTAX: Syntax = Syntax {
     // Only 0s and 1s: operations that have lost their pages.
     fit: |sample| {
         if sample.integers(0).count() > 16 && sample.integers(0).all(|page| page < 2) {
-            Fit::Odd
+            Fit::UnusualValues
         } else {
-            Fit::Natural
+            Fit::Usual
         }
     },
     parser: |sample, options| {
@@ -61,8 +61,8 @@ impl Parser for Page {
         if row.is(0, "*") { Ok(()) } else { sink.push_page(Op::Read, row.integer(0, "page")?) }
     }
 
-    fn parse_plain(&mut self, text: &[u8], sink: &mut Sink) -> usize {
-        plain::pages(text, sink, |line| Some((Op::Read, line.number()?)))
+    fn parse_fast(&mut self, text: &[u8], sink: &mut Sink) -> usize {
+        fast_path::pages(text, sink, |line| Some((Op::Read, line.number()?)))
     }
 
     fn reads_lists(&self) -> bool {

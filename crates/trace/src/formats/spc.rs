@@ -1,6 +1,6 @@
 //! `volume,sector,bytes,r|w,seconds`, perhaps with more columns: the UMass Financial and WebSearch traces.
 
-use super::plain;
+use super::fast_path;
 use crate::request::SECTOR_BYTES;
 use crate::sink::{Fault, Record, Sink, Stamp, Volume};
 use crate::text::{Column, Fit, Parser, Row, Sample, Separator, Syntax, Unit};
@@ -19,7 +19,7 @@ pub(super) const SYNTAX: Syntax = Syntax {
     fit,
     parser: |sample, options| {
         Ok(Box::new(Spc {
-            is_plain: sample.separator == Separator::COMMA && options.time_unit.is_none(),
+            has_fast_path: sample.separator == Separator::COMMA && options.time_unit.is_none(),
         }))
     },
 };
@@ -27,20 +27,20 @@ pub(super) const SYNTAX: Syntax = Syntax {
 fn fit(sample: &Sample) -> Fit {
     // Tables that start with the time have this shape too, and so have those that count sizes in sectors.
     let starts_with_time =
-        sample.climbs(0) && !sample.climbs(4) && !sample.mostly(|row| row.has_fraction(4));
+        sample.increases(0) && !sample.increases(4) && !sample.mostly(|row| row.has_fraction(4));
     if starts_with_time || sample.integers(0).any(|volume| volume > u64::from(u32::MAX)) {
         Fit::No
     } else if sample.mostly(|row| row.cell(3).len() > 1 && row.len() == 7)
         || sample.integers(2).all(|bytes| bytes < SECTOR_BYTES)
     {
-        Fit::Odd
+        Fit::UnusualValues
     } else {
-        Fit::Natural
+        Fit::Usual
     }
 }
 
 struct Spc {
-    is_plain: bool,
+    has_fast_path: bool,
 }
 
 impl Parser for Spc {
@@ -55,11 +55,11 @@ impl Parser for Spc {
         })
     }
 
-    fn parse_plain(&mut self, text: &[u8], sink: &mut Sink) -> usize {
-        if !self.is_plain {
+    fn parse_fast(&mut self, text: &[u8], sink: &mut Sink) -> usize {
+        if !self.has_fast_path {
             return 0;
         }
-        plain::records(text, sink, |line| {
+        fast_path::records(text, sink, |line| {
             let volume = Volume::Number(line.number_then(b',')?);
             let offset = line.number_then(b',')?.checked_mul(SECTOR_BYTES)?;
             let (len, op) = (line.number_then(b',')?, line.op(false)?);

@@ -26,7 +26,7 @@ fn fit(sample: &Sample) -> Fit {
         row.has_fraction(0) && row.integer(4, "").is_ok_and(|offset| offset % SECTOR_BYTES == 0)
     };
     let is_named = sample.header.is_some_and(|header| header.is_all_known());
-    if is_named || sample.mostly(is_usual) { Fit::Natural } else { Fit::No }
+    if is_named || sample.mostly(is_usual) { Fit::Usual } else { Fit::No }
 }
 
 fn parse(row: &Row, sink: &mut Sink) -> Result<(), Fault> {

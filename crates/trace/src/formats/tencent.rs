@@ -28,17 +28,18 @@ fn has_dates(sample: &Sample) -> bool {
 
 /// A DiskSim trace of single sectors has this shape too, with few devices second and many addresses third.
 fn fit(sample: &Sample) -> Fit {
-    let is_usual = sample.variety(2) <= 2 * sample.variety(1)
+    let is_usual = sample.distinct_values(2) <= 2 * sample.distinct_values(1)
         && sample.mostly(|row| row.integer(2, "").is_ok_and(|sectors| sectors <= 1 << 17));
     // A table with byte offsets and sizes would come out 512 times too large.
-    let is_in_bytes = sample.variety(1) > 2 && sample.is_in_bytes(1) && sample.is_in_bytes(2);
+    let is_in_bytes =
+        sample.distinct_values(1) > 2 && sample.is_in_bytes(1) && sample.is_in_bytes(2);
     match (
         sample.separator.is_punctuation() || sample.header.is_some_and(Header::is_all_known),
         is_usual && !is_in_bytes,
     ) {
-        (true, true) => Fit::Natural,
-        (true, false) => Fit::Odd,
-        (false, true) => Fit::Borrowed,
+        (true, true) => Fit::Usual,
+        (true, false) => Fit::UnusualValues,
+        (false, true) => Fit::UnusualSeparator,
         (false, false) => Fit::No,
     }
 }

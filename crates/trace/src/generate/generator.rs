@@ -1,6 +1,6 @@
 //! Makes a workload's requests, a batch at a time.
 
-use super::placement::{Placement, Space};
+use super::addresses::{AddressPattern, AddressRange};
 use super::random::{Random, Weighted};
 use super::workload::{Arrivals, Pattern, Workload, require};
 use crate::source::BATCH_REQUESTS;
@@ -10,11 +10,11 @@ use crate::{Op, Request, Source, Summary, TraceError};
 pub(super) struct Generator {
     requests: u64,
     made: u64,
-    space: Space,
+    range: AddressRange,
     ops: (Weighted<Op>, Random),
     sizes: (Weighted<u64>, Random),
-    placements: (Weighted<Placement>, Random),
-    pace: Option<Pace>,
+    addresses: (Weighted<AddressPattern>, Random),
+    arrivals: Option<ArrivalProcess>,
 }
 
 impl Generator {
@@ -29,15 +29,15 @@ impl Generator {
         } else {
             workload.sizes.clone()
         };
-        let space = space(workload, pages, page_bytes, &sizes)?;
+        let range = range(workload, pages, page_bytes, &sizes)?;
         let patterns = if workload.pattern == Pattern::Mix {
             &workload.mix[..]
         } else {
             &[(workload.pattern, 1.0)]
         };
-        let placements = patterns
+        let addresses = patterns
             .iter()
-            .map(|&(pattern, weight)| (Placement::new(pattern, workload, space), weight));
+            .map(|&(pattern, weight)| (AddressPattern::new(pattern, workload, range), weight));
         let transfers = 1.0 - workload.trim_ratio - workload.flush_ratio;
         let ops = [
             (Op::Write, transfers * workload.write_ratio),
@@ -49,11 +49,11 @@ impl Generator {
         Ok(Self {
             requests: workload.requests,
             made: 0,
-            space,
+            range,
             ops: (Weighted::new(ops), random.fork()),
             sizes: (Weighted::new(sizes), random.fork()),
-            placements: (Weighted::new(placements), random.fork()),
-            pace: workload.rate.map(|rate| Pace {
+            addresses: (Weighted::new(addresses), random.fork()),
+            arrivals: workload.rate.map(|rate| ArrivalProcess {
                 mean_gap_ns: 1e9 / rate,
                 arrivals: workload.arrivals,
                 random,
@@ -64,12 +64,12 @@ impl Generator {
     }
 }
 
-fn space(
+fn range(
     workload: &Workload,
     pages: u64,
     page_bytes: u64,
     sizes: &[(u64, f64)],
-) -> Result<Space, TraceError> {
+) -> Result<AddressRange, TraceError> {
     let bytes = pages.saturating_mul(page_bytes);
     require(
         (1..1 << 62).contains(&bytes),
@@ -84,14 +84,14 @@ fn space(
     let smallest = sizes.iter().map(|size| size.0).min().unwrap_or(page_bytes);
     let alignment = workload.alignment_bytes.unwrap_or(smallest.min(page_bytes));
     require(alignment <= bytes, "workload.alignment", "it is larger than all of workload.pages")?;
-    Ok(Space { bytes, alignment, slots: (bytes - smallest) / alignment + 1 })
+    Ok(AddressRange { bytes, alignment, slots: (bytes - smallest) / alignment + 1 })
 }
 
 impl Source for Generator {
     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
         let count = (self.requests - self.made).min(BATCH_REQUESTS as u64) as usize;
         let (op, len) = (self.ops.0.only().copied(), self.sizes.0.only().copied());
-        let model = Request {
+        let template = Request {
             op: op.unwrap_or(Op::Read),
             volume: 0,
             offset: 0,
@@ -100,7 +100,9 @@ impl Source for Generator {
             line: self.made + 1,
         };
         batch.clear();
-        batch.extend((0..count).map(|index| Request { line: model.line + index as u64, ..model }));
+        batch.extend(
+            (0..count).map(|index| Request { line: template.line + index as u64, ..template }),
+        );
         self.made += count as u64;
         if len.is_none() {
             batch
@@ -113,15 +115,15 @@ impl Source for Generator {
                 request.len *= u64::from(request.op != Op::Flush);
             }
         }
-        let (placements, random) = &mut self.placements;
-        match placements.only() {
-            Some(only) => only.place(batch, self.space, random),
+        let (addresses, random) = &mut self.addresses;
+        match addresses.only() {
+            Some(only) => only.set_offsets(batch, self.range, random),
             None => batch
                 .chunks_mut(1)
-                .for_each(|one| placements.pick(random).place(one, self.space, random)),
+                .for_each(|one| addresses.pick(random).set_offsets(one, self.range, random)),
         }
-        if let Some(pace) = &mut self.pace {
-            batch.iter_mut().for_each(|request| request.time_ns = pace.next_arrival_ns());
+        if let Some(arrivals) = &mut self.arrivals {
+            batch.iter_mut().for_each(|request| request.time_ns = arrivals.next_arrival_ns());
         }
         Ok(count > 0)
     }
@@ -132,7 +134,7 @@ impl Source for Generator {
             format,
             volumes,
             volume_order: vec![0],
-            timed: self.pace.is_some(),
+            timed: self.arrivals.is_some(),
             ..Summary::default()
         }
     }
@@ -146,7 +148,7 @@ impl Source for Generator {
     }
 }
 
-struct Pace {
+struct ArrivalProcess {
     mean_gap_ns: f64,
     arrivals: Arrivals,
     random: Random,
@@ -155,7 +157,7 @@ struct Pace {
     fraction_ns: f64,
 }
 
-impl Pace {
+impl ArrivalProcess {
     fn next_arrival_ns(&mut self) -> u64 {
         let gaps = match self.arrivals {
             Arrivals::Poisson => -libm::log(1.0 - self.random.unit()),

@@ -1,7 +1,7 @@
 //! Synthetic workloads.
 
+mod addresses;
 mod generator;
-mod placement;
 mod random;
 mod workload;
 mod zipf;

@@ -66,7 +66,7 @@ fn weight(ranks: u64, exponent: f64) -> f64 {
 }
 
 fn exponent_for_split(ranks: u64, request_share: f64, page_share: f64) -> f64 {
-    let top = super::placement::share_of(ranks, page_share);
+    let top = super::addresses::share_of(ranks, page_share);
     let (mut flat, mut steep) = (0.0, STEEPEST);
     for _ in 0..50 {
         let middle = (flat + steep) / 2.0;

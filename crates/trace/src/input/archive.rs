@@ -20,19 +20,19 @@ pub(super) fn is_tar(head: &[u8]) -> bool {
 pub(super) struct Member {
     stream: Stream,
     wanted: Option<String>,
-    file: Listing,
+    file: EntryHeader,
     bytes_left: u64,
     finished: bool,
 }
 
-struct Listing {
+struct EntryHeader {
     name: String,
     bytes: u64,
     is_data: bool,
 }
 
-impl Listing {
-    fn answers_to(&self, wanted: Option<&str>) -> bool {
+impl EntryHeader {
+    fn matches(&self, wanted: Option<&str>) -> bool {
         self.is_data && wanted.is_none_or(|wanted| self.is_named(wanted.trim_start_matches("./")))
     }
 
@@ -63,8 +63,8 @@ fn set_of(name: &str) -> Option<(&str, &str)> {
 impl Member {
     pub fn find(mut stream: Stream, wanted: Option<&str>) -> io::Result<Self> {
         let mut others = Vec::new();
-        while let Some(file) = next_listing(&mut stream)? {
-            if file.answers_to(wanted) {
+        while let Some(file) = next_header(&mut stream)? {
+            if file.matches(wanted) {
                 let wanted = wanted.map(str::to_owned);
                 return Ok(Self { stream, wanted, bytes_left: file.bytes, file, finished: false });
             }
@@ -97,12 +97,12 @@ impl Member {
     /// Adds to `matches` the names of those that could be meant as well.
     fn pass_other_files(&mut self, matches: &mut Vec<String>) -> io::Result<()> {
         skip(&mut self.stream, self.file.padding())?;
-        while let Some(file) = next_listing(&mut self.stream)? {
+        while let Some(file) = next_header(&mut self.stream)? {
             if matches.len() == 1 && file.continues(&self.file) {
                 (self.bytes_left, self.file) = (file.bytes, file);
                 break;
             }
-            if file.answers_to(self.wanted.as_deref()) && matches.len() < MOST_NAMES_KEPT {
+            if file.matches(self.wanted.as_deref()) && matches.len() < MOST_NAMES_KEPT {
                 matches.push(file.name.clone());
             }
             skip(&mut self.stream, file.bytes.saturating_add(file.padding()))?;
@@ -130,16 +130,16 @@ impl Read for Member {
 }
 
 /// Reads the next entry's headers, and leaves `stream` at the first byte of its contents.
-fn next_listing(stream: &mut Stream) -> io::Result<Option<Listing>> {
+fn next_header(stream: &mut Stream) -> io::Result<Option<EntryHeader>> {
     let Some(block) = next_filled_block(stream)? else { return Ok(None) };
     let mut archive = tar::Archive::new(block.as_slice().chain(stream).take(HEADER_LIMIT_BYTES));
     let Some(entry) = archive.entries()?.next().transpose()? else { return Ok(None) };
     let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
     // macOS packs a file of attributes beside each real one.
-    let is_litter =
+    let is_metadata =
         name.rsplit('/').next().is_some_and(|last| last.starts_with("._") || last == ".DS_Store");
-    let is_data = entry.header().entry_type().is_file() && entry.size() > 0 && !is_litter;
-    Ok(Some(Listing { name, bytes: entry.size(), is_data }))
+    let is_data = entry.header().entry_type().is_file() && entry.size() > 0 && !is_metadata;
+    Ok(Some(EntryHeader { name, bytes: entry.size(), is_data }))
 }
 
 /// Blocks of zeros end an archive, but another may follow them.

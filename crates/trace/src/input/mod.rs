@@ -22,7 +22,7 @@ pub(crate) use unpack::{Unpacked, unpack};
 use crate::TraceError;
 
 /// Counts the bytes read from files, for progress.
-pub(crate) type Meter = Arc<AtomicU64>;
+pub(crate) type ByteCounter = Arc<AtomicU64>;
 
 /// One named thing to read.
 #[derive(Debug)]
@@ -121,8 +121,12 @@ impl Input {
     }
 
     /// The bytes inside any compression and archive.
-    pub fn open(&self, member: Option<&str>, meter: &Meter) -> Result<Unpacked, TraceError> {
-        let metered = Metered { stream: self.open_raw()?, meter: Arc::clone(meter) };
+    pub fn open(
+        &self,
+        member: Option<&str>,
+        bytes_read: &ByteCounter,
+    ) -> Result<Unpacked, TraceError> {
+        let metered = Counting { stream: self.open_raw()?, bytes_read: Arc::clone(bytes_read) };
         unpack(Box::new(metered), member).map_err(|cause| self.error(cause))
     }
 
@@ -149,15 +153,15 @@ impl Input {
     }
 }
 
-struct Metered {
+struct Counting {
     stream: Stream,
-    meter: Meter,
+    bytes_read: ByteCounter,
 }
 
-impl Read for Metered {
+impl Read for Counting {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let bytes = self.stream.read(buffer)?;
-        self.meter.fetch_add(bytes as u64, Ordering::Relaxed);
+        self.bytes_read.fetch_add(bytes as u64, Ordering::Relaxed);
         Ok(bytes)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::text_file;
 use crate::formats::blktrace;
-use crate::input::{Input, Meter, blktrace_set};
+use crate::input::{ByteCounter, Input, blktrace_set};
 use crate::sink::{FileReader, Sink};
 use crate::{Format, ReadOptions, Request, Source, Summary, TraceError};
 
@@ -17,13 +17,13 @@ pub(super) struct Chain {
     started: usize,
     reader: Option<Box<dyn FileReader>>,
     /// Whether the current file has yielded a request.
-    fruitful: bool,
+    has_requests: bool,
     sink: Sink,
     error: Option<TraceError>,
     formats: Vec<Format>,
     /// The blktrace sets that have been read, by their first file.
     sets: Vec<PathBuf>,
-    meter: Meter,
+    bytes_read: ByteCounter,
     total_bytes: Option<u64>,
 }
 
@@ -38,12 +38,12 @@ impl Chain {
             options: options.clone(),
             started: 0,
             reader: None,
-            fruitful: false,
+            has_requests: false,
             sink: Sink::new(options),
             error: None,
             formats: Vec::new(),
             sets: Vec::new(),
-            meter: Meter::default(),
+            bytes_read: ByteCounter::default(),
             total_bytes: sizes.into_iter().sum(),
         })
     }
@@ -54,7 +54,7 @@ impl Chain {
 
     /// `None` for a file of a blktrace set that has been read already.
     fn open(&mut self, input: &Input) -> Result<Option<Box<dyn FileReader>>, TraceError> {
-        let unpacked = input.open(self.options.member.as_deref(), &self.meter)?;
+        let unpacked = input.open(self.options.member.as_deref(), &self.bytes_read)?;
         if self.options.member.is_some() && !unpacked.is_member {
             self.sink.warn("trace.member is ignored, as this is no tar archive");
         }
@@ -77,7 +77,7 @@ impl Chain {
                 &input.name,
                 std::slice::from_ref(input),
                 &self.options,
-                &self.meter,
+                &self.bytes_read,
             )
             .map(Some);
         };
@@ -89,7 +89,7 @@ impl Chain {
         blktrace_set::gap_warning(&set).iter().for_each(|warning| self.sink.warn(warning));
         self.total_bytes = None;
         let files: Vec<_> = set.into_iter().map(Input::from_path).collect();
-        blktrace::open(&input.name, &files, &self.options, &self.meter).map(Some)
+        blktrace::open(&input.name, &files, &self.options, &self.bytes_read).map(Some)
     }
 
     /// Returns whether there was another input.
@@ -97,7 +97,7 @@ impl Chain {
         let inputs = Arc::clone(&self.inputs);
         let Some(input) = inputs.get(self.started) else { return Ok(false) };
         self.started += 1;
-        self.fruitful = false;
+        self.has_requests = false;
         self.sink.start_file(&input.name);
         self.reader = self.open(input)?;
         let format = self.reader.as_ref().map(|reader| reader.format());
@@ -109,11 +109,11 @@ impl Chain {
         while self.reader.is_some() || self.start_next()? {
             let Some(reader) = &mut self.reader else { continue };
             let more = reader.fill(&mut self.sink)?;
-            self.fruitful |= !self.sink.requests.is_empty();
+            self.has_requests |= !self.sink.requests.is_empty();
             if !more {
                 reader.warnings().iter().for_each(|warning| self.sink.warn(warning));
                 self.reader = None;
-                if !self.fruitful {
+                if !self.has_requests {
                     return Err(self.sink.no_requests());
                 }
             }
@@ -149,7 +149,7 @@ impl Source for Chain {
     }
 
     fn progress(&self) -> Option<f64> {
-        let read_bytes = self.meter.load(Ordering::Relaxed) as f64;
+        let read_bytes = self.bytes_read.load(Ordering::Relaxed) as f64;
         self.total_bytes.map(|total| (read_bytes / total.max(1) as f64).min(1.0))
     }
 }

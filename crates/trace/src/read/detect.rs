@@ -42,7 +42,7 @@ struct Trial<'a> {
     titles: usize,
     good: usize,
     bad: usize,
-    near_misses: usize,
+    bad_values: usize,
     first_fault: Option<(u64, Row<'a>, Fault)>,
 }
 
@@ -127,7 +127,8 @@ impl Detector<'_> {
         let parser = (winner.syntax.parser)(winner.sample, self.options)
             .map_err(|problem| TraceError::file(self.file, problem))?;
         let format = winner.syntax.format;
-        let warnings = if forced.is_some() { Vec::new() } else { doubts(winner, self.advice()) };
+        let warnings =
+            if forced.is_some() { Vec::new() } else { warnings_about(winner, self.advice()) };
         Ok((
             Detected {
                 format,
@@ -176,7 +177,7 @@ impl Detector<'_> {
             titles: 0,
             good: 0,
             bad: 0,
-            near_misses: 0,
+            bad_values: 0,
             first_fault: None,
         };
         for (number, row) in sample.numbered_rows() {
@@ -187,14 +188,14 @@ impl Detector<'_> {
                 Ok(()) => trial.good += 1,
                 Err(fault)
                     if is_leading
-                        && row.is_wordy()
-                        && !(fault.is_near_miss() && syntax.format == Format::Csv) =>
+                        && row.could_be_title()
+                        && !(fault.is_bad_value() && syntax.format == Format::Csv) =>
                 {
                     trial.titles += 1
                 }
                 Err(fault) => {
                     trial.bad += 1;
-                    trial.near_misses += usize::from(fault.is_near_miss());
+                    trial.bad_values += usize::from(fault.is_bad_value());
                     trial.first_fault.get_or_insert((number, row, fault));
                 }
             }
@@ -202,7 +203,7 @@ impl Detector<'_> {
         }
         // A header that names the columns makes it a table, however bad its rows are.
         let is_table = syntax.format == Format::Csv && sample.header.is_some();
-        if (is_table || trial.good + trial.near_misses > 0)
+        if (is_table || trial.good + trial.bad_values > 0)
             && sample.header.is_none_or(|header| {
                 header.agrees_with(syntax.columns, |column| sample.is_in_bytes(column))
             })
@@ -271,8 +272,7 @@ impl Detector<'_> {
         };
         let close =
             trials.iter().filter(|trial| trial.fit > Fit::No && trial.first_fault.is_some());
-        let closest =
-            close.min_by_key(|trial| Reverse((trial.good + trial.near_misses, trial.fit)));
+        let closest = close.min_by_key(|trial| Reverse((trial.good + trial.bad_values, trial.fit)));
         if let Some(Trial { syntax, first_fault: Some((number, row, fault)), .. }) = closest {
             let cause = format!(
                 "{} (read as {}, which fits best; if that is wrong, {advice})",
@@ -323,26 +323,26 @@ impl From<TraceError> for Refusal {
 }
 
 /// What to tell the user about a choice that was less than sure.
-fn doubts(winner: &Trial, advice: &str) -> Vec<String> {
+fn warnings_about(winner: &Trial, advice: &str) -> Vec<String> {
     let format = winner.syntax.format;
-    let mut doubts = Vec::new();
-    if winner.fit <= Fit::Borrowed {
-        let unusual = if winner.fit == Fit::Odd { "values are" } else { "separator is" };
-        doubts.push(format!("read as {format}, although its {unusual} unusual for that format; if that is wrong, {advice}"));
+    let mut warnings = Vec::new();
+    if winner.fit <= Fit::UnusualSeparator {
+        let unusual = if winner.fit == Fit::UnusualValues { "values are" } else { "separator is" };
+        warnings.push(format!("read as {format}, although its {unusual} unusual for that format; if that is wrong, {advice}"));
     }
     if could_be_a_page_list(winner.sample) {
-        doubts.push(format!("read as {format}, although the numbers could as well be a list of pages to read; say which with --format {format} or --format page"));
+        warnings.push(format!("read as {format}, although the numbers could as well be a list of pages to read; say which with --format {format} or --format page"));
     }
     let page = winner.syntax.columns.iter().position(|column| *column == Column::PAGE);
     if let Some((header, page)) = winner.sample.header.zip(page)
         && header.columns.get(page).is_some_and(|column| column.assumed)
     {
-        doubts.push(format!(
+        warnings.push(format!(
             "the table has no sizes, so its column `{}` is read as page numbers",
             header.names[page]
         ));
     }
-    doubts
+    warnings
 }
 
 fn title_warning<'a>(titles: impl Iterator<Item = &'a Line<'a>>) -> Option<String> {

@@ -76,7 +76,7 @@ impl TraceFiles {
     pub fn open(&self, options: &ReadOptions) -> Result<Box<dyn Source>, TraceError> {
         options.check()?;
         let chain = chain::Chain::new(Arc::clone(&self.inputs), options)?;
-        Ok(select::narrow(chain, options))
+        Ok(select::apply(chain, options))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use super::chain::Chain;
 use crate::error::some_of;
-use crate::sink::{answers_to, natural_order};
+use crate::sink::{matches, natural_order};
 use crate::{ReadOptions, Request, Source, Summary, TraceError};
 
-pub(super) fn narrow(chain: Chain, options: &ReadOptions) -> Box<dyn Source> {
+pub(super) fn apply(chain: Chain, options: &ReadOptions) -> Box<dyn Source> {
     let by_count = options.skip_requests > 0 || options.max_requests.is_some();
     if options.volume.is_none() && time_key(options).is_none() && !by_count {
         return Box::new(chain);
@@ -32,7 +32,7 @@ struct Selection {
     chain: Chain,
     options: ReadOptions,
     /// By the whole trace's numbers.
-    volumes: Vec<Fate>,
+    volumes: Vec<VolumeState>,
     kept_names: Vec<String>,
     /// Requests so far of the right volume and time.
     in_span: u64,
@@ -41,7 +41,7 @@ struct Selection {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum VolumeState {
     Dropped,
     Wanted,
     KeptAs(u32),
@@ -51,20 +51,20 @@ impl Selection {
     fn learn_volumes(&mut self) {
         let wanted = self.options.volume.as_deref();
         let new_names = &self.chain.sink().volume_names()[self.volumes.len()..];
-        let fate = |name: &String| {
-            if wanted.is_none_or(|wanted| answers_to(name, wanted)) {
-                Fate::Wanted
+        let state = |name: &String| {
+            if wanted.is_none_or(|wanted| matches(name, wanted)) {
+                VolumeState::Wanted
             } else {
-                Fate::Dropped
+                VolumeState::Dropped
             }
         };
-        self.volumes.extend(new_names.iter().map(fate));
+        self.volumes.extend(new_names.iter().map(state));
     }
 
     fn keep(&mut self, request: &mut Request) -> bool {
         self.ended |= self.options.end_ns.is_some_and(|end_ns| request.time_ns >= end_ns);
-        let fate = &mut self.volumes[request.volume as usize];
-        if self.ended || *fate == Fate::Dropped || request.time_ns < self.options.start_ns {
+        let state = &mut self.volumes[request.volume as usize];
+        if self.ended || *state == VolumeState::Dropped || request.time_ns < self.options.start_ns {
             return false;
         }
         self.in_span += 1;
@@ -72,11 +72,11 @@ impl Selection {
             return false;
         }
         self.ended = self.options.max_requests == Some(self.in_span - self.options.skip_requests);
-        if *fate == Fate::Wanted {
-            *fate = Fate::KeptAs(self.kept_names.len() as u32);
+        if *state == VolumeState::Wanted {
+            *state = VolumeState::KeptAs(self.kept_names.len() as u32);
             self.kept_names.push(self.chain.sink().volume_names()[request.volume as usize].clone());
         }
-        if let Fate::KeptAs(volume) = *fate {
+        if let VolumeState::KeptAs(volume) = *state {
             request.volume = volume;
         }
         request.time_ns -= *self.origin_ns.get_or_insert(request.time_ns);
@@ -84,7 +84,7 @@ impl Selection {
     }
 
     fn why_empty(&self) -> TraceError {
-        let is_absent = self.volumes.iter().all(|&fate| fate == Fate::Dropped);
+        let is_absent = self.volumes.iter().all(|&state| state == VolumeState::Dropped);
         if let Some(wanted) = self.options.volume.as_ref().filter(|_| is_absent) {
             let names = self.chain.sink().volume_names();
             let names: Vec<_> =

@@ -3,15 +3,15 @@
 use std::ops::Range;
 
 use super::detect::{Detected, Detector, TYPED_ADVICE};
-use crate::input::{Input, Meter, Unpacked, decode};
+use crate::input::{ByteCounter, Input, Unpacked, decode};
 use crate::sink::{FileReader, Sink};
 use crate::text::lines::{self, Lines};
 use crate::text::{Cells, HEAD_BYTES, Head, Row, first_piece};
 use crate::{Format, ReadOptions, TimeUnit, TraceError};
 
 /// After the fast path has failed this often in a row, it is tried only once a batch.
-const MOST_PLAIN_MISSES: u32 = 16;
-const PLAIN_MARGIN_BYTES: usize = 512;
+const MOST_FAST_PATH_MISSES: u32 = 16;
+const FAST_PATH_MARGIN_BYTES: usize = 512;
 
 pub(super) fn open(
     input: &Input,
@@ -26,7 +26,7 @@ pub(super) fn open(
             options.on_error,
         ))
     };
-    let reopen = || lines_of(input.open(options.member.as_deref(), &Meter::default())?);
+    let reopen = || lines_of(input.open(options.member.as_deref(), &ByteCounter::default())?);
     let mut lines = lines_of(unpacked)?;
     lines.look_ahead(HEAD_BYTES)?;
     lines.truncation().iter().for_each(|cause| sink.warn_of_truncation(cause));
@@ -36,15 +36,15 @@ pub(super) fn open(
     detected.warnings.iter().for_each(|warning| sink.warn(warning));
     let mut rows =
         Rows { detected, cells: Cells::default(), time_unit: options.time_unit, is_typed };
-    if head.lines.iter().all(|line| rows.survey(line.text)) {
+    if head.lines.iter().all(|line| rows.prescan(line.text)) {
         if input.opens_only_once()? {
             input.replace_with(lines.into_stream())?;
             lines = reopen()?;
         }
-        rows.survey_all(reopen()?)?;
+        rows.prescan_all(reopen()?)?;
     }
-    if let Some(objection) = rows.detected.parser.objection() {
-        return Err(TraceError::file(&input.name, objection));
+    if let Some(option_error) = rows.detected.parser.option_error() {
+        return Err(TraceError::file(&input.name, option_error));
     }
     Ok(Box::new(TextReader { lines, rows, rest_of_line: 0..0 }))
 }
@@ -66,16 +66,17 @@ impl FileReader for TextReader {
     }
 
     fn fill(&mut self, sink: &mut Sink) -> Result<bool, TraceError> {
-        let mut plain_misses = 0;
+        let mut fast_path_misses = 0;
         while sink.room() > 0 {
             if self.rest_of_line.is_empty() {
-                if plain_misses < MOST_PLAIN_MISSES && sink.line >= self.rows.detected.first_record
+                if fast_path_misses < MOST_FAST_PATH_MISSES
+                    && sink.line >= self.rows.detected.first_record
                 {
-                    let bytes = self.rows.detected.parser.parse_plain(self.lines.unread(), sink);
+                    let bytes = self.rows.detected.parser.parse_fast(self.lines.unread(), sink);
                     self.lines.consume(bytes);
                     // It always declines the buffer's last lines, which says nothing about the next ones.
-                    let is_miss = bytes == 0 && self.lines.unread().len() > PLAIN_MARGIN_BYTES;
-                    plain_misses = if is_miss { plain_misses + 1 } else { 0 };
+                    let is_miss = bytes == 0 && self.lines.unread().len() > FAST_PATH_MARGIN_BYTES;
+                    fast_path_misses = if is_miss { fast_path_misses + 1 } else { 0 };
                     if sink.room() == 0 {
                         break;
                     }
@@ -122,7 +123,7 @@ struct Rows {
 
 impl Rows {
     fn parse(&mut self, text: &[u8], sink: &mut Sink) -> Result<(), TraceError> {
-        let text = lines::unmarked(text);
+        let text = lines::without_marks(text);
         if sink.line < self.detected.first_record
             || lines::is_blank(text)
             || lines::comment(text).is_some()
@@ -152,14 +153,14 @@ impl Rows {
     }
 
     /// Returns whether the parser wants to see more.
-    fn survey(&mut self, text: &[u8]) -> bool {
+    fn prescan(&mut self, text: &[u8]) -> bool {
         self.cells.split(text, self.detected.separator);
-        self.detected.parser.survey(&Row { text, cells: &self.cells, time_unit: self.time_unit })
+        self.detected.parser.prescan(&Row { text, cells: &self.cells, time_unit: self.time_unit })
     }
 
-    fn survey_all(&mut self, mut lines: Lines) -> Result<(), TraceError> {
+    fn prescan_all(&mut self, mut lines: Lines) -> Result<(), TraceError> {
         for number in 1.. {
-            if !lines.next(number)?.is_some_and(|line| self.survey(lines.text(line))) {
+            if !lines.next(number)?.is_some_and(|line| self.prescan(lines.text(line))) {
                 break;
             }
         }

@@ -37,7 +37,7 @@ struct Jump {
 
 /// What a stamp means for other requests than its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Surprise {
+pub(super) enum ClockEvent {
     /// The time of this request and the next few may be taken back.
     Jump,
     /// The same, but the jump itself is too long to be true, and has taken no time.
@@ -67,7 +67,7 @@ impl Clock {
     }
 
     #[inline]
-    pub fn arrive(&mut self, stamp: u64) -> Option<Surprise> {
+    pub fn arrive(&mut self, stamp: u64) -> Option<ClockEvent> {
         if let (Some((_, latest)), None, None) = (&mut self.run, self.fall, self.jump)
             && let Some(step @ ..=SECOND_NS) = stamp.checked_sub(*latest)
         {
@@ -78,14 +78,14 @@ impl Clock {
         self.arrive_irregularly(stamp)
     }
 
-    fn arrive_irregularly(&mut self, stamp: u64) -> Option<Surprise> {
+    fn arrive_irregularly(&mut self, stamp: u64) -> Option<ClockEvent> {
         let (mut first, mut latest) = self.run.unwrap_or((stamp, stamp));
-        let mut surprise = None;
+        let mut event = None;
         match self.jump.take() {
             Some(jump) if jump.is_undone_by(stamp, first) => {
                 (latest, self.fall) = (jump.from, None);
                 (self.now_ns, self.longest_pause_ns) = (jump.now_ns, jump.longest_pause_ns);
-                surprise = Some(Surprise::Return {
+                event = Some(ClockEvent::Return {
                     time_ns: jump.now_ns,
                     was_believed: jump.to - jump.from <= LONGEST_PAUSE_NS,
                 });
@@ -108,11 +108,11 @@ impl Clock {
         if stamp >= latest {
             let pause = if step > LONGEST_PAUSE_NS { 0 } else { step };
             let dwarfs_the_past = step > SECOND_NS && (1..step / 16).contains(&span);
-            if surprise.is_none() && (step > LONGEST_DISORDER_NS || dwarfs_the_past) {
+            if event.is_none() && (step > LONGEST_DISORDER_NS || dwarfs_the_past) {
                 let Self { now_ns, longest_pause_ns, .. } = *self;
                 self.jump =
                     Some(Jump { from: latest, to: stamp, now_ns, longest_pause_ns, stamps: 1 });
-                surprise = Some(if pause == step { Surprise::Jump } else { Surprise::WildJump });
+                event = Some(if pause == step { ClockEvent::Jump } else { ClockEvent::WildJump });
             }
             self.longest_pause_ns = self.longest_pause_ns.max(pause);
             self.wait(pause);
@@ -122,7 +122,7 @@ impl Clock {
             self.fall = (is_back_at_start || step > LONGEST_DISORDER_NS).then_some(stamp);
         }
         self.run = Some((first, latest));
-        surprise
+        event
     }
 
     #[inline]

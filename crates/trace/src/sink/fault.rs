@@ -9,7 +9,7 @@ pub(crate) enum Fault {
     Number {
         cell: usize,
         field: &'static str,
-        flaw: Flaw,
+        error: NumberError,
     },
     Operation {
         cell: usize,
@@ -23,20 +23,20 @@ pub(crate) enum Fault {
 
 impl Fault {
     /// Whether the line has the format's shape, and only a value is out of bounds.
-    pub fn is_near_miss(self) -> bool {
+    pub fn is_bad_value(self) -> bool {
         !matches!(
             self,
             Self::Shape(_)
                 | Self::Width(_)
                 | Self::Operation { .. }
-                | Self::Number { flaw: Flaw::Malformed, .. }
+                | Self::Number { error: NumberError::Malformed, .. }
         )
     }
 }
 
 /// Why a cell is not the number that it should be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flaw {
+pub(crate) enum NumberError {
     Malformed,
     Negative,
     TooLarge,

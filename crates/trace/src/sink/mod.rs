@@ -6,9 +6,9 @@ mod volumes;
 
 use std::fmt::Display;
 
-use clock::{Clock, HOUR_NS, Surprise};
-pub(crate) use fault::{Fault, Flaw};
-pub(crate) use volumes::{MOST_VOLUMES, Volume, Volumes, answers_to, natural_order};
+use clock::{Clock, ClockEvent, HOUR_NS};
+pub(crate) use fault::{Fault, NumberError};
+pub(crate) use volumes::{MOST_VOLUMES, Volume, Volumes, matches, natural_order};
 
 use crate::request::TRANSFER_LIMIT_BYTES;
 use crate::source::BATCH_REQUESTS;
@@ -117,8 +117,8 @@ impl Sink {
         let volume = self.volumes.id(volume).ok_or(Fault::TooManyVolumes)?;
         if let Some(stamp) = stamp {
             self.timed = true;
-            if let Some(surprise) = self.clock.arrive(stamp.ns) {
-                self.handle(surprise);
+            if let Some(event) = self.clock.arrive(stamp.ns) {
+                self.handle(event);
             }
             if stamp.rounded && !self.warned_of_rounding {
                 self.warn_of_rounding();
@@ -136,16 +136,16 @@ impl Sink {
     }
 
     #[cold]
-    fn handle(&mut self, surprise: Surprise) {
+    fn handle(&mut self, event: ClockEvent) {
         let mut line = self.line;
-        let is_newly_wild = if let Surprise::Return { time_ns, was_believed } = surprise {
+        let is_newly_wild = if let ClockEvent::Return { time_ns, was_believed } = event {
             let wild = self.requests.get_mut(self.jump_index..).unwrap_or_default();
             wild.iter_mut().for_each(|request| request.time_ns = time_ns);
             line = wild.first().map_or(line, |request| request.line);
             was_believed
         } else {
             self.jump_index = self.requests.len();
-            surprise == Surprise::WildJump
+            event == ClockEvent::WildJump
         };
         if is_newly_wild {
             self.wild_stamps.get_or_insert_with(|| (0, format!("{}, line {line}", self.file))).0 +=
@@ -177,7 +177,7 @@ impl Sink {
     }
 
     /// What the next entry of a page trace has in common with those before it, if there were any.
-    pub fn page_model(&self) -> Option<Request> {
+    pub fn page_template(&self) -> Option<Request> {
         let volume = self.volumes.known(Volume::Number(0))?;
         Some(Request {
             op: Op::Read,

@@ -97,7 +97,7 @@ pub(crate) fn natural_order(names: &[String]) -> Vec<u32> {
 }
 
 /// Whether the user means this volume: `8,16` is `8:16`, and `WEB,0` is `web_0`.
-pub(crate) fn answers_to(name: &str, wanted: &str) -> bool {
+pub(crate) fn matches(name: &str, wanted: &str) -> bool {
     let plain = |name: &str| name.trim().replace([',', ':', ' '], "_").to_lowercase();
     plain(name) == plain(wanted)
 }

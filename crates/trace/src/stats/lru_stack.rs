@@ -1,10 +1,10 @@
 //! How deep in the LRU order each reference finds its page (Mattson's stack distance), in logarithmic time.
 //!
-//! An LRU buffer of `n` pages holds the top `n` places of one stack, whatever `n` is, so one pass gives the misses of
-//! every size. Places are kept in order of time, and a tree counts those that are more recent than a given one.
+//! An LRU buffer of `n` pages holds the top `n` positions of one stack, whatever `n` is, so one pass gives the misses of
+//! every size. Positions are kept in order of time, and a tree counts those that are more recent than a given one.
 //!
 //! A trimmed page leaves a hole, which is a free frame in every buffer that reaches so deep. A reference pushes the
-//! places down only as far as the topmost hole, and if its page lay deeper the hole moves there.
+//! positions down only as far as the topmost hole, and if its page lay deeper the hole moves there.
 
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
@@ -14,11 +14,11 @@ use rustc_hash::FxHashMap;
 use super::page_set::word_mask;
 
 const NOWHERE: usize = usize::MAX;
-const FEWEST_PLACES: usize = 1 << 12;
+const FEWEST_POSITIONS: usize = 1 << 12;
 
 #[derive(Clone, Copy, Debug)]
 struct Page {
-    place: usize,
+    position: usize,
     references: u64,
 }
 
@@ -29,7 +29,7 @@ pub(super) struct LruStack {
     /// It is built when the first trim comes.
     on_stack: Option<BTreeMap<(u32, u64), u64>>,
     holes: BinaryHeap<usize>,
-    places: Places,
+    positions: Positions,
 }
 
 impl LruStack {
@@ -38,28 +38,28 @@ impl LruStack {
             pages: FxHashMap::default(),
             on_stack: None,
             holes: BinaryHeap::new(),
-            places: Places::with_room(0, 0),
+            positions: Positions::with_capacity(0, 0),
         }
     }
 
     /// The smallest buffer in which this reference hits; `None` if it misses in any.
-    pub fn refer(&mut self, volume: u32, page: u64) -> Option<usize> {
-        if self.places.is_full() {
+    pub fn access(&mut self, volume: u32, page: u64) -> Option<usize> {
+        if self.positions.is_full() {
             self.renumber();
         }
         let entry =
-            self.pages.entry((volume, page)).or_insert(Page { place: NOWHERE, references: 0 });
+            self.pages.entry((volume, page)).or_insert(Page { position: NOWHERE, references: 0 });
         entry.references += 1;
-        let old = Some(entry.place).filter(|&place| place != NOWHERE);
-        let depth = old.map(|place| self.places.taken - self.places.before(place));
-        entry.place = self.places.push();
+        let old = Some(entry.position).filter(|&position| position != NOWHERE);
+        let depth = old.map(|position| self.positions.taken - self.positions.before(position));
+        entry.position = self.positions.push();
         let mut closed = old;
         if self.holes.peek().copied() > old {
             closed = self.holes.pop();
             self.holes.extend(old);
         }
-        if let Some(place) = closed {
-            self.places.free(place);
+        if let Some(position) = closed {
+            self.positions.free(position);
         }
         if let (None, Some(on_stack)) = (old, &mut self.on_stack) {
             mark(on_stack, volume, page);
@@ -81,7 +81,7 @@ impl LruStack {
             let dropped = *word & word_mask(index, &pages);
             for bit in (0..64).filter(|bit| dropped >> bit & 1 == 1) {
                 let page = self.pages.get_mut(&(volume, index * 64 + bit));
-                self.holes.extend(page.map(|page| std::mem::replace(&mut page.place, NOWHERE)));
+                self.holes.extend(page.map(|page| std::mem::replace(&mut page.position, NOWHERE)));
             }
             *word ^= dropped;
             *word == 0
@@ -94,13 +94,13 @@ impl LruStack {
         self.pages.values().map(|page| page.references)
     }
 
-    /// Closes the gaps between the places, so that memory follows the pages and not the references.
+    /// Closes the gaps between the positions, so that memory follows the pages and not the references.
     fn renumber(&mut self) {
-        for page in self.pages.values_mut().filter(|page| page.place != NOWHERE) {
-            page.place = self.places.before(page.place);
+        for page in self.pages.values_mut().filter(|page| page.position != NOWHERE) {
+            page.position = self.positions.before(page.position);
         }
-        self.holes = self.holes.iter().map(|&hole| self.places.before(hole)).collect();
-        self.places = Places::with_room(self.places.taken, self.pages.len());
+        self.holes = self.holes.iter().map(|&hole| self.positions.before(hole)).collect();
+        self.positions = Positions::with_capacity(self.positions.taken, self.pages.len());
     }
 }
 
@@ -108,24 +108,24 @@ fn mark(words: &mut BTreeMap<(u32, u64), u64>, volume: u32, page: u64) {
     *words.entry((volume, page / 64)).or_default() |= 1 << (page % 64);
 }
 
-/// One bit for each place, under a Fenwick tree that counts the bits of whole words.
+/// One bit for each position, under a Fenwick tree that counts the bits of whole words.
 #[derive(Debug)]
-struct Places {
+struct Positions {
     words: Vec<u64>,
     tree: Vec<usize>,
     next: usize,
     taken: usize,
 }
 
-impl Places {
-    /// The first `taken` places are taken, and several times `pages` more can be.
-    fn with_room(taken: usize, pages: usize) -> Self {
-        let words = (taken + 8 * pages + FEWEST_PLACES).div_ceil(64);
-        let mut places = Self { words: vec![0; words], tree: vec![0; words], next: 0, taken: 0 };
+impl Positions {
+    /// The first `taken` positions are taken, and several times `pages` more can be.
+    fn with_capacity(taken: usize, pages: usize) -> Self {
+        let words = (taken + 8 * pages + FEWEST_POSITIONS).div_ceil(64);
+        let mut positions = Self { words: vec![0; words], tree: vec![0; words], next: 0, taken: 0 };
         for _ in 0..taken {
-            places.push();
+            positions.push();
         }
-        places
+        positions
     }
 
     fn is_full(&self) -> bool {
@@ -133,22 +133,22 @@ impl Places {
     }
 
     fn push(&mut self) -> usize {
-        let place = self.next;
+        let position = self.next;
         self.next += 1;
         self.taken += 1;
-        self.words[place / 64] |= 1 << (place % 64);
+        self.words[position / 64] |= 1 << (position % 64);
         // A word joins the tree only when it is complete, as nothing comes after it until then.
         if self.next.is_multiple_of(64) {
-            self.add(place / 64, self.words[place / 64].count_ones() as isize);
+            self.add(position / 64, self.words[position / 64].count_ones() as isize);
         }
-        place
+        position
     }
 
-    fn free(&mut self, place: usize) {
+    fn free(&mut self, position: usize) {
         self.taken -= 1;
-        self.words[place / 64] &= !(1 << (place % 64));
-        if place / 64 < self.next / 64 {
-            self.add(place / 64, -1);
+        self.words[position / 64] &= !(1 << (position % 64));
+        if position / 64 < self.next / 64 {
+            self.add(position / 64, -1);
         }
     }
 
@@ -159,10 +159,10 @@ impl Places {
         }
     }
 
-    /// How many older places are taken.
-    fn before(&self, place: usize) -> usize {
-        let mut words = place / 64;
-        let mut count = (self.words[words] & ((1 << (place % 64)) - 1)).count_ones() as usize;
+    /// How many older positions are taken.
+    fn before(&self, position: usize) -> usize {
+        let mut words = position / 64;
+        let mut count = (self.words[words] & ((1 << (position % 64)) - 1)).count_ones() as usize;
         while words > 0 {
             count += self.tree[words - 1];
             words &= words - 1;

@@ -85,8 +85,9 @@ impl Profiler {
         self.end_offset = self.end_offset.max(end);
         self.ends.resize(self.ends.len().max(volume + 1), None);
         self.sequential += u64::from(self.ends[volume].replace(end) == Some(request.offset));
-        for depth in
-            request.pages(self.page_bytes).filter_map(|page| self.stack.refer(request.volume, page))
+        for depth in request
+            .pages(self.page_bytes)
+            .filter_map(|page| self.stack.access(request.volume, page))
         {
             self.depths.resize(self.depths.len().max(depth), 0);
             self.depths[depth - 1] += 1;

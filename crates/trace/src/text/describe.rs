@@ -2,7 +2,7 @@
 
 use super::row::Row;
 use crate::error::printable;
-use crate::sink::{Fault, Flaw, MOST_VOLUMES};
+use crate::sink::{Fault, MOST_VOLUMES, NumberError};
 
 impl Fault {
     pub fn describe(self, row: &Row) -> String {
@@ -23,17 +23,19 @@ impl Fault {
             Self::Number { cell, field, .. } if row.cell(cell).is_empty() => {
                 format!("the {field} is missing")
             }
-            Self::Number { cell, field, flaw } => {
-                let complaint = match flaw {
-                    Flaw::Malformed if field == "time" => "is not a number",
-                    Flaw::Malformed => "is not a whole number in plain digits",
-                    Flaw::Grouped => "seems to have thousands separators; write it in plain digits",
-                    Flaw::Negative => "is negative",
-                    Flaw::TooLarge if field == "time" => {
+            Self::Number { cell, field, error } => {
+                let complaint = match error {
+                    NumberError::Malformed if field == "time" => "is not a number",
+                    NumberError::Malformed => "is not a whole number in plain digits",
+                    NumberError::Grouped => {
+                        "seems to have thousands separators; write it in plain digits"
+                    }
+                    NumberError::Negative => "is negative",
+                    NumberError::TooLarge if field == "time" => {
                         "overflows 64 bits of nanoseconds; check trace.time_unit"
                     }
-                    Flaw::TooLarge => "is too large: it overflows 64 bits",
-                    Flaw::Rounded => {
+                    NumberError::TooLarge => "is too large: it overflows 64 bits",
+                    NumberError::Rounded => {
                         "has been rounded, probably by a spreadsheet, and its last digits are lost; use the original file"
                     }
                 };

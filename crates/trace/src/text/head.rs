@@ -54,7 +54,7 @@ impl<'a> Head<'a> {
                 return Err(lines::too_long(file, number, rest));
             }
             if end_len > 0 || lines.ended() {
-                head.add(number, lines::unmarked(&rest[..len]));
+                head.add(number, lines::without_marks(&rest[..len]));
             }
             rest = &rest[len + end_len..];
         }
@@ -147,6 +147,6 @@ impl<'a> Head<'a> {
                 && Header::of(&Row { text: next.text, cells: &next_cells, time_unit: None })
                     .is_none()
         });
-        is_like_next || !Row { text: line.text, cells: &own, time_unit: None }.is_wordy()
+        is_like_next || !Row { text: line.text, cells: &own, time_unit: None }.could_be_title()
     }
 }

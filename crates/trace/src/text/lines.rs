@@ -143,7 +143,7 @@ pub(super) fn too_long(file: &str, number: u64, text: &[u8]) -> TraceError {
 
 /// The line without the marks that joining files leaves in the middle: byte order, and DOS's end of file.
 #[inline]
-pub(crate) fn unmarked(line: &[u8]) -> &[u8] {
+pub(crate) fn without_marks(line: &[u8]) -> &[u8] {
     let line = line.strip_prefix(b"\x1a").unwrap_or(line);
     line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line)
 }
@@ -154,11 +154,11 @@ pub(crate) fn comment(line: &[u8]) -> Option<&[u8]> {
     let ([b'#', rest @ ..] | [b'"', b'#', rest @ ..]) = line.trim_ascii_start() else {
         return None;
     };
-    (!is_spoilt_cell(rest)).then_some(rest)
+    (!is_spreadsheet_error(rest)).then_some(rest)
 }
 
 /// Whether the text after a `#` is what a spreadsheet leaves of a cell: an error, or the hashes of a narrow column.
-fn is_spoilt_cell(rest: &[u8]) -> bool {
+fn is_spreadsheet_error(rest: &[u8]) -> bool {
     const ERRORS: &[&str] =
         &["CALC!", "DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "SPILL!", "VALUE!"];
     let is_error = |error: &&str| {

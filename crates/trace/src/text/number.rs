@@ -1,7 +1,7 @@
 //! Whole numbers and times, read exactly or not at all.
 
 use crate::TimeUnit;
-use crate::sink::{Flaw, Stamp};
+use crate::sink::{NumberError, Stamp};
 
 /// The value and the count of the digits that `bytes` starts with, eight at a time.
 #[inline(always)]
@@ -20,7 +20,7 @@ pub(crate) fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
 
 /// Digits and nothing else.
 #[inline]
-fn digits(text: &[u8]) -> Result<u64, Flaw> {
+fn digits(text: &[u8]) -> Result<u64, NumberError> {
     const ALWAYS_FIT: usize = 19;
     let (mut value, mut is_malformed) = (0u64, text.is_empty());
     for &byte in text {
@@ -29,36 +29,42 @@ fn digits(text: &[u8]) -> Result<u64, Flaw> {
         value = value.wrapping_mul(10).wrapping_add(u64::from(digit));
     }
     match (is_malformed, text.len() <= ALWAYS_FIT) {
-        (true, _) => Err(Flaw::Malformed),
+        (true, _) => Err(NumberError::Malformed),
         (false, true) => Ok(value),
-        (false, false) => {
-            str::from_utf8(text).ok().and_then(|text| text.parse().ok()).ok_or(Flaw::TooLarge)
-        }
+        (false, false) => str::from_utf8(text)
+            .ok()
+            .and_then(|text| text.parse().ok())
+            .ok_or(NumberError::TooLarge),
     }
 }
 
 #[inline]
-pub(super) fn integer(text: &[u8]) -> Result<u64, Flaw> {
-    digits(text)
-        .or_else(|flaw| if flaw == Flaw::Malformed { unusual_integer(text) } else { Err(flaw) })
+pub(super) fn integer(text: &[u8]) -> Result<u64, NumberError> {
+    digits(text).or_else(|error| {
+        if error == NumberError::Malformed { unusual_integer(text) } else { Err(error) }
+    })
 }
 
 #[cold]
-fn unusual_integer(text: &[u8]) -> Result<u64, Flaw> {
+fn unusual_integer(text: &[u8]) -> Result<u64, NumberError> {
     if let [b'0', b'x' | b'X', ..] = text {
         return hexadecimal(text);
     }
     if is_grouped(text) {
-        return Err(Flaw::Grouped);
+        return Err(NumberError::Grouped);
     }
     let decimal = Decimal::parse(text)?;
     if decimal.exponent.is_some() {
-        return Err(Flaw::Rounded);
+        return Err(NumberError::Rounded);
     }
     // `4096.0` is how a table of floats is saved, but `4.000` may be four thousand.
     let is_whole = decimal.fraction.iter().all(|&digit| digit == b'0')
         && !matches!(decimal.fraction.len(), 0 | 3);
-    if is_whole && !text.contains(&b',') { digits(decimal.whole) } else { Err(Flaw::Malformed) }
+    if is_whole && !text.contains(&b',') {
+        digits(decimal.whole)
+    } else {
+        Err(NumberError::Malformed)
+    }
 }
 
 /// Whether the digits stand in threes, as in `4,096`, `1.234.567`, `1'234` or `1 234`. Decimals may follow.
@@ -92,34 +98,34 @@ pub(super) fn is_grouped(text: &[u8]) -> bool {
     (1..=3).contains(&leading) && text[0] != b'0' && SEPARATORS.iter().any(is_grouped_by)
 }
 
-pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, Flaw> {
+pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, NumberError> {
     let text = text.strip_prefix(b"0x").or(text.strip_prefix(b"0X")).unwrap_or(text);
     if text.is_empty() {
-        return Err(Flaw::Malformed);
+        return Err(NumberError::Malformed);
     }
     text.iter().try_fold(0u64, |value, &byte| {
-        let digit = char::from(byte).to_digit(16).ok_or(Flaw::Malformed)?;
-        Ok(value.checked_mul(16).ok_or(Flaw::TooLarge)? + u64::from(digit))
+        let digit = char::from(byte).to_digit(16).ok_or(NumberError::Malformed)?;
+        Ok(value.checked_mul(16).ok_or(NumberError::TooLarge)? + u64::from(digit))
     })
 }
 
 /// A time in `unit`, with a decimal point or comma. What is finer than a nanosecond is dropped.
 #[inline]
-pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, Flaw> {
-    let decimal =
-        Decimal::parse(text).map_err(|flaw| if is_grouped(text) { Flaw::Grouped } else { flaw })?;
+pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, NumberError> {
+    let decimal = Decimal::parse(text)
+        .map_err(|error| if is_grouped(text) { NumberError::Grouped } else { error })?;
     let shift = i64::from(unit.exponent()) + decimal.exponent.unwrap_or(0);
     let fraction = &decimal.fraction[..decimal.fraction.len().min(shift.max(0) as usize)];
     let ns =
         scaled(decimal.whole, shift)?.checked_add(scaled(fraction, shift - fraction.len() as i64)?);
     // `5e-05` is exact; with a positive exponent, digits are lost unless they reach the point.
     let rounded = decimal.exponent.is_some_and(|exponent| exponent > decimal.fraction.len() as i64);
-    Ok(Stamp { ns: ns.ok_or(Flaw::TooLarge)?, rounded })
+    Ok(Stamp { ns: ns.ok_or(NumberError::TooLarge)?, rounded })
 }
 
 /// The digits times ten to the power of `shift`.
 #[inline]
-fn scaled(text: &[u8], shift: i64) -> Result<u64, Flaw> {
+fn scaled(text: &[u8], shift: i64) -> Result<u64, NumberError> {
     let text = &text[..text.len().saturating_sub((-shift).max(0) as usize)];
     if text.is_empty() {
         return Ok(0);
@@ -128,7 +134,7 @@ fn scaled(text: &[u8], shift: i64) -> Result<u64, Flaw> {
     10u64
         .checked_pow(shift.max(0) as u32)
         .and_then(|power| value.checked_mul(power))
-        .ok_or(Flaw::TooLarge)
+        .ok_or(NumberError::TooLarge)
 }
 
 /// How many digits the number has after the point, without those that an exponent makes whole.
@@ -145,7 +151,7 @@ struct Decimal<'a> {
 
 impl<'a> Decimal<'a> {
     #[inline]
-    fn parse(text: &'a [u8]) -> Result<Self, Flaw> {
+    fn parse(text: &'a [u8]) -> Result<Self, NumberError> {
         let split = |text: &'a [u8]| {
             text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
         };
@@ -154,16 +160,16 @@ impl<'a> Decimal<'a> {
         let (fraction, rest) =
             if let [b'.' | b',', rest @ ..] = rest { split(rest) } else { (&rest[..0], rest) };
         let exponent = match rest {
-            _ if whole.is_empty() && fraction.is_empty() => return Err(Flaw::Malformed),
+            _ if whole.is_empty() && fraction.is_empty() => return Err(NumberError::Malformed),
             [] => None,
             [b'e' | b'E', power @ ..] => {
                 let power = str::from_utf8(power).ok().and_then(|power| power.parse::<i16>().ok());
-                Some(i64::from(power.ok_or(Flaw::Malformed)?))
+                Some(i64::from(power.ok_or(NumberError::Malformed)?))
             }
-            _ => return Err(Flaw::Malformed),
+            _ => return Err(NumberError::Malformed),
         };
         if unsigned.len() < text.len() {
-            Err(Flaw::Negative)
+            Err(NumberError::Negative)
         } else {
             Ok(Self { whole, fraction, exponent })
         }
@@ -184,14 +190,14 @@ mod tests {
             assert_eq!(integer(text.as_bytes()), Ok(value), "{text}");
         }
         for text in ["", "1.5", "0.000", "4,0", "1,2345", "12x", "7.", "-", "1e"] {
-            assert_eq!(integer(text.as_bytes()), Err(Flaw::Malformed), "{text}");
+            assert_eq!(integer(text.as_bytes()), Err(NumberError::Malformed), "{text}");
         }
         for text in ["4.000", "1,234", "1 234", "12'345'678", "1\u{202f}234", "1,234.00"] {
-            assert_eq!(integer(text.as_bytes()), Err(Flaw::Grouped), "{text}");
+            assert_eq!(integer(text.as_bytes()), Err(NumberError::Grouped), "{text}");
         }
-        assert_eq!(integer(b"-5"), Err(Flaw::Negative));
-        assert_eq!(integer(b"2,81358E+08"), Err(Flaw::Rounded));
-        assert_eq!(integer(b"18446744073709551616"), Err(Flaw::TooLarge));
+        assert_eq!(integer(b"-5"), Err(NumberError::Negative));
+        assert_eq!(integer(b"2,81358E+08"), Err(NumberError::Rounded));
+        assert_eq!(integer(b"18446744073709551616"), Err(NumberError::TooLarge));
     }
 
     #[test]
@@ -204,8 +210,8 @@ mod tests {
         assert_eq!(seconds("5e-05"), Ok((50_000, false)));
         assert_eq!(seconds("1234E-11"), Ok((12, false)));
         assert_eq!(seconds("1.4561E+09"), Ok((1_456_100_000_000_000_000, true)));
-        assert_eq!(seconds("1e30"), Err(Flaw::TooLarge));
-        assert_eq!(seconds("12:30"), Err(Flaw::Malformed));
+        assert_eq!(seconds("1e30"), Err(NumberError::TooLarge));
+        assert_eq!(seconds("12:30"), Err(NumberError::Malformed));
     }
 
     proptest! {

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::number;
 use crate::request::SECTOR_BYTES;
-use crate::sink::{Fault, Flaw, Stamp};
+use crate::sink::{Fault, NumberError, Stamp};
 use crate::{Op, TimeUnit};
 
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl<'a> Row<'a> {
 
     #[inline]
     pub fn integer(&self, cell: usize, field: &'static str) -> Result<u64, Fault> {
-        number::integer(self.cell(cell)).map_err(|flaw| Fault::Number { cell, field, flaw })
+        number::integer(self.cell(cell)).map_err(|error| Fault::Number { cell, field, error })
     }
 
     /// A count of units of `unit_bytes`, in bytes.
@@ -64,7 +64,7 @@ impl<'a> Row<'a> {
         self.integer(cell, field)?.checked_mul(unit_bytes).ok_or(Fault::Number {
             cell,
             field,
-            flaw: Flaw::TooLarge,
+            error: NumberError::TooLarge,
         })
     }
 
@@ -81,7 +81,7 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn time(&self, cell: usize, unit: TimeUnit) -> Result<Option<Stamp>, Fault> {
         let stamp = number::time(self.cell(cell), self.time_unit.unwrap_or(unit));
-        stamp.map(Some).map_err(|flaw| Fault::Number { cell, field: "time", flaw })
+        stamp.map(Some).map_err(|error| Fault::Number { cell, field: "time", error })
     }
 
     pub fn has_fraction(&self, cell: usize) -> bool {
@@ -131,7 +131,7 @@ impl<'a> Row<'a> {
 
     /// Whether the line could be a title or a header: it starts with a word, but not as `W 17` or `X 17` do, nor as a row
     /// of numbers does whose first is spoilt.
-    pub fn is_wordy(&self) -> bool {
+    pub fn could_be_title(&self) -> bool {
         let starts = |cell: usize, test: fn(&u8) -> bool| self.cell(cell).first().is_some_and(test);
         let first = (0..self.len()).find(|&cell| !self.cell(cell).is_empty()).unwrap_or(0);
         let starts_with_word = starts(first, |byte| byte.is_ascii_alphabetic() || !byte.is_ascii());

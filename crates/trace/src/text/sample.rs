@@ -68,13 +68,13 @@ impl<'a> Sample<'a> {
     }
 
     /// How many different whole numbers a column has.
-    pub fn variety(&self, column: usize) -> usize {
+    pub fn distinct_values(&self, column: usize) -> usize {
         self.integers(column).collect::<FxHashSet<_>>().len()
     }
 
     /// Whether a column rises as a clock or a counter does: nearly always, to many values.
-    pub fn climbs(&self, column: usize) -> bool {
-        self.seldom_falls(column) && self.variety(column) * 2 > self.lines.len().max(16)
+    pub fn increases(&self, column: usize) -> bool {
+        self.seldom_falls(column) && self.distinct_values(column) * 2 > self.lines.len().max(16)
     }
 
     pub fn seldom_falls(&self, column: usize) -> bool {

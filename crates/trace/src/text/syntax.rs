@@ -28,12 +28,12 @@ pub(crate) enum Fit {
     /// The values show that the columns mean something else.
     No,
     /// Written as the format is, with unusual values.
-    Odd,
+    UnusualValues,
     /// Usual values, but not the format's own separator.
-    Borrowed,
+    UnusualSeparator,
     /// A header names the columns.
     Named,
-    Natural,
+    Usual,
 }
 
 /// Reads the lines of one file.
@@ -43,17 +43,17 @@ pub(crate) trait Parser: Send {
 
     /// The fast path: reads whole lines from the start of `text` for as long as they are in the format's plainest
     /// form, counts them in `sink.line`, and returns their length. Any other line is left to `parse`.
-    fn parse_plain(&mut self, _text: &[u8], _sink: &mut Sink) -> usize {
+    fn parse_fast(&mut self, _text: &[u8], _sink: &mut Sink) -> usize {
         0
     }
 
     /// Sees the rows before any is parsed, for as long as it returns `true`.
-    fn survey(&mut self, _row: &Row) -> bool {
+    fn prescan(&mut self, _row: &Row) -> bool {
         false
     }
 
-    /// Why the file, as surveyed, cannot be read as the user asked.
-    fn objection(&self) -> Option<String> {
+    /// Why the file, as the prescan found it, cannot be read as the user asked.
+    fn option_error(&self) -> Option<String> {
         None
     }
 

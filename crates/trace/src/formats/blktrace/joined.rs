@@ -1,4 +1,4 @@
-//! Parts a stream that holds several processors' events out of order: files joined by `cat` or in an archive, or what
+//! Splits a stream that holds several processors' events out of order: files joined by `cat` or in an archive, or what
 //! `blktrace -o -` writes.
 
 use std::collections::BTreeMap;
@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 
 use super::record::{CpuFile, RawRecord};
-use crate::input::{Input, Meter};
+use crate::input::{ByteCounter, Input};
 use crate::{OnError, ReadOptions, TraceError};
 
 /// Each part takes an open file.
@@ -15,13 +15,13 @@ const MOST_PARTS: usize = 1000;
 /// An interrupt can put one processor's events out of order, but not by this much.
 pub(super) const LONGEST_DISORDER_NS: u64 = 1_000_000_000;
 
-pub(super) struct Parted {
+pub(super) struct SplitFiles {
     /// A temporary file for each device and processor.
     files: Vec<File>,
     truncation: Option<String>,
 }
 
-impl Parted {
+impl SplitFiles {
     /// Readers that were opened before must not be used again: they share their positions with these.
     pub fn open(&self, name: &str) -> Result<Vec<CpuFile>, TraceError> {
         let open = |mut file: &File| {
@@ -34,17 +34,20 @@ impl Parted {
             .iter()
             .map(open)
             .collect::<io::Result<_>>()
-            .map_err(|cause| unparted(name, &cause))
+            .map_err(|cause| cannot_split(name, &cause))
     }
 }
 
 /// `None` if the input can be read as it is.
-pub(super) fn part(input: &Input, options: &ReadOptions) -> Result<Option<Parted>, TraceError> {
-    let open = || CpuFile::open(input, options, &Meter::default());
+pub(super) fn split(
+    input: &Input,
+    options: &ReadOptions,
+) -> Result<Option<SplitFiles>, TraceError> {
+    let open = || CpuFile::open(input, options, &ByteCounter::default());
     if is_merged(open()?) {
         return Ok(None);
     }
-    let failed = |cause: io::Error| unparted(&input.name, &cause);
+    let failed = |cause: io::Error| cannot_split(&input.name, &cause);
     let (mut joined, mut parts) = (open()?, BTreeMap::new());
     let mut record = RawRecord::EMPTY;
     while joined.next(&mut record)?.is_some() {
@@ -52,7 +55,7 @@ pub(super) fn part(input: &Input, options: &ReadOptions) -> Result<Option<Parted
         let (last_ns, part) = match parts.entry(record.origin()) {
             Entry::Occupied(part) => part.into_mut(),
             Entry::Vacant(_) if is_full => {
-                return Err(unparted(&input.name, &format!("there are over {MOST_PARTS}")));
+                return Err(cannot_split(&input.name, &format!("there are over {MOST_PARTS}")));
             }
             Entry::Vacant(part) => {
                 part.insert((0u64, BufWriter::new(tempfile::tempfile().map_err(failed)?)))
@@ -61,14 +64,14 @@ pub(super) fn part(input: &Input, options: &ReadOptions) -> Result<Option<Parted
         if std::mem::replace(last_ns, record.ns()).saturating_sub(record.ns()) > LONGEST_DISORDER_NS
         {
             let cause = format!("another recording starts at record {}", joined.records);
-            return Err(unparted(&input.name, &cause));
+            return Err(cannot_split(&input.name, &cause));
         }
         part.write_all(record.without_payload()).map_err(failed)?;
     }
     let files = parts
         .into_values()
         .map(|(_, part)| part.into_inner().map_err(|error| failed(error.into_error())));
-    Ok(Some(Parted { files: files.collect::<Result<_, _>>()?, truncation: joined.truncation }))
+    Ok(Some(SplitFiles { files: files.collect::<Result<_, _>>()?, truncation: joined.truncation }))
 }
 
 /// Whether time never falls back between one processor's event and another's. Damage is left for the reader to report.
@@ -83,11 +86,11 @@ fn is_merged(mut file: CpuFile) -> bool {
     true
 }
 
-fn unparted(name: &str, cause: &dyn std::fmt::Display) -> TraceError {
+fn cannot_split(name: &str, cause: &dyn std::fmt::Display) -> TraceError {
     TraceError::file(
         name,
         format!(
-            "this joins the files of several processors, which cannot be parted again ({cause}); name the NAME.blktrace.N files themselves"
+            "this joins the files of several processors, which cannot be split again ({cause}); name the NAME.blktrace.N files themselves"
         ),
     )
 }

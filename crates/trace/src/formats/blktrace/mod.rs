@@ -11,7 +11,7 @@ pub(crate) use record::has_magic;
 use record::{CpuFile, RawRecord};
 
 use super::block_events::{Event, Events};
-use crate::input::{Input, Meter};
+use crate::input::{ByteCounter, Input};
 use crate::sink::{FileReader, Sink};
 use crate::{Format, ReadOptions, TraceError};
 
@@ -19,26 +19,26 @@ pub(crate) fn open(
     name: &str,
     files: &[Input],
     options: &ReadOptions,
-    meter: &Meter,
+    bytes_read: &ByteCounter,
 ) -> Result<Box<dyn FileReader>, TraceError> {
     let mut events = Events::new(options.action, options.fua);
-    let parted = if let [file] = files { joined::part(file, options)? } else { None };
-    let merge = |meter: &Meter| {
-        Merge::new(match &parted {
-            Some(parted) => parted.open(name)?,
+    let split = if let [file] = files { joined::split(file, options)? } else { None };
+    let merge = |bytes_read: &ByteCounter| {
+        Merge::new(match &split {
+            Some(split) => split.open(name)?,
             None => files
                 .iter()
-                .map(|file| CpuFile::open(file, options, meter))
+                .map(|file| CpuFile::open(file, options, bytes_read))
                 .collect::<Result<_, _>>()?,
         })
     };
-    let mut survey = merge(&Meter::default())?;
-    while survey.next()?.is_some_and(|event| events.survey(Some(event))) {}
-    drop(survey);
-    if let Some(objection) = events.missing_action() {
-        return Err(TraceError::file(name, objection));
+    let mut prescan = merge(&ByteCounter::default())?;
+    while prescan.next()?.is_some_and(|event| events.prescan(Some(event))) {}
+    drop(prescan);
+    if let Some(option_error) = events.missing_action() {
+        return Err(TraceError::file(name, option_error));
     }
-    Ok(Box::new(Blktrace { name: name.to_owned(), merge: merge(meter)?, events }))
+    Ok(Box::new(Blktrace { name: name.to_owned(), merge: merge(bytes_read)?, events }))
 }
 
 struct Blktrace {

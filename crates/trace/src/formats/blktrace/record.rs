@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use crate::formats::block_events::Event;
 use crate::formats::rwbs::{Command, Rwbs};
-use crate::input::{Input, Meter, Stream, is_truncation};
+use crate::input::{ByteCounter, Input, Stream, is_truncation};
 use crate::request::SECTOR_BYTES;
 use crate::sink::{Stamp, Volume};
 use crate::{Action, OnError, Op, ReadOptions, TraceError};
@@ -48,8 +48,12 @@ impl CpuFile {
         Self { name: name.to_owned(), stream, on_error, records: 0, truncation: None }
     }
 
-    pub fn open(input: &Input, options: &ReadOptions, meter: &Meter) -> Result<Self, TraceError> {
-        let stream = input.open(options.member.as_deref(), meter)?.stream;
+    pub fn open(
+        input: &Input,
+        options: &ReadOptions,
+        bytes_read: &ByteCounter,
+    ) -> Result<Self, TraceError> {
+        let stream = input.open(options.member.as_deref(), bytes_read)?.stream;
         Ok(Self::new(&input.name, stream, options.on_error))
     }
 

@@ -7,14 +7,14 @@ use crate::Request;
 
 /// The range that requests must stay in.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Space {
+pub(super) struct AddressRange {
     pub bytes: u64,
     pub alignment: u64,
     /// The aligned offsets at which the smallest request fits.
     pub slots: u64,
 }
 
-impl Space {
+impl AddressRange {
     /// A request that would stick out at the end is moved back.
     #[inline]
     fn offset(self, slot: u64, len: u64) -> u64 {
@@ -24,57 +24,62 @@ impl Space {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Placement {
+pub(super) enum AddressPattern {
     Uniform,
     Zipf(Zipf, Scatter),
     HotCold { hot_slots: u64, hot_share: f64, scatter: Scatter },
     Cycle { next: u64, end: u64 },
 }
 
-impl Placement {
-    pub fn new(pattern: Pattern, workload: &Workload, space: Space) -> Self {
-        let scatter = Scatter::new(space.slots, workload.scatter);
+impl AddressPattern {
+    pub fn new(pattern: Pattern, workload: &Workload, range: AddressRange) -> Self {
+        let scatter = Scatter::new(range.slots, workload.scatter);
         match pattern {
-            Pattern::Zipf => Self::Zipf(Zipf::new(space.slots, workload.zipf), scatter),
+            Pattern::Zipf => Self::Zipf(Zipf::new(range.slots, workload.zipf), scatter),
             Pattern::HotCold => {
-                let hot_slots = share_of(space.slots, workload.hot_pages);
-                let hot_share = if hot_slots == space.slots { 1.0 } else { workload.hot_share };
+                let hot_slots = share_of(range.slots, workload.hot_pages);
+                let hot_share = if hot_slots == range.slots { 1.0 } else { workload.hot_share };
                 Self::HotCold { hot_slots, hot_share, scatter }
             }
-            Pattern::Sequential => Self::Cycle { next: 0, end: space.bytes },
+            Pattern::Sequential => Self::Cycle { next: 0, end: range.bytes },
             Pattern::Loop => {
-                let end = share_of(space.bytes.div_ceil(space.alignment), workload.loop_pages)
-                    .saturating_mul(space.alignment);
-                Self::Cycle { next: 0, end: end.min(space.bytes) }
+                let end = share_of(range.bytes.div_ceil(range.alignment), workload.loop_pages)
+                    .saturating_mul(range.alignment);
+                Self::Cycle { next: 0, end: end.min(range.bytes) }
             }
             Pattern::Uniform | Pattern::Mix => Self::Uniform,
         }
     }
 
     /// Sets the offsets of requests whose lengths are set. Each pattern has a loop of its own, to keep it tight.
-    pub fn place(&mut self, requests: &mut [Request], space: Space, random: &mut Random) {
+    pub fn set_offsets(
+        &mut self,
+        requests: &mut [Request],
+        range: AddressRange,
+        random: &mut Random,
+    ) {
         match self {
             Self::Uniform => {
-                place_each(requests, |len| space.offset(random.below(space.slots), len))
+                set_each_offset(requests, |len| range.offset(random.below(range.slots), len))
             }
             Self::Zipf(zipf, scatter) => {
-                place_each(requests, |len| space.offset(scatter.slot(zipf.draw(random)), len))
+                set_each_offset(requests, |len| range.offset(scatter.slot(zipf.draw(random)), len))
             }
-            Self::HotCold { hot_slots, hot_share, scatter } => place_each(requests, |len| {
+            Self::HotCold { hot_slots, hot_share, scatter } => set_each_offset(requests, |len| {
                 let is_hot = random.unit() < *hot_share;
                 let (first, count) = std::hint::select_unpredictable(
                     is_hot,
                     (0, *hot_slots),
-                    (*hot_slots, space.slots - *hot_slots),
+                    (*hot_slots, range.slots - *hot_slots),
                 );
-                space.offset(scatter.slot(first + random.below(count)), len)
+                range.offset(scatter.slot(first + random.below(count)), len)
             }),
-            Self::Cycle { next, end } => place_each(requests, |len| {
+            Self::Cycle { next, end } => set_each_offset(requests, |len| {
                 let offset = if next.saturating_add(len) <= *end { *next } else { 0 };
-                *next = offset.saturating_add(if len == space.alignment {
+                *next = offset.saturating_add(if len == range.alignment {
                     len
                 } else {
-                    len.next_multiple_of(space.alignment)
+                    len.next_multiple_of(range.alignment)
                 });
                 offset
             }),
@@ -83,7 +88,7 @@ impl Placement {
 }
 
 #[inline]
-fn place_each(requests: &mut [Request], mut offset_for: impl FnMut(u64) -> u64) {
+fn set_each_offset(requests: &mut [Request], mut offset_for: impl FnMut(u64) -> u64) {
     for request in requests.iter_mut().filter(|request| request.len > 0) {
         request.offset = offset_for(request.len);
     }

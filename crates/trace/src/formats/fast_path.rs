@@ -128,16 +128,16 @@ pub(super) fn pages(
     sink: &mut Sink,
     entry: impl Fn(&mut Cursor) -> Option<(Op, u64)>,
 ) -> usize {
-    let Some(model) = sink.page_model() else { return 0 };
-    let last_page = u64::MAX / model.len - 1;
+    let Some(template) = sink.page_template() else { return 0 };
+    let last_page = u64::MAX / template.len - 1;
     let (mut rest, before) = (text, sink.requests.len());
-    for line in model.line + 1..model.line + 1 + sink.room() as u64 {
+    for line in template.line + 1..template.line + 1 + sink.room() as u64 {
         let Some(mut cursor) = Cursor::new(rest) else { break };
         let Some((op, page)) = entry(&mut cursor).filter(|&(_, page)| page <= last_page) else {
             break;
         };
         let Some(len) = cursor.end() else { break };
-        sink.requests.push(Request { op, offset: page * model.len, line, ..model });
+        sink.requests.push(Request { op, offset: page * template.len, line, ..template });
         rest = &rest[len..];
     }
     sink.line += (sink.requests.len() - before) as u64;

@@ -3,8 +3,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
-
 use super::rwbs::{Command, Rwbs};
 use crate::error::some_of;
 use crate::sink::{Fault, Record, Sink, Stamp, Volume, Volumes};
@@ -39,7 +37,7 @@ impl Event<'_> {
 pub(super) struct Events {
     wanted: Option<Action>,
     flushes_after_fua: bool,
-    seen: FxHashSet<Action>,
+    seen: Vec<Action>,
     /// Also those whose events do not count.
     devices: Volumes,
     /// The counted action for each device that has it, and for any other the first that it showed.
@@ -65,11 +63,9 @@ impl Events {
     /// Notes which actions the trace has. Returns whether a later event could still change what counts.
     pub fn prescan(&mut self, event: Option<Event>) -> bool {
         // A command that the driver passes through, such as a poll of a DVD drive, does not make a trace one of `D`s.
-        self.seen.extend(
-            event
-                .filter(|event| event.rwbs.flush_first || event.op().is_some())
-                .map(|event| event.action),
-        );
+        let event = event.filter(|event| event.rwbs.flush_first || event.op().is_some());
+        let action = event.map(|event| event.action).filter(|action| !self.seen.contains(action));
+        self.seen.extend(action);
         let needed = match self.wanted {
             None | Some(Action::Issued) => &[Action::Issued, Action::Completed][..],
             Some(action) => &[action],

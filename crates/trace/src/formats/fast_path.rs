@@ -20,17 +20,14 @@ pub(super) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    #[inline(always)]
     fn new(text: &'a [u8]) -> Option<Self> {
         Some(Self { window: text.first_chunk()?, at: 0 })
     }
 
-    #[inline(always)]
     fn peek(&self) -> u8 {
         self.window[usize::from(self.at)]
     }
 
-    #[inline(always)]
     fn advance(&mut self, bytes: usize) {
         self.at = self.at.wrapping_add(bytes as u8);
     }
@@ -40,18 +37,15 @@ impl<'a> Cursor<'a> {
         std::array::from_fn(|index| self.window[usize::from(self.at) + index])
     }
 
-    #[inline(always)]
     pub fn byte(&mut self, expected: u8) -> Option<()> {
         (self.peek() == expected).then(|| self.advance(1))
     }
 
-    #[inline(always)]
     pub fn word(&mut self, expected: &[u8]) -> Option<()> {
         self.eight().starts_with(expected).then(|| self.advance(expected.len()))
     }
 
     /// A comma, a space or a tab.
-    #[inline(always)]
     pub fn separator(&mut self) -> Option<()> {
         matches!(self.peek(), b',' | b' ' | b'\t').then(|| self.advance(1))
     }

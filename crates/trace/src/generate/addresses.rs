@@ -16,7 +16,6 @@ pub(super) struct AddressRange {
 
 impl AddressRange {
     /// A request that would stick out at the end is moved back.
-    #[inline]
     fn offset(self, slot: u64, len: u64) -> u64 {
         let (offset, last) = (slot * self.alignment, self.bytes - len);
         if offset <= last { offset } else { last - last % self.alignment }
@@ -87,7 +86,6 @@ impl AddressPattern {
     }
 }
 
-#[inline]
 fn set_each_offset(requests: &mut [Request], mut offset_for: impl FnMut(u64) -> u64) {
     for request in requests.iter_mut().filter(|request| request.len > 0) {
         request.offset = offset_for(request.len);
@@ -116,7 +114,6 @@ impl Scatter {
         Self { stride, slots }
     }
 
-    #[inline]
     fn slot(self, rank: u64) -> u64 {
         if self.stride == 1 {
             rank

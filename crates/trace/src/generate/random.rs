@@ -22,13 +22,11 @@ impl Random {
     }
 
     /// In `0..bound`, uneven by less than `bound` in 2^64.
-    #[inline]
     pub fn below(&mut self, bound: u64) -> u64 {
         ((u128::from(self.0.next_u64()) * u128::from(bound)) >> 64) as u64
     }
 
     /// In `0.0..1.0`.
-    #[inline]
     pub fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as i64 as f64 / (1u64 << 53) as f64
     }
@@ -62,7 +60,6 @@ impl<T> Weighted<T> {
         if let [only] = &mut self.choices[..] { Some(only) } else { None }
     }
 
-    #[inline]
     pub fn pick(&mut self, random: &mut Random) -> &mut T {
         let draw = random.unit();
         &mut self.choices[self.edges.iter().filter(|&&edge| draw >= edge).count()]

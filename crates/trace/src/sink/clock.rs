@@ -47,7 +47,6 @@ pub(super) enum ClockEvent {
 }
 
 impl Clock {
-    #[inline]
     pub fn now_ns(&self) -> u64 {
         self.now_ns
     }
@@ -66,7 +65,6 @@ impl Clock {
         Some(self.longest_pause_ns).filter(|&ns| ns > HOUR_NS && ns > self.now_ns / 100 * 99)
     }
 
-    #[inline]
     pub fn arrive(&mut self, stamp: u64) -> Option<ClockEvent> {
         if let (Some((_, latest)), None, None) = (&mut self.run, self.fall, self.jump)
             && let Some(step @ ..=SECOND_NS) = stamp.checked_sub(*latest)
@@ -78,6 +76,7 @@ impl Clock {
         self.arrive_irregularly(stamp)
     }
 
+    #[cold]
     fn arrive_irregularly(&mut self, stamp: u64) -> Option<ClockEvent> {
         let (mut first, mut latest) = self.run.unwrap_or((stamp, stamp));
         let mut event = None;
@@ -125,7 +124,6 @@ impl Clock {
         event
     }
 
-    #[inline]
     pub fn wait(&mut self, ns: u64) {
         self.now_ns = self.now_ns.saturating_add(ns);
     }

@@ -102,7 +102,6 @@ impl Sink {
     }
 
     /// How many more requests the batch takes.
-    #[inline]
     pub fn room(&self) -> usize {
         BATCH_REQUESTS.saturating_sub(self.requests.len())
     }

@@ -30,12 +30,10 @@ pub(crate) struct Volumes {
 
 impl Volumes {
     /// `None` if there are too many.
-    #[inline]
     pub fn id(&mut self, volume: Volume) -> Option<u32> {
         self.known(volume).or_else(|| self.look_up(volume))
     }
 
-    #[inline]
     pub fn known(&self, volume: Volume) -> Option<u32> {
         match volume {
             Volume::Number(number) => self.by_numbers.get(&(number, None)).copied(),
@@ -49,6 +47,7 @@ impl Volumes {
         }
     }
 
+    #[cold]
     fn look_up(&mut self, volume: Volume) -> Option<u32> {
         let mut name = Vec::new();
         match volume {

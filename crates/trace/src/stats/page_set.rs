@@ -22,7 +22,6 @@ impl PageSet {
     }
 
     /// Returns how many of the pages are new.
-    #[inline]
     pub fn insert(&mut self, pages: Range<u64>) -> u64 {
         if pages.end - pages.start != 1 {
             return self.insert_many(pages);
@@ -48,7 +47,6 @@ impl PageSet {
         new
     }
 
-    #[inline]
     fn word(&mut self, index: u64) -> &mut u64 {
         if index < self.low.len() as u64 {
             &mut self.low[index as usize]

@@ -122,7 +122,6 @@ impl Tally {
         self.counts
     }
 
-    #[inline]
     fn pages_of(&mut self, volume: u32) -> &mut PageSet {
         if volume as usize >= self.volumes.len() {
             self.volumes.resize(volume as usize + 1, PageSet::new(0));

@@ -24,7 +24,6 @@ impl Separator {
     pub const COMMA: Self = Self::Byte(b',');
     pub const TAB: Self = Self::Byte(b'\t');
 
-    #[inline]
     fn is(self, byte: u8) -> bool {
         match self {
             Self::Byte(separator) => byte == separator,
@@ -117,7 +116,6 @@ pub(crate) fn first_piece(text: &[u8]) -> &[u8] {
     piece.strip_suffix(b"\"").unwrap_or(piece)
 }
 
-#[inline(always)]
 fn run_end(text: &[u8], mut at: usize, belongs: impl Fn(u8) -> bool) -> usize {
     while text.get(at).is_some_and(|&byte| belongs(byte)) {
         at += 1;

@@ -64,7 +64,6 @@ impl Lines {
     }
 
     /// The next line, without its end. `number` is only for the message if it is too long.
-    #[inline]
     pub fn next(&mut self, number: u64) -> Result<Option<Range<usize>>, TraceError> {
         let mut searched = 0;
         loop {
@@ -124,7 +123,6 @@ impl Lines {
 }
 
 /// The lengths of the first line and of its end.
-#[inline]
 pub(super) fn first_line(text: &[u8]) -> (usize, usize) {
     match memchr::memchr2(b'\n', b'\r', text) {
         Some(len) => (len, if text[len..].starts_with(b"\r\n") { 2 } else { 1 }),
@@ -142,7 +140,6 @@ pub(super) fn too_long(file: &str, number: u64, text: &[u8]) -> TraceError {
 }
 
 /// The line without the marks that joining files leaves in the middle: byte order, and DOS's end of file.
-#[inline]
 pub(crate) fn without_marks(line: &[u8]) -> &[u8] {
     let line = line.strip_prefix(b"\x1a").unwrap_or(line);
     line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line)
@@ -172,7 +169,6 @@ fn is_spreadsheet_error(rest: &[u8]) -> bool {
 }
 
 /// Whether the line holds nothing but blanks, separators and empty quotes.
-#[inline]
 pub(crate) fn is_blank(line: &[u8]) -> bool {
     line.iter().all(|byte| byte.is_ascii_whitespace() || b",;|\"".contains(byte))
 }

@@ -38,7 +38,6 @@ fn digits(text: &[u8]) -> Result<u64, NumberError> {
     }
 }
 
-#[inline]
 pub(super) fn integer(text: &[u8]) -> Result<u64, NumberError> {
     digits(text).or_else(|error| {
         if error == NumberError::Malformed { unusual_integer(text) } else { Err(error) }
@@ -110,7 +109,6 @@ pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, NumberError> {
 }
 
 /// A time in `unit`, with a decimal point or comma. What is finer than a nanosecond is dropped.
-#[inline]
 pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, NumberError> {
     let decimal = Decimal::parse(text)
         .map_err(|error| if is_grouped(text) { NumberError::Grouped } else { error })?;
@@ -124,7 +122,6 @@ pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, NumberError> {
 }
 
 /// The digits times ten to the power of `shift`.
-#[inline]
 fn scaled(text: &[u8], shift: i64) -> Result<u64, NumberError> {
     let text = &text[..text.len().saturating_sub((-shift).max(0) as usize)];
     if text.is_empty() {
@@ -150,7 +147,6 @@ struct Decimal<'a> {
 }
 
 impl<'a> Decimal<'a> {
-    #[inline]
     fn parse(text: &'a [u8]) -> Result<Self, NumberError> {
         let split = |text: &'a [u8]| {
             text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())

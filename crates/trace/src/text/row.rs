@@ -16,7 +16,6 @@ pub(crate) struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// The number of cells up to the last that is not empty.
-    #[inline]
     pub fn len(&self) -> usize {
         self.cells.spans.len()
     }
@@ -27,7 +26,6 @@ impl<'a> Row<'a> {
     }
 
     /// Empty if the line has no such cell.
-    #[inline]
     pub fn cell(&self, index: usize) -> &'a [u8] {
         self.cells.spans.get(index).map_or(&[], |span| &self.text[span.clone()])
     }
@@ -43,23 +41,19 @@ impl<'a> Row<'a> {
     }
 
     /// Whether the cell is this word, in any letter case.
-    #[inline]
     pub fn is(&self, index: usize, word: &str) -> bool {
         self.cell(index).eq_ignore_ascii_case(word.as_bytes())
     }
 
-    #[inline]
     pub fn require_len(&self, cells: usize, record: &'static str) -> Result<(), Fault> {
         if self.len() == cells { Ok(()) } else { Err(Fault::Shape(record)) }
     }
 
-    #[inline]
     pub fn integer(&self, cell: usize, field: &'static str) -> Result<u64, Fault> {
         number::integer(self.cell(cell)).map_err(|error| Fault::Number { cell, field, error })
     }
 
     /// A count of units of `unit_bytes`, in bytes.
-    #[inline]
     pub fn bytes(&self, cell: usize, field: &'static str, unit_bytes: u64) -> Result<u64, Fault> {
         self.integer(cell, field)?.checked_mul(unit_bytes).ok_or(Fault::Number {
             cell,
@@ -69,7 +63,6 @@ impl<'a> Row<'a> {
     }
 
     /// A count of sectors, in bytes.
-    #[inline]
     pub fn sectors(&self, cell: usize, field: &'static str) -> Result<u64, Fault> {
         self.bytes(cell, field, SECTOR_BYTES)
     }
@@ -78,7 +71,6 @@ impl<'a> Row<'a> {
         number::hexadecimal(self.cell(cell)).ok()
     }
 
-    #[inline]
     pub fn time(&self, cell: usize, unit: TimeUnit) -> Result<Option<Stamp>, Fault> {
         let stamp = number::time(self.cell(cell), self.time_unit.unwrap_or(unit));
         stamp.map(Some).map_err(|error| Fault::Number { cell, field: "time", error })
@@ -98,7 +90,6 @@ impl<'a> Row<'a> {
     }
 
     /// `R`, `W`, `Read` or `Write`.
-    #[inline]
     pub fn read_or_write(&self, cell: usize) -> Result<Op, Fault> {
         if self.is(cell, "w") || self.is(cell, "write") {
             Ok(Op::Write)
@@ -110,7 +101,6 @@ impl<'a> Row<'a> {
     }
 
     /// `1`, `0`, `true` or `false`.
-    #[inline]
     pub fn flag(&self, cell: usize) -> Option<bool> {
         match self.cell(cell) {
             b"1" | b"1.0" => Some(true),
@@ -123,7 +113,6 @@ impl<'a> Row<'a> {
     }
 
     /// A word, or a flag that is set for a write.
-    #[inline]
     pub fn word_or_flag(&self, cell: usize) -> Result<Op, Fault> {
         let op = self.flag(cell).map(Op::write_if).or_else(|| self.read_or_write(cell).ok());
         op.ok_or(Fault::Operation { cell, known: "1 or W for a write, 0 or R for a read" })

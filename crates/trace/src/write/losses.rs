@@ -22,7 +22,6 @@ pub(super) enum Loss {
 pub(super) struct Losses(Vec<(Loss, u64)>);
 
 impl Losses {
-    #[inline]
     pub fn add(&mut self, loss: Loss, happened: bool) {
         if happened {
             match self.0.iter_mut().find(|(known, _)| *known == loss) {

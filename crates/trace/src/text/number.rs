@@ -3,6 +3,9 @@
 use crate::TimeUnit;
 use crate::sink::{NumberError, Stamp};
 
+/// In 64 bits, whichever they are.
+const DIGITS_THAT_FIT: usize = 19;
+
 /// The value and the count of the digits that `bytes` starts with, eight at a time.
 #[inline(always)]
 pub(crate) fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
@@ -21,14 +24,13 @@ pub(crate) fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
 /// Digits and nothing else.
 #[inline]
 fn digits(text: &[u8]) -> Result<u64, NumberError> {
-    const ALWAYS_FIT: usize = 19;
     let (mut value, mut is_malformed) = (0u64, text.is_empty());
     for &byte in text {
         let digit = byte.wrapping_sub(b'0');
         is_malformed |= digit > 9;
         value = value.wrapping_mul(10).wrapping_add(u64::from(digit));
     }
-    match (is_malformed, text.len() <= ALWAYS_FIT) {
+    match (is_malformed, text.len() <= DIGITS_THAT_FIT) {
         (true, _) => Err(NumberError::Malformed),
         (false, true) => Ok(value),
         (false, false) => str::from_utf8(text)
@@ -110,6 +112,26 @@ pub(super) fn hexadecimal(text: &[u8]) -> Result<u64, NumberError> {
 
 /// A time in `unit`, with a decimal point or comma. What is finer than a nanosecond is dropped.
 pub(super) fn time(text: &[u8], unit: TimeUnit) -> Result<Stamp, NumberError> {
+    plain_time_ns(text, unit)
+        .map_or_else(|| any_time(text, unit), |ns| Ok(Stamp { ns, rounded: false }))
+}
+
+/// In one pass, if the time is only digits, perhaps with a point, and no finer than a nanosecond.
+fn plain_time_ns(text: &[u8], unit: TimeUnit) -> Option<u64> {
+    let (mut value, mut decimals) = (0u64, None);
+    for (index, &byte) in text.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => value = value.wrapping_mul(10).wrapping_add(u64::from(byte - b'0')),
+            b'.' if decimals.is_none() => decimals = Some(text.len() - index - 1),
+            _ => return None,
+        }
+    }
+    let count = text.len() - usize::from(decimals.is_some());
+    let shift = (unit.exponent() as usize).checked_sub(decimals.unwrap_or(0))?;
+    value.checked_mul(10u64.pow(shift as u32)).filter(|_| (1..=DIGITS_THAT_FIT).contains(&count))
+}
+
+fn any_time(text: &[u8], unit: TimeUnit) -> Result<Stamp, NumberError> {
     let decimal = Decimal::parse(text)
         .map_err(|error| if is_grouped(text) { NumberError::Grouped } else { error })?;
     let shift = i64::from(unit.exponent()) + decimal.exponent.unwrap_or(0);
@@ -212,6 +234,11 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_plain_time_is_read_like_any_other(text in "[0-9]{0,21}[.]?[0-9]{0,10}", unit in prop::sample::select(TimeUnit::ALL)) {
+            prop_assert_eq!(time(text.as_bytes(), unit), any_time(text.as_bytes(), unit));
+        }
 
         #[test]
         fn eight_digits_at_once_equal_one_at_a_time(start in "[0-9]{0,8}", mut bytes: [u8; 8]) {

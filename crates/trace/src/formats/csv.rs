@@ -129,7 +129,7 @@ impl Table {
         if let Some((cell, column)) = &mut size
             && column.assumed
             && offset.1.unit == Unit::SECTOR
-            && counts_sectors(sample, *cell)
+            && counts_sectors(sample, offset.0, *cell)
         {
             column.unit = Unit::SECTOR;
         }
@@ -195,8 +195,9 @@ fn action_column(header: &Header, sample: &Sample) -> Option<usize> {
 }
 
 /// A drive's counts of bytes are multiples of 512. A few odd ones among whole pages of 4 KiB are bytes all the same.
-fn counts_sectors(sample: &Sample, cell: usize) -> bool {
-    let sizes = || sample.integers(cell).filter(|&size| size > 0);
+fn counts_sectors(sample: &Sample, address: usize, size: usize) -> bool {
+    let size_of = |row: Row| row.integer(address, "").and(row.integer(size, "")).ok();
+    let sizes = || sample.rows().filter_map(size_of).filter(|&size| size > 0);
     sizes().any(|size| size % SECTOR_BYTES != 0)
         && sizes().filter(|size| size % 4096 != 0).count() * 10 > sizes().count()
 }

@@ -1,6 +1,6 @@
 //! Tables whose columns are named.
 
-use flashlab_trace::{Action, Format, Op, TimeUnit};
+use flashlab_trace::{Action, Format, OnError, Op, TimeUnit};
 
 use crate::samples;
 use crate::support::{PAGE, assert_refused, assert_says, options, read, read_with};
@@ -134,6 +134,9 @@ fn a_size_beside_a_sector_counts_sectors_unless_it_looks_like_bytes() {
     assert_eq!(first_len("sector", &[1024, 512]), 1024);
     assert_eq!(first_len("sector", &[[4096; 20].as_slice(), &[36]].concat()), 4096);
     assert_eq!(first_len("offset", &[8]), 8);
+    let skip = options(|options| options.on_error = OnError::Skip);
+    let with_bad_row = read_with("op,sector,length\nW,7,512\nW,x,3\n", &skip).unwrap();
+    assert_eq!(with_bad_row.requests[0].len, 512);
     read("op,sector,length\nW,7,8\n").assert_warns("`length` has no unit and is read as sectors");
 }
 

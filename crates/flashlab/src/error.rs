@@ -74,6 +74,9 @@ pub enum Error {
     /// The caller [cancelled](crate::Simulation::cancel_when) the work.
     #[error("the run was cancelled")]
     Cancelled,
+    /// A [`Run`](crate::Run) was asked to go on after an error.
+    #[error("the run has failed already and cannot go on: start another")]
+    AlreadyFailed,
 }
 
 impl From<StackError> for Error {

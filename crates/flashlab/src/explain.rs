@@ -1,12 +1,14 @@
 //! A run step by step: what each reference found, and all that it caused.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
 use flashlab_core::{Backend, BufferLayer, BufferPage, Event, MergeKind};
 use flashlab_trace::{Op, Request};
 use serde::Serialize;
 
-use crate::replay::{Addressing, Length, Player, Prepared, stretches};
+use crate::monitor::Monitor;
+use crate::replay::{Addressing, Driver, Length, Player, Reading, split_at_end};
 use crate::stack::StackSpec;
 use crate::{Error, Simulation};
 
@@ -81,26 +83,66 @@ impl Simulation {
     /// # Ok::<(), flashlab::Error>(())
     /// ```
     pub fn explain(&self, requests: Range<u64>, mut see: impl FnMut(Step)) -> Result<(), Error> {
-        let Prepared { stack_spec, mut feed } = self.prepare(Length::Finite)?.with_future()?;
-        let mut player = self.start(&stack_spec, &feed.monitor)?.without_observers();
-        let narrator = Narrator::new(&stack_spec, feed.addressing.clone());
-        let mut stopped = false;
-        feed.play(&mut |batch| {
-            for request in batch {
-                if player.demand.requests < requests.start {
-                    player.play(request)?;
-                } else if player.demand.requests < requests.end {
-                    narrator.narrate(&mut player, request, &mut see)?;
-                } else {
-                    stopped = true;
-                    return Ok(ControlFlow::Break(()));
-                }
+        let prepared = self.prepare(Length::Finite)?;
+        let narrator = Narrator::new(&prepared.stack_spec, prepared.feed.addressing.clone());
+        let monitor = Arc::clone(&prepared.feed.monitor);
+        let mut run = self.launch(prepared, Reading::OnDemand)?;
+        run.player.stop_observing();
+        run.step(requests.start)?;
+        run.player.stack.top.observe(true);
+        let shown = requests.end.saturating_sub(requests.start);
+        run.drive(shown, &mut Narration { narrator: &narrator, monitor: &monitor, see: &mut see })?;
+        let played = run.player.demand.requests;
+        if played > requests.start && !run.has_more()? {
+            run.drain()?;
+            see(Step { request: played, op: "end", ..narrator.step(&mut run.player) });
+        }
+        Ok(())
+    }
+}
+
+/// Shows each step of the requests that it plays.
+struct Narration<'a> {
+    narrator: &'a Narrator,
+    monitor: &'a Monitor,
+    see: &'a mut dyn FnMut(Step),
+}
+
+impl Driver for Narration<'_> {
+    fn play(&mut self, player: &mut Player, request: &Request) -> Result<ControlFlow<()>, Error> {
+        player
+            .play(request, |player, request| self.serve(player, request))
+            .map(ControlFlow::Continue)
+    }
+}
+
+impl Narration<'_> {
+    fn serve(&mut self, player: &mut Player, request: &Request) -> Result<(), Error> {
+        let (narrator, number) = (self.narrator, player.demand.requests + 1);
+        let op = match request.op {
+            Op::Read => "read",
+            Op::Write => "write",
+            Op::Trim => "trim",
+            Op::Flush => "flush",
+        };
+        if matches!(request.op, Op::Trim | Op::Flush) {
+            player.serve(request)?;
+            (self.see)(Step { request: number, op, ..narrator.step(player) });
+            return Ok(());
+        }
+        // A buffer takes a request page by page. An FTL takes a block's pages together, and may gain by it.
+        let Narrator { page_bytes, block_bytes, capacity_bytes, .. } = *narrator;
+        let together = if narrator.upper.is_some() { page_bytes } else { block_bytes };
+        for part in split_at_end(request, capacity_bytes).flat_map(|part| cut(part, together)) {
+            self.monitor.check_cancelled()?;
+            player.serve(&part)?;
+            player.stack.check_policies()?;
+            let mut pages = part.pages(page_bytes as u32).map(BufferPage).peekable();
+            while let Some(page) = pages.next() {
+                let step =
+                    if pages.peek().is_none() { narrator.step(player) } else { Step::default() };
+                (self.see)(Step { request: number, op, page: Some(narrator.page(page)), ..step });
             }
-            Ok(ControlFlow::Continue(()))
-        })?;
-        if !stopped && player.demand.requests > requests.start {
-            player.drain()?;
-            see(Step { request: player.demand.requests, op: "end", ..narrator.step(&mut player) });
         }
         Ok(())
     }
@@ -131,45 +173,6 @@ impl Narrator {
             block_bytes: nand_bytes * u64::from(stack_spec.shape.pages_per_block),
             capacity_bytes: stack_spec.capacity_bytes().unwrap_or(u64::MAX),
         }
-    }
-
-    fn narrate(
-        &self,
-        player: &mut Player,
-        request: &Request,
-        see: &mut impl FnMut(Step),
-    ) -> Result<(), Error> {
-        player.stack.top.observe(true);
-        let number = player.demand.requests + 1;
-        let op = match request.op {
-            Op::Read => "read",
-            Op::Write => "write",
-            Op::Trim | Op::Flush => {
-                player.play(request)?;
-                see(Step {
-                    request: number,
-                    op: if request.op == Op::Trim { "trim" } else { "flush" },
-                    ..self.step(player)
-                });
-                return Ok(());
-            }
-        };
-        // A buffer takes a request page by page. An FTL takes a block's pages together, and may gain by it.
-        let together = if self.upper.is_some() { self.page_bytes } else { self.block_bytes };
-        for bytes in stretches(request, self.capacity_bytes).flat_map(|bytes| cut(bytes, together))
-        {
-            player.apply(request.op, bytes.clone())?;
-            player.stack.check_policies()?;
-            let mut pages = cut(bytes, self.page_bytes)
-                .map(|part| self.original(part.start / self.page_bytes, self.page_bytes))
-                .peekable();
-            while let Some(page) = pages.next() {
-                let step = if pages.peek().is_none() { self.step(player) } else { Step::default() };
-                see(Step { request: number, op, page: Some(page), ..step });
-            }
-        }
-        player.demand.requests = number;
-        Ok(())
     }
 
     /// All that has happened since the last step.
@@ -264,9 +267,11 @@ impl Narrator {
     }
 }
 
-/// `bytes`, cut at every multiple of `unit`.
-fn cut(bytes: Range<u64>, unit: u64) -> impl Iterator<Item = Range<u64>> {
-    (bytes.start / unit..bytes.end.div_ceil(unit)).map(move |index| {
-        bytes.start.max(index * unit)..bytes.end.min((index * unit).saturating_add(unit))
+/// `request`, cut at every multiple of `unit` bytes.
+fn cut(request: Request, unit: u64) -> impl Iterator<Item = Request> {
+    let end = request.offset + request.len;
+    (request.offset / unit..end.div_ceil(unit)).map(move |index| {
+        let offset = request.offset.max(index * unit);
+        Request { offset, len: end.min((index * unit).saturating_add(unit)) - offset, ..request }
     })
 }

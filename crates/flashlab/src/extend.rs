@@ -10,3 +10,4 @@ pub use flashlab_buffer as buffer;
 pub use flashlab_core as core;
 pub use flashlab_ftl as ftl;
 pub use flashlab_nand as nand;
+pub use flashlab_trace as trace;

@@ -45,6 +45,7 @@ pub use device::{Device, DeviceError, DeviceStatus};
 pub use error::Error;
 pub use progress::{Progress, Stage};
 pub use registry::{Family, Registry};
+pub use replay::Run;
 pub use result::RunResult;
 pub use simulation::Simulation;
 pub use sweep::Sweep;

@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use tracing::Span;
+
 use crate::{Error, Progress, Stage};
 
 type OnWarning = Arc<dyn Fn(&str) + Send + Sync>;
@@ -19,6 +21,7 @@ pub(crate) struct Hooks {
 /// has carried go to the caller, so no path to an error can lose them.
 pub(crate) struct Monitor {
     hooks: Hooks,
+    span: Span,
     warnings: Mutex<Warnings>,
 }
 
@@ -31,8 +34,18 @@ struct Warnings {
 }
 
 impl Monitor {
-    pub(crate) fn new(hooks: &Hooks) -> Arc<Self> {
-        Arc::new(Self { hooks: hooks.clone(), warnings: Mutex::default() })
+    pub(crate) fn new(hooks: &Hooks, span: Span) -> Arc<Self> {
+        Arc::new(Self { hooks: hooks.clone(), span, warnings: Mutex::default() })
+    }
+
+    /// For work that nobody watches or cancels.
+    pub(crate) fn absent() -> Arc<Self> {
+        Self::new(&Hooks::default(), Span::none())
+    }
+
+    /// The span in which the run's `tracing` events belong, on whichever thread.
+    pub(crate) fn span(&self) -> &Span {
+        &self.span
     }
 
     pub(crate) fn report(&self, stage: Stage, done: Option<f64>, count: u64) {

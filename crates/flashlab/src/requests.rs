@@ -93,7 +93,7 @@ impl Simulation {
         input: &Input,
         mut take: impl FnMut(&[Request], &dyn Source) -> Result<(), TraceError>,
     ) -> Result<Summary, Error> {
-        let monitor = Monitor::new(&self.hooks);
+        let monitor = Monitor::new(&self.hooks, tracing::Span::none());
         let (mut pass, mut batch) = (input.open(&monitor)?, Vec::new());
         while pass.next_batch(&mut batch)? {
             take(&batch, pass.source())?;

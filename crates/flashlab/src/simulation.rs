@@ -7,13 +7,13 @@ use std::sync::atomic::AtomicBool;
 use flashlab_core::Payload;
 use flashlab_ftl::{Ftl, FtlSpec};
 use flashlab_nand::Nand;
-use flashlab_trace::TraceFiles;
+use flashlab_trace::{Source, TraceError, TraceFiles};
 
 use crate::config::keys::trace::read_options;
 use crate::monitor::{Hooks, Monitor};
-use crate::replay::{Feed, Input, Length, Player, Prepared, Recorded, raised_over_provisioning};
-use crate::stack::{FtlBuilder, StackSpec};
-use crate::{Config, Error, Progress, RunResult, Stage};
+use crate::replay::{Input, Length, OwnSource, Prepared, Reading, Reopen};
+use crate::stack::FtlBuilder;
+use crate::{Config, Error, Progress, Run, RunResult, Stage};
 
 /// One config and one trace, to [`run`](Self::run), to wear out with [`lifetime`](Self::lifetime), or
 /// to [`explain`](Self::explain). With no trace, the config's `[workload]` generates the requests.
@@ -42,7 +42,7 @@ pub struct Simulation {
 enum Trace {
     Paths(Vec<PathBuf>),
     Text(String),
-    Recorded(Arc<dyn Recorded>),
+    Other(Arc<dyn Reopen>),
 }
 
 impl Simulation {
@@ -80,8 +80,46 @@ impl Simulation {
         self
     }
 
-    pub(crate) fn recorded(mut self, trace: Arc<dyn Recorded>) -> Self {
-        self.trace = Trace::Recorded(trace);
+    /// Takes the requests from a [`Source`] of your own, which the result lists under `name`. A run
+    /// may need several passes, so `open` must give the same requests from the start at each call.
+    /// The keys of `[trace]` do not apply, and a request that breaks the rules of
+    /// [`Request`](flashlab_trace::Request) is an error.
+    ///
+    /// ```
+    /// use flashlab::extend::trace::{Op, Request, Source, Summary, TraceError};
+    ///
+    /// /// Writes each of some pages.
+    /// struct Writes(std::ops::Range<u64>);
+    ///
+    /// impl Source for Writes {
+    ///     fn next_batch(&mut self, batch: &mut Vec<Request>) -> Result<bool, TraceError> {
+    ///         batch.clear();
+    ///         batch.extend(self.0.by_ref().take(4096).map(|page| {
+    ///             Request { op: Op::Write, volume: 0, offset: page * 2048, len: 2048, time_ns: 0, line: page + 1 }
+    ///         }));
+    ///         Ok(!batch.is_empty())
+    ///     }
+    ///     fn summary(&self) -> Summary { Summary::default() }
+    ///     fn file_name(&self) -> &str { "writes" }
+    ///     fn progress(&self) -> Option<f64> { None }
+    /// }
+    ///
+    /// let simulation = flashlab::Simulation::new(Default::default());
+    /// let result = simulation.source("writes", || Ok(Writes(0..10_000))).run()?;
+    /// assert_eq!(result.ftl.writes, 10_000);
+    /// # Ok::<(), flashlab::Error>(())
+    /// ```
+    pub fn source<S: Source + 'static>(
+        self,
+        name: impl Into<String>,
+        open: impl Fn() -> Result<S, TraceError> + Send + Sync + 'static,
+    ) -> Self {
+        let open = Box::new(move || open().map(|source| Box::new(source) as Box<dyn Source>));
+        self.reopening(Arc::new(OwnSource { name: name.into(), open }))
+    }
+
+    pub(crate) fn reopening(mut self, trace: Arc<dyn Reopen>) -> Self {
+        self.trace = Trace::Other(trace);
         self
     }
 
@@ -110,7 +148,7 @@ impl Simulation {
         self
     }
 
-    /// Calls `report` every few thousand requests.
+    /// Calls `report` every 16,384 requests or sooner.
     pub fn on_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.hooks.on_progress = Some(Arc::new(report));
         self
@@ -131,28 +169,13 @@ impl Simulation {
 
     /// Replays the trace through the whole stack.
     pub fn run(&self) -> Result<RunResult, Error> {
-        self.run_prepared(self.prepare(Length::Finite)?, true)
+        self.launch(self.prepare(Length::Finite)?, Reading::Ahead)?.finish()
     }
 
-    pub(crate) fn run_prepared(
-        &self,
-        prepared: Prepared,
-        read_ahead: bool,
-    ) -> Result<RunResult, Error> {
-        let Prepared { stack_spec, mut feed } = prepared.with_future()?;
-        let monitor = Arc::clone(&feed.monitor);
-        let mut player = self.start(&stack_spec, &monitor)?;
-        let played = feed.play_batches(player.access_bytes(), read_ahead, |batch| {
-            player.play_batch(batch)?;
-            monitor.report(Stage::Replaying, batch.done, player.demand.requests);
-            Ok(())
-        });
-        played.and_then(|()| player.drain()).inspect_err(|error| {
-            if matches!(error, Error::WornOut { .. }) {
-                monitor.note_setup(raised_over_provisioning(&stack_spec));
-            }
-        })?;
-        self.finish(&player, &stack_spec, &feed)
+    /// Builds and preconditions the device, and stops before the first request. The [`Run`] reads
+    /// the trace on the thread that steps it.
+    pub fn start(&self) -> Result<Run, Error> {
+        self.launch(self.prepare(Length::Finite)?, Reading::OnDemand)
     }
 
     /// The trace, if one is named.
@@ -162,14 +185,15 @@ impl Simulation {
             Trace::Paths(paths) if paths.is_empty() => None,
             Trace::Paths(paths) => Some(files(TraceFiles::new(paths.clone()))?),
             Trace::Text(text) => Some(files(TraceFiles::from_text("typed references", text))?),
-            Trace::Recorded(trace) => Some(Input::Recorded(Arc::clone(trace))),
+            Trace::Other(trace) => Some(Input::Other(Arc::clone(trace))),
         })
     }
 
     pub(crate) fn prepare(&self, length: Length) -> Result<Prepared, Error> {
         let trace = self.input()?;
         let payload = if self.verify { Payload::Stamps } else { Payload::Empty };
-        let monitor = Monitor::new(&self.hooks);
+        let traces = trace.as_ref().map(Input::names).unwrap_or_default();
+        let monitor = Monitor::new(&self.hooks, tracing::info_span!("run", ?traces));
         monitor.note_setup(self.missing_trace());
         Prepared::new(&self.config, trace, payload, length, monitor)
     }
@@ -181,31 +205,19 @@ impl Simulation {
         })
     }
 
-    pub(crate) fn start(&self, stack_spec: &StackSpec, monitor: &Monitor) -> Result<Player, Error> {
+    pub(crate) fn launch(&self, prepared: Prepared, reading: Reading) -> Result<Run, Error> {
+        let monitor = Arc::clone(&prepared.feed.monitor);
+        let _in_run = monitor.span().enter();
+        let prepared = prepared.with_future()?;
         monitor.report(Stage::Preconditioning, None, 0);
-        Player::start(stack_spec, stack_spec.build(self.custom_ftl.as_ref())?)
-    }
-
-    pub(crate) fn finish(
-        &self,
-        player: &Player,
-        stack_spec: &StackSpec,
-        feed: &Feed,
-    ) -> Result<RunResult, Error> {
-        let mut result =
-            player.finish(stack_spec, &feed.description.clone().unwrap_or_default())?;
-        result.traces = feed.input.names();
-        result.warnings.extend(self.missing_trace());
-        if self.keep_block_wear {
-            result.block_wear = player.meter.block_wear(&player.stack);
-        }
-        if self.custom_ftl.is_some() && result.device.is_some() {
-            result.warnings.push(
-                "the FTL was a custom one, so `config` alone does not repeat this run".into(),
-            );
-        }
-        tracing::info!(requests = player.demand.requests, erases = result.nand.erases, "finished");
-        feed.monitor.note_result();
-        Ok(result)
+        monitor.check_cancelled()?;
+        let stack = prepared.stack_spec.build(self.custom_ftl.as_ref())?;
+        let mut run = Run::new(prepared, stack, reading)?;
+        run.keep_block_wear = self.keep_block_wear;
+        run.warnings.extend(self.missing_trace());
+        run.warnings.extend(self.custom_ftl.as_ref().map(|_| {
+            "the FTL was a custom one, so `config` alone does not repeat this run".into()
+        }));
+        Ok(run)
     }
 }

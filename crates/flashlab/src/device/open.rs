@@ -10,6 +10,7 @@ use super::settings::{Settings, describes_chip};
 use super::{Device, DeviceError, Recording};
 use crate::config::keys::buffer;
 use crate::config::keys::replay::PRECONDITION;
+use crate::monitor::Monitor;
 use crate::replay::{Meter, Player};
 use crate::stack::Stack;
 use crate::{Config, Registry, RunResult};
@@ -95,12 +96,15 @@ impl Device {
                 format_args!("`replay.precondition` cannot be met: {error}"),
             )
         };
-        stack.precondition(&stack_spec.config, |_, page| page.fill(0)).map_err(|e| refused(&e))?;
+        stack
+            .precondition(&stack_spec.config, &Monitor::absent(), |_, page| page.fill(0))
+            .map_err(|e| refused(&e))?;
         let mut as_it_is = stack_spec.clone();
         as_it_is.config.set(PRECONDITION.name, "empty")?;
         Ok(Self {
             chip_at_start: stack.ftl().nand_counters(),
-            player: Player::start(&as_it_is, stack).map_err(|error| refused(&error))?,
+            player: Player::start(&as_it_is, stack, &Monitor::absent())
+                .map_err(|error| refused(&error))?,
             tally: Tally::new(buffer::page_bytes(&stack_spec.config, BufferLayer::Host)?),
             epoch: None,
             recording: Recording::Off,

@@ -60,13 +60,13 @@ impl Device {
     pub fn trim(&mut self, offset: u64, bytes: u64) -> Result<(), DeviceError> {
         let bytes = self.range(offset, bytes)?;
         self.check_writable()?;
-        self.serve(Op::Trim, bytes.clone(), |stack| stack.trim(bytes).map(drop))
+        self.serve(Op::Trim, bytes, |stack, request| stack.trim(request).map(drop))
     }
 
     /// Carries all earlier writes through both buffers to the chip, and syncs its image.
     pub fn flush(&mut self) -> Result<(), DeviceError> {
         self.check_running()?;
-        self.serve(Op::Flush, 0..0, |stack| stack.top.flush())
+        self.serve(Op::Flush, 0..0, |stack, _| stack.top.flush())
     }
 
     /// `fill` gets a position within the request, and the part of a page that starts there.
@@ -91,12 +91,12 @@ impl Device {
         &mut self,
         op: Op,
         mut bytes: Range<u64>,
-        mut work: impl FnMut(&mut Stack, Range<u64>) -> Result<(), StackError>,
+        mut work: impl FnMut(&mut Stack, &Request) -> Result<(), StackError>,
     ) -> Result<(), DeviceError> {
         loop {
             let part = bytes.start..bytes.end.min(bytes.start + LONGEST_TRANSFER_BYTES);
             bytes.start = part.end;
-            self.serve(op, part.clone(), |stack| work(stack, part))?;
+            self.serve(op, part, &mut work)?;
             if bytes.is_empty() {
                 return Ok(());
             }
@@ -107,11 +107,14 @@ impl Device {
         &mut self,
         op: Op,
         bytes: Range<u64>,
-        work: impl FnOnce(&mut Stack) -> Result<(), StackError>,
+        work: impl FnOnce(&mut Stack, &Request) -> Result<(), StackError>,
     ) -> Result<(), DeviceError> {
         let request = request(op, &bytes, self.arrival_ns());
-        let work = |stack: &mut Stack| work(stack).and_then(|()| stack.check_policies());
-        self.player.play_by(&request, work).map_err(|error| self.note_failure(error))?;
+        let played = self.player.play(&request, |player, request| {
+            work(&mut player.stack, request)?;
+            Ok(player.stack.check_policies()?)
+        });
+        played.map_err(|error| self.note_failure(error))?;
         self.note_served(request);
         Ok(())
     }

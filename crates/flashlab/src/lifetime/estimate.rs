@@ -1,6 +1,6 @@
 //! Extrapolating the first block's death from a short run.
 //!
-//! The run settles first, and is then watched over a window. That gives the erases for each byte
+//! The run first reaches a steady state, and is then watched over a window. That gives the erases for each byte
 //! written and the blocks that share them; how they are shared depends on the wear levelling.
 
 use flashlab_core::BlockId;
@@ -16,8 +16,8 @@ use crate::stack::StackSpec;
 /// beyond that.
 const LEAST_CYCLES: u64 = 16;
 
-/// The share of the run that only settles the device.
-const SETTLING: f64 = 0.25;
+/// The share of the run that only brings the device to a steady state.
+const RUN_IN: f64 = 0.25;
 
 /// A small device can afford a longer look.
 const AFFORDABLE_PROGRAMS: u64 = 200_000_000;
@@ -80,8 +80,8 @@ impl Estimator {
     pub(super) fn done(&self, player: &Player) -> f64 {
         let spent = self.spent(player);
         match &self.window {
-            None => spent.min(SETTLING),
-            Some(window) => (SETTLING + spent - window.spent).min(1.0),
+            None => spent.min(RUN_IN),
+            Some(window) => (RUN_IN + spent - window.spent).min(1.0),
         }
     }
 
@@ -89,7 +89,7 @@ impl Estimator {
     pub(super) fn look(&mut self, player: &Player) -> Option<Estimate> {
         let (chip, done, demand) = (player.stack.ftl().nand()?, self.done(player), player.demand);
         match &self.window {
-            None if done >= SETTLING && demand.requests >= self.warmup_requests => {
+            None if done >= RUN_IN && demand.requests >= self.warmup_requests => {
                 let erase_counts = chip.erase_counts().to_vec();
                 self.window = Some(Window {
                     requests: demand.requests,
@@ -194,7 +194,7 @@ fn erases_if_some_share(blocks: &[Block]) -> f64 {
 }
 
 /// The erases that bring all blocks up to the weakest one's endurance, less the lag behind the most
-/// worn, which settles between half the threshold and all of it.
+/// worn, which ends up between half the threshold and all of it.
 fn erases_if_all_share(blocks: &[Block], threshold: f64) -> f64 {
     let mean = blocks.iter().map(|block| block.erases).sum::<f64>() / blocks.len() as f64;
     let most = blocks.iter().map(|block| block.erases).fold(0.0, f64::max);

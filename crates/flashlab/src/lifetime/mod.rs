@@ -2,22 +2,23 @@
 
 mod estimate;
 mod milestone;
+mod played;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use flashlab_nand::Nand;
-use flashlab_trace::Tally;
+use flashlab_trace::Request;
 
 use crate::config::keys::ftl::Medium;
 use crate::config::keys::{ftl, lifetime, nand, replay, timing};
 use crate::config::{Config, ConfigError};
-use crate::replay::{Description, Input, Length, Player, Prepared};
+use crate::replay::{Description, Driver, Input, Length, Player, Prepared, Reading};
 use crate::stack::StackSpec;
 use crate::units::size_text;
-use crate::{Error, RunResult, Simulation, Stage};
+use crate::{Error, RunResult, Simulation};
 use estimate::{Estimate, Estimator};
 use milestone::Moment;
+use played::Played;
 
 /// A run that programs nothing for this many requests, and for several passes of its trace, never will.
 const LEAST_PATIENCE: u64 = 4_000_000;
@@ -34,37 +35,26 @@ impl Simulation {
     /// ```
     pub fn lifetime(&self) -> Result<RunResult, Error> {
         check(&self.config)?;
-        self.wear_out(self.prepare(Length::Endless)?)
+        self.wear_out(self.prepare(Length::Endless)?, Reading::Ahead)
     }
 
-    pub(crate) fn wear_out(&self, prepared: Prepared) -> Result<RunResult, Error> {
-        let Prepared { stack_spec, mut feed } = prepared;
-        let is_generated = matches!(feed.input, Input::Generated { .. });
-        let pass = feed.description.clone().unwrap_or_default();
-        let monitor = Arc::clone(&feed.monitor);
-        let mut life = Life::new(&stack_spec, self.start(&stack_spec, &monitor)?, &pass);
-        // An endless workload is described by the part of it that was played.
-        let mut tally = is_generated.then(|| Tally::new(feed.page_bytes));
-        let mut last = None;
-        feed.play(&mut |batch| {
-            let before = life.player.demand.requests;
-            let flow = life.play(batch)?;
-            life.player.stack.check_policies()?;
-            let played = &batch[..(life.player.demand.requests - before) as usize];
-            tally.iter_mut().for_each(|tally| tally.add(played));
-            last = played.last().copied().or(last);
-            monitor.report(Stage::Replaying, Some(life.done), life.player.demand.requests);
-            Ok(flow)
-        })?;
-        if let Some(tally) = tally {
-            let mut pass = feed.open()?;
-            pass.next_batch(&mut Vec::new())?;
-            feed.description =
-                Some(Description::new(&tally, pass.source().summary(), last.as_ref()));
-        }
-        life.check_warmup_ended()?;
-        let mut result = self.finish(&life.player, &stack_spec, &feed)?;
-        life.conclude(&mut result, &feed.description.unwrap_or_default());
+    pub(crate) fn wear_out(
+        &self,
+        prepared: Prepared,
+        reading: Reading,
+    ) -> Result<RunResult, Error> {
+        let is_generated = matches!(prepared.feed.input, Input::Generated { .. });
+        let played = is_generated.then(|| Played::new(&prepared.feed)).transpose()?;
+        let stack_spec = prepared.stack_spec.clone();
+        let mut run = self.launch(prepared, reading)?;
+        let pass = run.description.clone().unwrap_or_default();
+        let mut life = Life::new(&stack_spec, &run.player, &pass, played);
+        run.drive(u64::MAX, &mut life)?;
+        life.check_warmup_ended(&run.player)?;
+        let input = life.played.take().map_or(pass, Played::description);
+        run.description = Some(input.clone());
+        let mut result = run.conclude()?;
+        life.conclude(&run.player, &mut result, &input);
         if !is_generated
             && self.config.read(ftl::CAPACITY).is_none()
             && result.flash_cache.is_none()
@@ -106,7 +96,7 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
 /// A device on its way to the end.
 struct Life<'a> {
     stack_spec: &'a StackSpec,
-    player: Player,
+    played: Option<Played>,
     estimator: Option<Estimator>,
     first_block: Option<Moment>,
     end: Option<Moment>,
@@ -119,15 +109,48 @@ struct Life<'a> {
     next_look: u64,
 }
 
+impl Driver for Life<'_> {
+    fn play(&mut self, player: &mut Player, request: &Request) -> Result<ControlFlow<()>, Error> {
+        let is_refused = match player.play(request, Player::serve) {
+            Err(Error::WornOut { .. }) => true,
+            outcome => outcome.map(|()| false)?,
+        };
+        if let Some(played) = self.played.as_mut().filter(|_| !is_refused) {
+            played.add(request);
+        }
+        let ftl = player.stack.ftl();
+        if self.first_block.is_none() && ftl.nand().is_some_and(|chip| chip.worn_out_blocks() > 0) {
+            self.first_block = Some(Moment::of(player));
+        }
+        if is_refused || ftl.is_read_only() {
+            self.end = Some(Moment::of(player));
+            return Ok(ControlFlow::Break(()));
+        }
+        match player.demand.requests >= self.next_look {
+            true => self.look(player),
+            false => Ok(ControlFlow::Continue(())),
+        }
+    }
+
+    fn done(&self) -> Option<f64> {
+        Some(self.done)
+    }
+}
+
 impl<'a> Life<'a> {
-    fn new(stack_spec: &'a StackSpec, player: Player, pass: &Description) -> Self {
+    fn new(
+        stack_spec: &'a StackSpec,
+        player: &Player,
+        pass: &Description,
+        played: Option<Played>,
+    ) -> Self {
         let frames: u64 = stack_spec.buffers().map(|spec| u64::from(spec.frames)).sum();
         let frames = frames.min(stack_spec.shape.logical_pages.unwrap_or(u64::MAX));
         Self {
             estimator: stack_spec
                 .config
                 .read(lifetime::ESTIMATE)
-                .then(|| Estimator::new(stack_spec, &player, pass.trace.requests)),
+                .then(|| Estimator::new(stack_spec, player, pass.trace.requests)),
             last_program: (0, player.stack.ftl().nand_counters().programs),
             patience: LEAST_PATIENCE.max(50 * frames).max(3 * pass.trace.requests),
             first_block: None,
@@ -136,50 +159,26 @@ impl<'a> Life<'a> {
             done: 0.0,
             next_look: 0,
             stack_spec,
-            player,
+            played,
         }
-    }
-
-    fn play(&mut self, batch: &[flashlab_trace::Request]) -> Result<ControlFlow<()>, Error> {
-        for request in batch {
-            let refused = match self.player.play(request) {
-                Err(Error::WornOut { .. }) => true,
-                outcome => outcome.map(|()| false)?,
-            };
-            let ftl = self.player.stack.ftl();
-            if self.first_block.is_none()
-                && ftl.nand().is_some_and(|chip| chip.worn_out_blocks() > 0)
-            {
-                self.first_block = Some(Moment::of(&self.player));
-            }
-            if refused || ftl.is_read_only() {
-                self.end = Some(Moment::of(&self.player));
-                return Ok(ControlFlow::Break(()));
-            }
-            if self.player.demand.requests >= self.next_look && self.look()?.is_break() {
-                return Ok(ControlFlow::Break(()));
-            }
-        }
-        Ok(ControlFlow::Continue(()))
     }
 
     /// What need not be done for every request. It goes by requests, so batches change no result.
-    fn look(&mut self) -> Result<ControlFlow<()>, Error> {
-        let requests = self.player.demand.requests;
+    fn look(&mut self, player: &Player) -> Result<ControlFlow<()>, Error> {
+        let requests = player.demand.requests;
         self.next_look = requests + u64::from(self.stack_spec.nand.blocks);
-        let programs = self.player.stack.ftl().nand_counters().programs;
+        let programs = player.stack.ftl().nand_counters().programs;
         if programs > self.last_program.1 {
             self.last_program = (requests, programs);
         } else if requests - self.last_program.0 > self.patience {
             return if self.first_block.is_some() {
                 Ok(ControlFlow::Break(()))
             } else {
-                Err(self.never_wears().into())
+                Err(self.never_wears(player).into())
             };
         }
         let Some(estimator) = &mut self.estimator else {
-            let most = self
-                .player
+            let most = player
                 .stack
                 .ftl()
                 .nand()
@@ -190,34 +189,34 @@ impl<'a> Life<'a> {
             .min(1.0);
             return Ok(ControlFlow::Continue(()));
         };
-        self.done = estimator.done(&self.player);
+        self.done = estimator.done(player);
         if self.first_block.is_none() {
-            self.estimate = estimator.look(&self.player);
+            self.estimate = estimator.look(player);
             self.first_block = self.estimate.map(|estimate| estimate.first_block);
         }
-        Ok(if self.first_block.is_some() && self.is_warm() {
+        Ok(if self.first_block.is_some() && self.is_warm(player) {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
         })
     }
 
-    fn is_warm(&self) -> bool {
-        self.player.demand.requests > self.stack_spec.config.read(replay::WARMUP)
+    fn is_warm(&self, player: &Player) -> bool {
+        player.demand.requests > self.stack_spec.config.read(replay::WARMUP)
     }
 
-    fn check_warmup_ended(&self) -> Result<(), ConfigError> {
-        if self.is_warm() || self.end.is_none() {
+    fn check_warmup_ended(&self, player: &Player) -> Result<(), ConfigError> {
+        if self.is_warm(player) || self.end.is_none() {
             return Ok(());
         }
         Err(self.stack_spec.config.refuse(&[replay::WARMUP.name], format_args!(
             "the device wore out after {} requests, within `replay.warmup`, so none would be counted: lower it",
-            self.player.demand.requests
+            player.demand.requests
         )))
     }
 
-    fn never_wears(&self) -> ConfigError {
-        let (why, fix, keys): (_, _, &[_]) = match self.player.demand.bytes_written {
+    fn never_wears(&self, player: &Player) -> ConfigError {
+        let (why, fix, keys): (_, _, &[_]) = match player.demand.bytes_written {
             _ if self.stack_spec.medium() == Medium::CachedDisk => (
                 "no read misses the flash cache",
                 "lower `ftl.flash-cache.size`, or read more",
@@ -236,7 +235,7 @@ impl<'a> Life<'a> {
         ))
     }
 
-    fn conclude(&self, result: &mut RunResult, input: &Description) {
+    fn conclude(&self, player: &Player, result: &mut RunResult, input: &Description) {
         let Some(first_block) = self.first_block.or(self.end) else { return };
         result.lifetime = Some(milestone::lifetime(
             self.stack_spec,
@@ -256,7 +255,7 @@ impl<'a> Life<'a> {
             result.warnings.push(format!(
                 "the lifetime is an estimate, extrapolated from the first {:.2}% of it, and the counters cover \
                  only that part: run without `--estimate` to wear the device out",
-                100.0 * Moment::of(&self.player).endurance_used / first_block.endurance_used
+                100.0 * Moment::of(player).endurance_used / first_block.endurance_used
             ));
             result.warnings.extend(estimate.doubt.map(|doubt| {
                 format!("this estimate is rough, and may be off by a factor of two: {doubt}")

@@ -1,6 +1,5 @@
 //! How a trace's addresses become the device's: `direct`, `pack` or `wrap`.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use flashlab_trace::{Op, Request, Source};
@@ -60,7 +59,7 @@ impl Addressing {
             }
             Self::Pack(packing) => {
                 for request in batch.iter_mut().filter(|request| has_address(request)) {
-                    packing.place(request).ok_or_else(|| {
+                    packing.translate(request).ok_or_else(|| {
                         refuse(request, "the trace changed while it was read".into())
                     })?;
                 }
@@ -89,18 +88,17 @@ impl Addressing {
     }
 }
 
-/// The one or more stretches of the device that a placed request covers.
-#[inline]
-pub(crate) fn stretches(
+/// The parts of a request with the device's addresses: more than one if it wraps round the end.
+pub(crate) fn split_at_end(
     request: &Request,
     capacity_bytes: u64,
-) -> impl Iterator<Item = Range<u64>> {
-    let (mut start, mut left) = (request.offset, request.len);
+) -> impl Iterator<Item = Request> + use<> {
+    let mut rest = *request;
     std::iter::from_fn(move || {
-        (left > 0).then(|| {
-            let stretch = start..start + left.min(capacity_bytes - start);
-            (start, left) = (0, left - (stretch.end - stretch.start));
-            stretch
+        (rest.len > 0).then(|| {
+            let part = Request { len: rest.len.min(capacity_bytes - rest.offset), ..rest };
+            (rest.offset, rest.len) = (0, rest.len - part.len);
+            part
         })
     })
 }
@@ -161,8 +159,7 @@ pub(crate) struct Packing {
 
 impl Packing {
     /// Neighbours stay neighbours, so every request stays in one piece. A trim shrinks to what was kept.
-    #[inline]
-    fn place(&self, request: &mut Request) -> Option<()> {
+    fn translate(&self, request: &mut Request) -> Option<()> {
         if request.op == Op::Trim {
             let end = self.kept_before(request.volume, request.offset + request.len);
             request.offset = self.kept_before(request.volume, request.offset);

@@ -34,7 +34,7 @@ impl Feed {
     pub(crate) fn expected_references(&self) -> u64 {
         let in_a_pass = match (&self.description, &self.input) {
             (Some(description), _) => description.trace.page_refs,
-            (None, Input::Recorded(trace)) => trace.requests(),
+            (None, Input::Other(trace)) => trace.requests().unwrap_or(0),
             (None, Input::Generated { workload, .. }) => workload.requests,
             (None, Input::Files(..)) => 0,
         };
@@ -46,21 +46,17 @@ impl Feed {
         Ok(self.input.open(&self.monitor)?)
     }
 
-    /// Hands every batch to `consume`, until it breaks off.
-    pub(crate) fn play(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
-        let mut reader = Reader::new(self)?;
-        let mut batch = Vec::new();
-        while reader.next_batch(&mut batch)? {
-            if consume(&batch)?.is_break() {
-                break;
-            }
-        }
+    /// Shows every batch to `consume`, until it breaks off. It serves what looks at a run beforehand.
+    pub(crate) fn scan(&mut self, consume: &mut Consume<'_>) -> Result<(), Error> {
+        let (mut reader, mut batch) = (Reader::new(self.clone())?, Vec::new());
+        while reader.next_batch(&mut batch)? && consume(&batch)?.is_continue() {}
+        self.description = reader.feed.description;
         Ok(())
     }
 }
 
-pub(super) struct Reader<'a> {
-    feed: &'a mut Feed,
+pub(super) struct Reader {
+    feed: Feed,
     pass: u64,
     /// Absent once passes come from `kept`.
     source: Option<Pass>,
@@ -70,8 +66,8 @@ pub(super) struct Reader<'a> {
     next_kept: usize,
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn new(feed: &'a mut Feed) -> Result<Self, Error> {
+impl Reader {
+    pub(super) fn new(feed: Feed) -> Result<Self, Error> {
         Ok(Self {
             pass: 0,
             source: Some(feed.open()?),
@@ -141,6 +137,10 @@ impl<'a> Reader<'a> {
                 .iter_mut()
                 .for_each(|request| request.time_ns = request.time_ns.wrapping_add(delay_ns));
         }
+    }
+
+    pub(super) fn description(&self) -> Option<&Description> {
+        self.feed.description.as_ref()
     }
 
     pub(super) fn progress(&self) -> Option<f64> {

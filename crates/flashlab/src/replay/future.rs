@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use flashlab_buffer::{BufferSpec, Future};
 use flashlab_core::{Backend, BufferLayer, BufferPage, Event, Payload, Shape};
-use flashlab_trace::{Op, Request};
+use flashlab_trace::Op;
 
-use super::addressing::stretches;
+use super::addressing::split_at_end;
 use super::{Feed, Length, Player};
 use crate::Error;
 use crate::config::keys::buffer::policy_key;
@@ -63,12 +63,10 @@ fn host_references(stack_spec: &StackSpec, feed: &mut Feed) -> Result<Vec<Buffer
     let (capacity_bytes, page_bytes) =
         (stack_spec.capacity_bytes().unwrap_or(u64::MAX), feed.page_bytes);
     let mut references = References::new(&stack_spec.config);
-    feed.play(&mut |batch| {
+    feed.scan(&mut |batch| {
         for request in batch.iter().filter(|request| matches!(request.op, Op::Read | Op::Write)) {
-            for bytes in stretches(request, capacity_bytes) {
-                let stretch =
-                    Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
-                references.extend(stretch.pages(page_bytes).map(BufferPage))?;
+            for part in split_at_end(request, capacity_bytes) {
+                references.extend(part.pages(page_bytes).map(BufferPage))?;
             }
         }
         Ok(ControlFlow::Continue(()))
@@ -109,9 +107,9 @@ fn device_references(
         log.clear();
         Ok::<_, Error>(())
     };
-    feed.play(&mut |batch| {
+    feed.scan(&mut |batch| {
         for request in batch {
-            player.play(request)?;
+            player.play(request, Player::serve)?;
             collect(&mut player)?;
         }
         Ok(ControlFlow::Continue(()))

@@ -13,22 +13,23 @@ use crate::{Error, Stage, result};
 #[derive(Clone)]
 pub(crate) enum Input {
     Files(TraceFiles, ReadOptions),
-    Recorded(Arc<dyn Recorded>),
+    Other(Arc<dyn Reopen>),
     Generated { workload: Workload, pages: u64, page_bytes: u32, seed: u64 },
 }
 
-/// A trace that has been parsed already.
-pub(crate) trait Recorded: Send + Sync {
+/// A trace that is no file: one that a sweep has parsed already, or the caller's own source.
+pub(crate) trait Reopen: Send + Sync {
     fn names(&self) -> Vec<String>;
-    fn requests(&self) -> u64;
-    fn open(self: Arc<Self>) -> Box<dyn Source>;
+    /// How many requests a pass has, if that is known.
+    fn requests(&self) -> Option<u64>;
+    fn open(self: Arc<Self>) -> Result<Box<dyn Source>, TraceError>;
 }
 
 impl Input {
     pub(crate) fn open(&self, monitor: &Arc<Monitor>) -> Result<Pass, TraceError> {
         let source = match self {
             Self::Files(files, options) => files.open(options)?,
-            Self::Recorded(trace) => Arc::clone(trace).open(),
+            Self::Other(trace) => Arc::clone(trace).open()?,
             Self::Generated { workload, pages, page_bytes, seed } => {
                 workload.open(*pages, *page_bytes, *seed)?
             }
@@ -44,7 +45,7 @@ impl Input {
     pub(crate) fn names(&self) -> Vec<String> {
         match self {
             Self::Files(files, _) => files.names(),
-            Self::Recorded(trace) => trace.names(),
+            Self::Other(trace) => trace.names(),
             Self::Generated { .. } => Vec::new(),
         }
     }

@@ -1,6 +1,7 @@
-//! From a trace to a result: `input` -> `feed` (with `addressing`) -> `player` -> `meter`.
+//! From a trace to a result: `input` -> `feed` (with `addressing`) -> `batches` -> `run` -> `player` -> `meter`.
 
 mod addressing;
+mod batches;
 mod cache;
 mod feed;
 mod future;
@@ -8,15 +9,18 @@ mod history;
 mod input;
 mod meter;
 mod overflow;
+mod own_source;
 mod player;
 mod prepare;
-mod read_ahead;
+mod run;
 mod warnings;
 
-pub(crate) use addressing::{Addressing, stretches};
+pub(crate) use addressing::{Addressing, split_at_end};
 pub(crate) use feed::Feed;
-pub(crate) use input::{Description, Input, Pass, Recorded};
+pub(crate) use input::{Description, Input, Pass, Reopen};
 pub(crate) use meter::{Demand, Meter};
+pub(crate) use own_source::OwnSource;
 pub(crate) use player::Player;
 pub(crate) use prepare::{Length, Prepared, workload_input};
-pub(crate) use warnings::raised_over_provisioning;
+pub use run::Run;
+pub(crate) use run::{Driver, Reading};

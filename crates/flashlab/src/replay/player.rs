@@ -1,14 +1,12 @@
 //! Plays requests into a stack, one by one, and measures what follows the warm-up.
 
-use std::ops::Range;
-
 use flashlab_core::{Backend, Event, PageAccess, StackError};
 use flashlab_trace::{Op, Request};
 
-use super::addressing::stretches;
-use super::read_ahead::Batch;
+use super::addressing::split_at_end;
 use super::{Demand, Description, Meter};
 use crate::config::keys::replay::WARMUP;
+use crate::monitor::Monitor;
 use crate::stack::{Stack, StackSpec, Verifier};
 use crate::timing::Stopwatch;
 use crate::{Error, RunResult};
@@ -28,9 +26,13 @@ pub(crate) struct Player {
 
 impl Player {
     /// Preconditions `stack`, and stands ready for the first request.
-    pub(crate) fn start(stack_spec: &StackSpec, mut stack: Stack) -> Result<Self, Error> {
+    pub(crate) fn start(
+        stack_spec: &StackSpec,
+        mut stack: Stack,
+        monitor: &Monitor,
+    ) -> Result<Self, Error> {
         let mut verifier = Verifier::for_stack(&stack);
-        let filled = stack.precondition(&stack_spec.config, |write, payload| {
+        let filled = stack.precondition(&stack_spec.config, monitor, |write, payload| {
             verifier.iter_mut().for_each(|verifier| verifier.stamp(write, payload));
         });
         filled.map_err(|error| failure(error, 0))?;
@@ -63,17 +65,67 @@ impl Player {
     }
 
     /// Stops sampling, for a caller that reads the events itself.
-    pub(crate) fn without_observers(self) -> Self {
-        Self { next_mark: u64::MAX, stopwatch: None, ..self }
+    pub(crate) fn stop_observing(&mut self) {
+        (self.next_mark, self.stopwatch) = (u64::MAX, None);
     }
 
-    /// The page size at which requests may come as accesses, which have neither contents nor times.
-    pub(crate) fn access_bytes(&self) -> Option<u32> {
-        (self.verifier.is_none() && self.stopwatch.is_none()).then_some(self.stack.shape.page_bytes)
+    pub(crate) fn is_timed(&self) -> bool {
+        self.stopwatch.is_some()
     }
 
-    pub(crate) fn play_batch(&mut self, batch: &Batch) -> Result<(), Error> {
-        let mut accesses = &batch.accesses[..];
+    /// Counts and times one request, which has the device's addresses. `serve` carries it out: it
+    /// is [`serve`](Self::serve), unless the caller has real bytes to move or each page to watch.
+    #[inline(always)]
+    pub(crate) fn play(
+        &mut self,
+        request: &Request,
+        serve: impl FnOnce(&mut Self, &Request) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if self.demand.requests == self.next_mark {
+            self.pass_mark();
+        }
+        if let Err(error) = serve(self, request) {
+            // What the chip did for it is counted, so it must take its time too.
+            self.time(|stopwatch, events| stopwatch.time_work(Some(request.time_ns), events));
+            return Err(failure(error, self.demand.requests));
+        }
+        self.time(|stopwatch, events| stopwatch.time(request, events));
+        self.demand.bytes_written += if request.op == Op::Write { request.len } else { 0 };
+        self.demand.requests += 1;
+        Ok(())
+    }
+
+    /// Carries a request out with no contents, or with stamps under `--verify`.
+    #[inline(always)]
+    pub(crate) fn serve(&mut self, request: &Request) -> Result<(), Error> {
+        if request.offset.checked_add(request.len).is_none_or(|end| end > self.capacity_bytes) {
+            return self.serve_wrapping(request);
+        }
+        let stack = &mut self.stack;
+        Ok(match (request.op, &mut self.verifier) {
+            (Op::Read, None) => stack.read(request, |_, _| {}),
+            (Op::Write, None) => stack.write(request, |_, _| {}),
+            (Op::Read, Some(verifier)) => return verifier.read(stack, request),
+            (Op::Write, Some(verifier)) => verifier.write(stack, request),
+            (Op::Trim, verifier) => stack
+                .trim(request)
+                .map(|pages| verifier.iter_mut().for_each(|verifier| verifier.trim(pages.clone()))),
+            (Op::Flush, _) => stack.top.flush(),
+        }?)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn serve_wrapping(&mut self, request: &Request) -> Result<(), Error> {
+        split_at_end(request, self.capacity_bytes).try_for_each(|part| self.serve(&part))
+    }
+
+    pub(super) fn may_replay(&self) -> bool {
+        self.verifier.is_none()
+    }
+
+    /// The short cut for many calls of [`play`](Self::play), each of one whole page.
+    pub(super) fn replay(&mut self, mut accesses: &[PageAccess]) -> Result<(), Error> {
         while !accesses.is_empty() {
             if self.demand.requests == self.next_mark {
                 self.pass_mark();
@@ -88,59 +140,10 @@ impl Player {
             self.demand.requests += until_mark;
             accesses = later;
         }
-        let first_page = |request: &Request| {
-            PageAccess::new(self.stack.page_at(request.offset), request.op == Op::Write)
-        };
-        let first_pages: Vec<_> = batch.requests.iter().map(first_page).collect();
-        batch.requests.iter().enumerate().try_for_each(|(index, request)| {
-            self.stack.top.look_ahead(&first_pages, index);
-            self.play(request)
-        })?;
-        Ok(self.stack.check_policies()?)
-    }
-
-    /// `request` must have the device's addresses.
-    #[inline]
-    pub(crate) fn play(&mut self, request: &Request) -> Result<(), Error> {
-        if self.demand.requests == self.next_mark {
-            self.pass_mark();
-        }
-        let outcome = match request.offset.checked_add(request.len) {
-            Some(end) if end <= self.capacity_bytes => self.apply(request.op, request.offset..end),
-            _ => self.apply_wrapping(request),
-        };
-        self.conclude(request, outcome)
-    }
-
-    /// Like [`play`](Self::play), for a caller that moves the request's real bytes itself.
-    pub(crate) fn play_by(
-        &mut self,
-        request: &Request,
-        serve: impl FnOnce(&mut Stack) -> Result<(), StackError>,
-    ) -> Result<(), Error> {
-        if self.demand.requests == self.next_mark {
-            self.pass_mark();
-        }
-        let outcome = serve(&mut self.stack).map_err(|error| failure(error, self.demand.requests));
-        self.conclude(request, outcome)?;
-        self.demand.bytes_written += if request.op == Op::Write { request.len } else { 0 };
         Ok(())
     }
 
-    #[inline]
-    fn conclude(&mut self, request: &Request, outcome: Result<(), Error>) -> Result<(), Error> {
-        if outcome.is_ok() {
-            self.time(|stopwatch, events| stopwatch.time(request, events));
-            self.demand.requests += 1;
-        } else {
-            // What the chip did for it is counted, so it must take its time too.
-            self.time(|stopwatch, events| stopwatch.time_work(Some(request.time_ns), events));
-        }
-        outcome
-    }
-
     /// With timing on and the warm-up over, hands the stack's new events to `record`.
-    #[inline]
     fn time(&mut self, record: impl FnOnce(&mut Stopwatch, &[Event])) {
         if let Some(stopwatch) = &mut self.stopwatch
             && self.demand.requests >= self.warmup
@@ -162,30 +165,6 @@ impl Player {
         self.next_mark = self.meter.next_sample();
     }
 
-    #[cold]
-    fn apply_wrapping(&mut self, request: &Request) -> Result<(), Error> {
-        stretches(request, self.capacity_bytes).try_for_each(|bytes| self.apply(request.op, bytes))
-    }
-
-    #[inline(always)]
-    pub(crate) fn apply(&mut self, op: Op, bytes: Range<u64>) -> Result<(), Error> {
-        let written = if op == Op::Write { bytes.end - bytes.start } else { 0 };
-        let stack = &mut self.stack;
-        let outcome = match (op, &mut self.verifier) {
-            (Op::Read, None) => stack.read(bytes, |_, _| {}),
-            (Op::Write, None) => stack.write(bytes, |_, _| {}),
-            (Op::Read, Some(verifier)) => return verifier.read(stack, bytes),
-            (Op::Write, Some(verifier)) => verifier.write(stack, bytes),
-            (Op::Trim, verifier) => stack
-                .trim(bytes)
-                .map(|pages| verifier.iter_mut().for_each(|verifier| verifier.trim(pages.clone()))),
-            (Op::Flush, _) => stack.top.flush(),
-        };
-        outcome.map_err(|error| failure(error, self.demand.requests))?;
-        self.demand.bytes_written += written;
-        Ok(())
-    }
-
     /// Ends a trace: the buffers write their dirty pages back.
     pub(crate) fn drain(&mut self) -> Result<(), Error> {
         self.stack.drain().map_err(|error| failure(error, self.demand.requests))?;
@@ -193,12 +172,8 @@ impl Player {
         Ok(())
     }
 
-    /// Reads the device back if it is being verified, and gives the result.
-    pub(crate) fn finish(
-        &self,
-        stack_spec: &StackSpec,
-        input: &Description,
-    ) -> Result<RunResult, Error> {
+    /// Refuses a run that counted nothing, and reads the device back if it is being verified.
+    pub(super) fn check_end(&self, stack_spec: &StackSpec, monitor: &Monitor) -> Result<(), Error> {
         let requests = self.demand.requests;
         if self.warmup > 0 && requests <= self.warmup {
             return Err(stack_spec.config.refuse(&[WARMUP.name], format_args!(
@@ -207,10 +182,7 @@ impl Player {
                 self.warmup
             )).into());
         }
-        if let Some(verifier) = &self.verifier {
-            verifier.check_all(&self.stack)?;
-        }
-        Ok(self.result(stack_spec, input))
+        self.verifier.iter().try_for_each(|verifier| verifier.check_all(&self.stack, monitor))
     }
 
     /// All that has been counted so far.
@@ -220,9 +192,9 @@ impl Player {
 }
 
 #[cold]
-fn failure(error: StackError, requests: u64) -> Error {
-    match error {
-        StackError::WornOut => Error::WornOut { requests },
-        error => error.into(),
+fn failure(error: impl Into<Error>, requests: u64) -> Error {
+    match error.into() {
+        Error::Stack(StackError::WornOut) => Error::WornOut { requests },
+        error => error,
     }
 }

@@ -1,4 +1,4 @@
-//! All that is settled before the first request: the capacity, the addressing and the spec of each layer.
+//! All that is decided before the first request: the capacity, the addressing and the spec of each layer.
 
 use std::sync::Arc;
 
@@ -29,6 +29,7 @@ pub(crate) enum Length {
 pub(crate) struct Prepared {
     pub(crate) stack_spec: StackSpec,
     pub(crate) feed: Feed,
+    pub(crate) length: Length,
 }
 
 impl Prepared {
@@ -40,6 +41,7 @@ impl Prepared {
         length: Length,
         monitor: Arc<Monitor>,
     ) -> Result<Self, Error> {
+        let _in_run = monitor.span().clone().entered();
         Self::check(config, trace.is_some(), length)?;
         let mut config = config.clone();
         let mode = address_mode(&config, trace.is_some(), length);
@@ -83,7 +85,7 @@ impl Prepared {
             blocks = stack_spec.nand.blocks,
             "prepared"
         );
-        Ok(Self { stack_spec, feed })
+        Ok(Self { stack_spec, feed, length })
     }
 
     /// Gives a policy that needs it the future, which takes a pass and memory for each reference.
@@ -221,9 +223,9 @@ fn fit(
         (_, None) => {
             let (mut end, mut one_volume) = (0, Addressing::direct(None));
             feed.description = Some(survey(feed, |batch, pass| {
-                let placed =
+                let addressed =
                     batch.iter().filter(|request| request.op != Op::Flush && request.len > 0);
-                end = placed.map(|request| request.offset + request.len).fold(end, u64::max);
+                end = addressed.map(|request| request.offset + request.len).fold(end, u64::max);
                 one_volume.apply(batch, pass, config)
             })?);
             let capacity_bytes = Some(whole_extents(config, end)?);

@@ -28,7 +28,7 @@ pub(super) fn about(result: &RunResult, stack_spec: &StackSpec, stack: &Stack) -
     .collect()
 }
 
-pub(crate) fn raised_over_provisioning(stack_spec: &StackSpec) -> Option<String> {
+pub(super) fn raised_over_provisioning(stack_spec: &StackSpec) -> Option<String> {
     stack_spec.plan.as_ref().filter(|plan| plan.raised)?;
     let built = super::meter::device_section(stack_spec).over_provisioning?;
     Some(format!(

@@ -10,6 +10,7 @@ use std::ops::Range;
 use flashlab_buffer::Buffer;
 use flashlab_core::{Backend, LogicalPage, PageWrite, Shape, StackError};
 use flashlab_ftl::Ftl;
+use flashlab_trace::Request;
 
 pub(crate) use spec::{BuildError, DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
 pub(crate) use verify::Verifier;
@@ -28,6 +29,7 @@ pub(crate) struct Stack {
     /// A multiple of every layer's unit, so that cutting a request there changes no count.
     piece_pages: u64,
     writes: Vec<PageWrite>,
+    /// Never shorter than one page's.
     contents: Vec<u8>,
 }
 
@@ -41,11 +43,10 @@ impl Stack {
             width: shape.width(),
             piece_pages,
             writes: Vec::new(),
-            contents: Vec::new(),
+            contents: vec![0; shape.width()],
         }
     }
 
-    #[inline]
     pub(crate) fn ftl(&self) -> &dyn Ftl {
         self.top.below().below().as_ref()
     }
@@ -54,22 +55,29 @@ impl Stack {
         self.top.below_mut().below_mut().as_mut()
     }
 
-    #[inline]
-    pub(crate) fn page_at(&self, byte: u64) -> LogicalPage {
-        LogicalPage(self.page_of(byte))
-    }
-
-    /// Reads the pages that `bytes` overlaps, and shows each one's payload, if there is any, to `see`.
-    #[inline]
+    /// Reads the pages that `request` overlaps, and shows each one's payload, if there is any, to `see`.
+    #[inline(always)]
     pub(crate) fn read(
         &mut self,
-        bytes: Range<u64>,
+        request: &Request,
         mut see: impl FnMut(LogicalPage, &[u8]),
     ) -> Result<(), StackError> {
-        if let Some(page) = self.plain_page(&bytes) {
-            return self.top.read(page, 1, &mut []);
+        let pages = request.pages(self.shape.page_bytes);
+        let Some(page) = self.only_page(&pages) else { return self.read_pieces(pages, see) };
+        let payload = &mut self.contents[..self.width];
+        self.top.read(page, 1, payload)?;
+        if !payload.is_empty() {
+            see(page, payload);
         }
-        for piece in self.pieces(&bytes) {
+        Ok(())
+    }
+
+    fn read_pieces(
+        &mut self,
+        pages: Range<u64>,
+        mut see: impl FnMut(LogicalPage, &[u8]),
+    ) -> Result<(), StackError> {
+        for piece in self.pieces(pages) {
             let count = (piece.end - piece.start) as u32;
             self.contents.resize(count as usize * self.width, 0);
             self.top.read(LogicalPage(piece.start), count, &mut self.contents)?;
@@ -80,24 +88,34 @@ impl Stack {
         Ok(())
     }
 
-    /// Writes `bytes`. If there is a payload, `fill` supplies the covered part of each page's.
-    #[inline]
+    /// Writes the bytes of `request`. If there is a payload, `fill` supplies the covered part of each page's.
+    #[inline(always)]
     pub(crate) fn write(
         &mut self,
-        bytes: Range<u64>,
+        request: &Request,
         mut fill: impl FnMut(&PageWrite, &mut [u8]),
     ) -> Result<(), StackError> {
-        if let Some(page) = self.plain_page(&bytes) {
-            return self.top.write(&[PageWrite::whole(page, self.shape.page_bytes)], &[]);
+        let page_bytes = self.shape.page_bytes;
+        let Some(page) = self.only_page(&request.pages(page_bytes)) else {
+            return self.write_pieces(request, fill);
+        };
+        let (write, payload) =
+            (covered(request, page, page_bytes), &mut self.contents[..self.width]);
+        if !payload.is_empty() {
+            fill(&write, payload);
         }
-        let page_bytes = u64::from(self.shape.page_bytes);
-        for piece in self.pieces(&bytes) {
+        self.top.write(&[write], payload)
+    }
+
+    fn write_pieces(
+        &mut self,
+        request: &Request,
+        mut fill: impl FnMut(&PageWrite, &mut [u8]),
+    ) -> Result<(), StackError> {
+        let page_bytes = self.shape.page_bytes;
+        for piece in self.pieces(request.pages(page_bytes)) {
             self.writes.clear();
-            self.writes.extend(piece.map(|page| PageWrite {
-                page: LogicalPage(page),
-                start: bytes.start.saturating_sub(page * page_bytes) as u32,
-                end: (bytes.end - page * page_bytes).min(page_bytes) as u32,
-            }));
+            self.writes.extend(piece.map(|page| covered(request, LogicalPage(page), page_bytes)));
             self.contents.resize(self.writes.len() * self.width, 0);
             for (write, payload) in
                 self.writes.iter().zip(self.contents.chunks_exact_mut(self.width.max(1)))
@@ -109,9 +127,9 @@ impl Stack {
         Ok(())
     }
 
-    /// Drops the pages that `bytes` covers whole, and returns them.
-    pub(crate) fn trim(&mut self, bytes: Range<u64>) -> Result<Range<u64>, StackError> {
-        let pages = bytes.start.div_ceil(self.shape.page_bytes.into())..self.page_of(bytes.end);
+    /// Drops the pages that `request` covers whole, and returns them.
+    pub(crate) fn trim(&mut self, request: &Request) -> Result<Range<u64>, StackError> {
+        let pages = request.whole_pages(self.shape.page_bytes);
         if pages.is_empty() {
             return Ok(0..0);
         }
@@ -131,26 +149,13 @@ impl Stack {
         self.top.below_mut().drain()
     }
 
-    /// The page, in the most common case: exactly one, with no payload.
-    #[inline]
-    fn plain_page(&self, bytes: &Range<u64>) -> Option<LogicalPage> {
-        let (page, page_bytes) = (self.page_of(bytes.start), u64::from(self.shape.page_bytes));
-        let is_plain = bytes.end - bytes.start == page_bytes && page * page_bytes == bytes.start;
-        (is_plain && self.width == 0).then_some(LogicalPage(page))
+    /// Most requests have one page, which takes a short cut past the cutting into pieces.
+    fn only_page(&self, pages: &Range<u64>) -> Option<LogicalPage> {
+        (pages.end - pages.start == 1 && self.shape.short_cuts).then_some(LogicalPage(pages.start))
     }
 
-    #[inline]
-    fn page_of(&self, byte: u64) -> u64 {
-        match self.shape.page_bytes {
-            size if size.is_power_of_two() => byte >> size.trailing_zeros(),
-            size => byte / u64::from(size),
-        }
-    }
-
-    #[inline]
-    fn pieces(&self, bytes: &Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-        let (mut next, piece_pages) = (self.page_of(bytes.start), self.piece_pages);
-        let end = if bytes.is_empty() { next } else { self.page_of(bytes.end - 1) + 1 };
+    fn pieces(&self, pages: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        let (mut next, end, piece_pages) = (pages.start, pages.end, self.piece_pages);
         std::iter::from_fn(move || {
             let start = next;
             next = if end - start <= piece_pages {
@@ -160,5 +165,15 @@ impl Stack {
             };
             (start < end).then_some(start..next)
         })
+    }
+}
+
+/// The part of `page` that `request` covers.
+fn covered(request: &Request, page: LogicalPage, page_bytes: u32) -> PageWrite {
+    let first_byte = page.0 * u64::from(page_bytes);
+    PageWrite {
+        page,
+        start: request.offset.saturating_sub(first_byte) as u32,
+        end: (request.offset + request.len - first_byte).min(page_bytes.into()) as u32,
     }
 }

@@ -1,6 +1,6 @@
 //! Bringing a new device to the state in which a run starts.
 
-use flashlab_core::{LogicalPage, PageWrite, StackError};
+use flashlab_core::{LogicalPage, PageWrite};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -9,9 +9,13 @@ use crate::config::Config;
 use crate::config::keys::ftl::Medium;
 use crate::config::keys::replay::{PRECONDITION, Precondition};
 use crate::config::keys::{SEED, ftl};
+use crate::monitor::Monitor;
+use crate::{Error, Stage};
 
 /// A round is as many random writes as the device has pages. The bound makes `steady` always end.
 const MOST_ROUNDS: u32 = 16;
+
+const WRITES_A_REPORT: u64 = 4096;
 
 /// Two rounds whose programs differ by less than this share count as equal.
 const TOLERANCE: f64 = 0.005;
@@ -24,8 +28,9 @@ impl Stack {
     pub(crate) fn precondition(
         &mut self,
         config: &Config,
+        monitor: &Monitor,
         mut fill: impl FnMut(&PageWrite, &mut [u8]),
-    ) -> Result<(), StackError> {
+    ) -> Result<(), Error> {
         let (state, medium, page_bytes) =
             (config.read(PRECONDITION), ftl::medium(config), self.shape.page_bytes);
         if state == Precondition::Empty || medium == Medium::Ideal {
@@ -35,7 +40,7 @@ impl Stack {
             .fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
         // A flash cache starts empty, and writes never reach its flash.
         if state == Precondition::Steady && medium == Medium::Flash {
-            self.write_until_steady(config.read(SEED), fill)?;
+            self.write_until_steady(config.read(SEED), monitor, fill)?;
         }
         Ok(())
     }
@@ -43,10 +48,11 @@ impl Stack {
     fn write_until_steady(
         &mut self,
         seed: u64,
+        monitor: &Monitor,
         mut fill: impl FnMut(&PageWrite, &mut [u8]),
-    ) -> Result<(), StackError> {
+    ) -> Result<(), Error> {
         let (pages, page_bytes) = (self.shape.logical_pages.unwrap_or(0), self.shape.page_bytes);
-        // A small device is too noisy to settle within the usual tolerance.
+        // A small device is too noisy to come within the usual tolerance.
         let tolerance = TOLERANCE.max(1.0 / (pages as f64).sqrt());
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ STREAM);
         let mut payload = vec![0; self.width];
@@ -54,7 +60,15 @@ impl Stack {
         let mut last_programs = None;
         for round in 1..=MOST_ROUNDS {
             let before = ftl.nand_counters();
-            for _ in 0..pages {
+            for written in 0..pages {
+                if written.is_multiple_of(WRITES_A_REPORT) {
+                    monitor.report(
+                        Stage::Preconditioning,
+                        None,
+                        u64::from(round) * pages + written,
+                    );
+                    monitor.check_cancelled()?;
+                }
                 let write =
                     PageWrite::whole(LogicalPage(random.random_range(0..pages)), page_bytes);
                 if !payload.is_empty() {
@@ -73,7 +87,7 @@ impl Stack {
             {
                 break;
             }
-            // While spare blocks last, write amplification stands at 1 without having settled.
+            // While spare blocks last, write amplification stands at 1 and is not yet steady.
             last_programs = (ftl.nand_counters().erases > before.erases).then_some(programs);
         }
         Ok(())

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use flashlab_core::{Backend, LogicalPage, PageWrite, Payload, STAMP_BYTES, StackError};
+use flashlab_trace::Request;
 
 use super::Stack;
 use crate::Error;
+use crate::monitor::Monitor;
 
 /// Gives every written sector a stamp of its own, so that old data and another page's both show.
 pub(crate) struct Verifier {
@@ -50,19 +52,19 @@ impl Verifier {
         Payload::Stamps.overlay(expected, payload, write.bytes());
     }
 
-    pub(crate) fn read(&self, stack: &mut Stack, bytes: Range<u64>) -> Result<(), Error> {
+    pub(crate) fn read(&self, stack: &mut Stack, request: &Request) -> Result<(), Error> {
         let mut wrong = None;
-        stack.read(bytes, |page, payload| {
+        stack.read(request, |page, payload| {
             wrong = wrong.or(self.check(page, payload).err().map(|_| page))
         })?;
         wrong.map_or(Ok(()), |page| Err(Error::WrongData { page: page.0 }))
     }
 
-    pub(crate) fn write(&mut self, stack: &mut Stack, bytes: Range<u64>) -> Result<(), StackError> {
-        let outcome = stack.write(bytes.clone(), |write, payload| self.stamp(write, payload));
+    pub(crate) fn write(&mut self, stack: &mut Stack, request: &Request) -> Result<(), StackError> {
+        let outcome = stack.write(request, |write, payload| self.stamp(write, payload));
         if let (Err(_), Expected::Dense(stamps)) = (&outcome, &mut self.expected) {
             // A write that failed promises nothing about its own pages.
-            for page in stack.pieces(&bytes).flatten().map(LogicalPage) {
+            for page in request.pages(stack.shape.page_bytes).map(LogicalPage) {
                 stack.top.peek(page, &mut stamps[page.index() * self.width..][..self.width])?;
             }
         }
@@ -81,9 +83,10 @@ impl Verifier {
     }
 
     /// Reads every page back, uncounted, and checks each layer's bookkeeping.
-    pub(crate) fn check_all(&self, stack: &Stack) -> Result<(), Error> {
+    pub(crate) fn check_all(&self, stack: &Stack, monitor: &Monitor) -> Result<(), Error> {
         let mut payload = vec![0; self.width];
         let read_back = |page| {
+            monitor.check_cancelled()?;
             stack.top.peek(LogicalPage(page), &mut payload)?;
             self.check(LogicalPage(page), &payload)
         };

@@ -7,12 +7,12 @@ use std::collections::BinaryHeap;
 use std::ops::{ControlFlow, Range};
 
 use flashlab_buffer::OnFlush;
-use flashlab_trace::{Op, Request};
+use flashlab_trace::Op;
 use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::config::keys::replay::WARMUP;
-use crate::replay::{Prepared, stretches};
+use crate::replay::{Prepared, split_at_end};
 use crate::result::Bounds;
 
 /// What the two chains take for each reference.
@@ -22,23 +22,21 @@ const NEVER: u32 = u32::MAX;
 
 /// `None` without a buffer, or if there are more than `most_references` to look at.
 pub(super) fn of(prepared: Prepared, most_references: u64) -> Result<Option<Bounds>, Error> {
-    let Prepared { stack_spec, mut feed } = prepared;
+    let Prepared { stack_spec, mut feed, .. } = prepared;
     let Some(spec) = &stack_spec.host_buffer else { return Ok(None) };
     let (page_bytes, capacity_bytes) =
         (feed.page_bytes, stack_spec.capacity_bytes().unwrap_or(u64::MAX));
     let most_events = most_references.min(u64::from(NEVER) / 2) as usize;
     let (mut all, mut writes) = (Chain::default(), Chain::default());
     let mut until_counted = stack_spec.config.read(WARMUP);
-    feed.play(&mut |batch| {
+    feed.scan(&mut |batch| {
         for request in batch {
             (all.is_counting, writes.is_counting) = (until_counted == 0, until_counted == 0);
             until_counted = until_counted.saturating_sub(1);
             if request.op == Op::Flush && spec.on_flush == OnFlush::WriteBack {
                 writes.last.clear();
             }
-            for bytes in stretches(request, capacity_bytes) {
-                let part =
-                    Request { offset: bytes.start, len: bytes.end - bytes.start, ..*request };
+            for part in split_at_end(request, capacity_bytes) {
                 if request.op == Op::Trim {
                     drop(all.forget(part.whole_pages(page_bytes)));
                     writes.spare_the_write_back(part.pages(page_bytes));

@@ -12,7 +12,7 @@ use super::parsed::ParsedTrace;
 use crate::config::flatten;
 use crate::config::keys::{ftl, nand};
 use crate::monitor::Hooks;
-use crate::replay::Length;
+use crate::replay::{Length, Reading};
 use crate::result::Bounds;
 use crate::{Config, Error, RunResult, Simulation};
 
@@ -48,7 +48,7 @@ impl Job {
     ) -> Self {
         let simulation = Simulation::new(config.clone()).verify(verify);
         let (simulation, trace) = match trace {
-            Some((parsed, version)) => (simulation.recorded(parsed), Some(version)),
+            Some((parsed, version)) => (simulation.reopening(parsed), Some(version)),
             None => (simulation, None),
         };
         Self { listed, trace, simulation, length }
@@ -60,14 +60,15 @@ impl Job {
         budget: &Budget,
         hooks: Hooks,
     ) -> Result<Result<RunResult, Error>, String> {
+        let _in_point = tracing::info_span!("point", values = ?self.listed.values).entered();
         let mut simulation = self.simulation.clone();
         simulation.hooks = hooks;
         catch_panic(|| {
             let prepared = simulation.prepare(self.length)?;
             let _reservation = budget.reserve(prepared.memory_bytes());
             match self.length {
-                Length::Finite => simulation.run_prepared(prepared, false),
-                Length::Endless => simulation.wear_out(prepared),
+                Length::Finite => simulation.launch(prepared, Reading::OnDemand)?.finish(),
+                Length::Endless => simulation.wear_out(prepared, Reading::OnDemand),
             }
         })
     }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use flashlab_trace::{Op, Request, Source, Summary, TraceError};
 use sha2::{Digest, Sha256};
 
-use crate::replay::{Pass, Recorded};
+use crate::replay::{Pass, Reopen};
 use crate::{Error, Stage};
 
 const OPS: [Op; 4] = [Op::Read, Op::Write, Op::Trim, Op::Flush];
@@ -88,17 +88,17 @@ fn decode(words: &[[u8; 8]; 5]) -> Request {
     }
 }
 
-impl Recorded for ParsedTrace {
+impl Reopen for ParsedTrace {
     fn names(&self) -> Vec<String> {
         vec![self.name.clone()]
     }
 
-    fn requests(&self) -> u64 {
-        self.requests
+    fn requests(&self) -> Option<u64> {
+        Some(self.requests)
     }
 
-    fn open(self: Arc<Self>) -> Box<dyn Source> {
-        Box::new(Reader { trace: self, position: 0, bytes: Vec::new() })
+    fn open(self: Arc<Self>) -> Result<Box<dyn Source>, TraceError> {
+        Ok(Box::new(Reader { trace: self, position: 0, bytes: Vec::new() }))
     }
 }
 

@@ -64,7 +64,7 @@ impl<'a> Plan<'a> {
             if let Some((_, trace)) = known.iter().find(|(known, _)| *known == options) {
                 return Ok(Arc::clone(trace));
             }
-            let monitor = Monitor::new(&sweep.hooks);
+            let monitor = Monitor::new(&sweep.hooks, tracing::Span::none());
             let pass = Input::Files(files.clone(), ReadOptions::clone(options)).open(&monitor)?;
             let trace = Arc::new(store.parse(pass, name.clone())?);
             monitor.note_result();

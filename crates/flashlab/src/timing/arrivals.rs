@@ -28,7 +28,6 @@ impl Arrivals {
 
     /// The gap before a request that the trace puts at `time_ns`, or that follows the trace's last
     /// if there is none. Only differences matter, so times may wrap around.
-    #[inline]
     pub(super) fn gap_ns(&mut self, time_ns: Option<u64>, now: u64) -> u64 {
         match self {
             Self::Trace { speed_up, last_time_ns, remainder_ns } => {
@@ -50,7 +49,6 @@ impl Arrivals {
     }
 
     /// Notes when the request that has just arrived will end.
-    #[inline]
     pub(super) fn will_end(&mut self, end: u64) {
         let Self::Closed { depth, ends } = self else { return };
         if ends.len() < *depth {

@@ -15,7 +15,6 @@ pub(super) struct Backlog {
 
 impl Backlog {
     /// A request arrives while the device has work for another `backlog_ns`.
-    #[inline]
     pub(super) fn note(&mut self, backlog_ns: u64) {
         self.arrivals_since_idle = if backlog_ns == 0 { 0 } else { self.arrivals_since_idle + 1 };
         if self.arrivals_since_idle >= QUEUED_REQUESTS {

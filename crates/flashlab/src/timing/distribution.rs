@@ -25,7 +25,6 @@ impl Distribution {
         Self { histogram, sum_ns: 0, min_ns: u64::MAX, max_ns: 0 }
     }
 
-    #[inline]
     pub(super) fn record(&mut self, ns: u64) {
         self.histogram.saturating_record(ns);
         self.sum_ns += u128::from(ns);

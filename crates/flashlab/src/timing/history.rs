@@ -13,7 +13,6 @@ struct Tally {
 }
 
 impl Tally {
-    #[inline]
     fn add(&mut self, other: Self) {
         self.count += other.count;
         self.sum_ns += other.sum_ns;
@@ -43,7 +42,6 @@ impl History {
     }
 
     /// `arrival_ns` never steps back.
-    #[inline]
     pub(super) fn record(&mut self, arrival_ns: u128, direction: Direction, latency_ns: u64) {
         if arrival_ns >= self.last_span_end_ns {
             self.extend_to(arrival_ns);

@@ -114,7 +114,6 @@ impl Stopwatch {
         self.arrivals.will_end(self.timeline.submit(self.now, events));
     }
 
-    #[inline]
     fn arrive(&mut self, time_ns: Option<u64>) {
         let gap_ns = self.arrivals.gap_ns(time_ns, self.now);
         self.arrival_ns += u128::from(gap_ns);

@@ -12,7 +12,6 @@ pub(super) struct Stamps {
 }
 
 impl Stamps {
-    #[inline]
     pub(super) fn note(&mut self, time_ns: u64) {
         match time_ns.wrapping_sub(std::mem::replace(&mut self.last_ns, time_ns)) {
             0 => self.none += 1,

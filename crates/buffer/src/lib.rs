@@ -16,6 +16,7 @@
 
 pub mod collections;
 mod error;
+mod frames;
 mod future;
 mod manager;
 mod policies;

@@ -1,31 +1,35 @@
-//! The life of one reference: hit, or miss, eviction and admission.
+//! The life of a buffer page: hit, or miss and admission; then flush, trim or eviction. It alone
+//! speaks to the policy.
 
+use std::ops::Range;
+
+use flashlab_core::member::MemberError;
 use flashlab_core::{
-    Backend, BrokenInvariant, BufferLayer, BufferPage, Event, LogicalPage, StackError, invariant,
+    Backend, BrokenInvariant, BufferPage, Event, LogicalPage, PageAccess, PageWrite, StackError,
+    invariant,
 };
 
-use super::BufferCounters;
-use super::frames::Frames;
-use super::stranded::Stranded;
-use super::write_back::Batch;
+use super::counters::BufferCounters;
+use super::eviction::{Evictor, NoRoom};
+use super::io::Io;
+use super::prefetch;
+use crate::frames::{Frames, Layout, overlap};
 use crate::{
     Access, Admission, BufferError, BufferSpec, BuildError, Frame, ListView, Lists, OnFlush,
-    Policy, Setup, Victims, View, WriteBack,
+    Policy, Setup, View,
 };
 
-/// A buffer that is present. Its methods borrow the layer below from [`Buffer`](super::Buffer).
+/// A buffer that is present. Its methods borrow the layer below.
 pub(super) struct Cache {
-    pub(super) frames: Frames,
-    pub(super) policy: Box<dyn Policy>,
-    pub(super) counters: BufferCounters,
-    pub(super) stranded: Stranded,
-    pub(super) batch: Batch,
-    pub(super) layer: BufferLayer,
-    pub(super) observed: bool,
-    pub(super) fetch_on_write: bool,
-    pub(super) on_flush: OnFlush,
-    pub(super) write_back: WriteBack,
-    pub(super) victims: Victims,
+    frames: Frames,
+    policy: Box<dyn Policy>,
+    io: Io,
+    evictor: Evictor,
+    hits: u64,
+    misses: u64,
+    first_references: u64,
+    fetch_on_write: bool,
+    on_flush: OnFlush,
 }
 
 impl Cache {
@@ -38,33 +42,79 @@ impl Cache {
                 format!("{name} must know all references ahead, and here they are unknown");
             return Err(BufferError::new("policy", problem).into());
         }
+        let layout = Layout::new(&setup.shape, setup.pages_per_frame());
         Ok(Self {
-            frames: Frames::new(&setup)?,
+            frames: Frames::new(layout, setup.frames(), setup.pages())?,
             policy: spec.build_policy(&setup)?,
-            counters: BufferCounters::default(),
-            stranded: Stranded::default(),
-            batch: Batch::default(),
-            layer: spec.layer,
-            observed: false,
+            io: Io::new(spec.layer, setup.write_back()),
+            evictor: Evictor::default(),
+            hits: 0,
+            misses: 0,
+            first_references: 0,
             fetch_on_write: spec.fetch_on_write,
             on_flush: spec.on_flush,
-            write_back: setup.write_back(),
-            victims: Victims::default(),
         })
     }
 
     #[inline]
-    pub(super) fn record(
-        &self,
+    pub(super) fn layout(&self) -> &Layout {
+        &self.frames.layout
+    }
+
+    pub(super) fn counters(&self) -> BufferCounters {
+        let Self { hits, misses, first_references, .. } = *self;
+        let evictions = self.evictor.evictions();
+        BufferCounters { hits, misses, first_references, evictions, ..self.io.counters() }
+    }
+
+    pub(super) fn has_filled(&self) -> bool {
+        self.frames.was_ever_full() || self.evictor.evictions() > 0
+    }
+
+    pub(super) fn on_flush(&self) -> OnFlush {
+        self.on_flush
+    }
+
+    pub(super) fn observe(&mut self, enabled: bool) {
+        self.io.observe(enabled);
+    }
+
+    pub(super) fn check_policy(&mut self) -> Result<(), MemberError> {
+        self.frames.failure.take()
+    }
+
+    /// Reads `part`, which is some or all of the NAND pages of `page`, as one reference.
+    #[inline(always)]
+    pub(super) fn read(
+        &mut self,
         below: &mut impl Backend,
-        event: impl FnOnce(BufferLayer) -> Event,
-    ) {
-        #[cold]
-        fn keep(below: &mut impl Backend, event: Event) {
-            below.events().record(event);
+        page: BufferPage,
+        part: Range<u64>,
+        out: &mut [u8],
+    ) -> Result<(), StackError> {
+        match self.reference(below, Access { page, write: false }, true, |_, _| {})? {
+            Some(_) if out.is_empty() => {}
+            Some(frame) => out.copy_from_slice(self.frames.contents(frame, &part)),
+            None => self.io.read_through(below, page, &part, out)?,
         }
-        if self.observed {
-            keep(below, event(self.layer));
+        Ok(())
+    }
+
+    /// Carries out `writes`, which all fall into `page`, as one reference.
+    #[inline(always)]
+    pub(super) fn write(
+        &mut self,
+        below: &mut impl Backend,
+        page: BufferPage,
+        writes: &[PageWrite],
+        data: &[u8],
+        is_covered: bool,
+    ) -> Result<(), StackError> {
+        let fetch = self.fetch_on_write || !is_covered;
+        let change = |frames: &mut Frames, frame| frames.write(frame, writes, data);
+        match self.reference(below, Access { page, write: true }, fetch, change)? {
+            Some(_) => Ok(()),
+            None => self.io.write_page(below, page, writes, data),
         }
     }
 
@@ -72,7 +122,7 @@ impl Cache {
     /// and `fetch` says whether a miss must read the page first. Returns `None`, and has not called
     /// `change`, if the page is not to be cached.
     #[inline(always)]
-    pub(super) fn reference(
+    fn reference(
         &mut self,
         below: &mut impl Backend,
         access: Access,
@@ -81,9 +131,14 @@ impl Cache {
     ) -> Result<Option<Frame>, StackError> {
         let Access { page, write } = access;
         let found = self.frames.find(page);
-        self.record(below, |layer| Event::Reference { layer, page, write, hit: found.is_some() });
+        self.io.record(below, |layer| Event::Reference {
+            layer,
+            page,
+            write,
+            hit: found.is_some(),
+        });
         let outcome = if let Some(frame) = found {
-            self.counters.hits += 1;
+            self.hits += 1;
             change(&mut self.frames, frame);
             self.policy.hit(frame, access, &View { frames: &self.frames, below });
             Ok(found)
@@ -102,50 +157,51 @@ impl Cache {
         fetch: bool,
         change: impl FnOnce(&mut Frames, Frame),
     ) -> Result<Option<Frame>, StackError> {
-        self.counters.misses += 1;
-        self.counters.first_references += u64::from(self.frames.lookup.note_miss(access.page));
-        if let Err(error) = self.stranded.retry(below, &self.frames.layout, &mut self.counters) {
-            return without_room(access, error);
+        let page = access.page;
+        self.misses += 1;
+        self.first_references += u64::from(self.frames.note_miss(page));
+        if let Err(error) = self.io.retry_stranded(below, &self.frames.layout) {
+            return self.do_without_room(below, access, NoRoom { error, frame: None });
         }
         let frame = match self.policy.miss(access, &View { frames: &self.frames, below }) {
             Admission::Bypass => return Ok(None),
-            Admission::Admit if !self.frames.is_full() => self.frames.occupy(access.page),
-            Admission::Admit | Admission::EvictFirst => match self.evict_for(below, access) {
-                Ok(frame) => frame,
-                Err(error) => return without_room(access, *error),
-            },
+            Admission::Admit if !self.frames.is_full() => self.frames.occupy(page),
+            Admission::Admit | Admission::EvictFirst => {
+                self.policy.evict(self.evictor.victims(), &View { frames: &self.frames, below });
+                match self.evictor.evict_for(page, &mut self.frames, &mut self.io, below) {
+                    Ok(frame) => frame,
+                    Err(no_room) => return self.do_without_room(below, access, *no_room),
+                }
+            }
         };
-        if fetch && let Err(error) = self.fetch(below, frame, access.page) {
-            self.abandon(below, frame, access);
-            return Err(error);
+        if fetch {
+            let own = self.frames.layout.nand_pages(page);
+            let fetched = self.io.fetch(below, page, &own, self.frames.contents_mut(frame, &own));
+            fetched.inspect_err(|_| self.abandon(below, frame, access))?;
         }
         change(&mut self.frames, frame);
         self.policy.admit(frame, access, &View { frames: &self.frames, below });
         Ok(Some(frame))
     }
 
-    #[inline(always)]
-    fn fetch(
+    /// What becomes of a miss when victims cannot be written: a read can do without a frame.
+    #[cold]
+    fn do_without_room(
         &mut self,
-        below: &mut impl Backend,
-        frame: Frame,
-        page: BufferPage,
-    ) -> Result<(), StackError> {
-        self.record(below, |layer| Event::Fetched { layer, page });
-        let (first, count, out) = if self.frames.layout.is_plain(LogicalPage(page.0)) {
-            (page.0, 1, &mut [][..])
-        } else {
-            let pages = self.frames.layout.nand_pages(page);
-            (pages.start, pages.end - pages.start, self.frames.contents_mut(frame, &pages))
-        };
-        below.read(LogicalPage(first), count as u32, out)?;
-        self.counters.fetches += 1;
-        Ok(())
+        below: &impl Backend,
+        access: Access,
+        NoRoom { error, frame }: NoRoom,
+    ) -> Result<Option<Frame>, StackError> {
+        frame.into_iter().for_each(|frame| self.abandon(below, frame, access));
+        match error {
+            StackError::WornOut | StackError::Storage(_) if !access.write => Ok(None),
+            _ => Err(error),
+        }
     }
 
     /// Ends a miss that failed. To the policy the page came and went, so it needs no way to undo.
     #[cold]
-    pub(super) fn abandon(&mut self, below: &impl Backend, frame: Frame, access: Access) {
+    fn abandon(&mut self, below: &impl Backend, frame: Frame, access: Access) {
         if access.write {
             self.frames.mark_dirty(frame, self.frames.layout.nand_pages(access.page).start);
         }
@@ -153,6 +209,84 @@ impl Cache {
         self.policy.admit(frame, access, &view);
         self.policy.remove(frame, &view);
         self.frames.vacate(frame);
+    }
+
+    /// Writes every dirty page, in ascending order. They stay resident.
+    pub(super) fn write_all(&mut self, below: &mut impl Backend) -> Result<(), StackError> {
+        self.io.retry_stranded(below, &self.frames.layout)?;
+        let dirty = self.frames.dirty();
+        let mut rest = dirty.as_slice();
+        while let Some(&first) = rest.first() {
+            let (block, later) = self.frames.split_off_block(rest);
+            let padded = self.policy.pads_on_flush(self.layout().block(self.frames.page(first)));
+            self.io.write_block(below, &self.frames, block, padded)?;
+            for &frame in block {
+                self.frames.mark_clean(frame);
+                self.policy.cleaned(frame, &View { frames: &self.frames, below });
+            }
+            rest = later;
+        }
+        Ok(())
+    }
+
+    pub(super) fn trim(
+        &mut self,
+        below: &mut impl Backend,
+        first: LogicalPage,
+        count: u64,
+    ) -> Result<(), StackError> {
+        let trimmed = self.io.trim(below, first, count)?;
+        if trimmed.is_empty() {
+            return Ok(());
+        }
+        for frame in self.frames.holding(self.layout().buffer_pages(&trimmed)) {
+            let own = self.layout().nand_pages(self.frames.page(frame));
+            let part = overlap(&own, &trimmed);
+            if part == own {
+                self.policy.remove(frame, &View { frames: &self.frames, below });
+                self.frames.vacate(frame);
+            } else {
+                self.trim_part(below, frame, &part);
+            }
+        }
+        Ok(())
+    }
+
+    fn trim_part(&mut self, below: &impl Backend, frame: Frame, part: &Range<u64>) {
+        let dirty_before = self.frames.dirty_pages(frame);
+        self.frames.contents_mut(frame, part).fill(0);
+        self.frames.mark_sub_pages_clean(frame, part);
+        let view = View { frames: &self.frames, below };
+        match self.frames.dirty_pages(frame) {
+            dirty if dirty == dirty_before => {}
+            0 => self.policy.cleaned(frame, &view),
+            _ => self.policy.partly_cleaned(frame, &view),
+        }
+    }
+
+    pub(super) fn peek(
+        &self,
+        below: &impl Backend,
+        page: LogicalPage,
+        out: &mut [u8],
+    ) -> Result<(), StackError> {
+        let part = self.layout().checked(page, 1)?;
+        let width = self.layout().checked_len(1, out)?;
+        match self.frames.find(self.layout().buffer_page(page.0)) {
+            Some(frame) => out[..width].copy_from_slice(self.frames.contents(frame, &part)),
+            None => self.io.peek(below, page, &mut out[..width])?,
+        }
+        Ok(())
+    }
+
+    pub(super) fn prefetch(&self, accesses: &[PageAccess]) {
+        prefetch::lookups(&self.frames, accesses);
+    }
+
+    /// Four groups ahead it asks for the lookup's entries, and two groups ahead for what those point to.
+    pub(super) fn look_ahead(&self, below: &impl Backend, upcoming: &[PageAccess]) {
+        prefetch::lookups(&self.frames, prefetch::group(upcoming, 4));
+        prefetch::forecast(&self.frames, &*self.policy, below, prefetch::group(upcoming, 2));
     }
 
     pub(super) fn lists(&self) -> Vec<ListView> {
@@ -165,7 +299,7 @@ impl Cache {
 
     pub(super) fn check(&self, below: &impl Backend) -> Result<(), BrokenInvariant> {
         self.frames.check()?;
-        let references = self.counters.hits + self.counters.misses;
+        let references = self.hits + self.misses;
         invariant!(references == self.frames.now, "a reference was neither a hit nor a miss");
         if let Some(mut listed) = Lists::listed(&self.frames, |lists| self.policy.describe(lists)) {
             listed.sort_unstable();
@@ -174,14 +308,5 @@ impl Cache {
             invariant!(agree, "the policy's lists do not hold exactly the resident pages");
         }
         self.policy.check(&View { frames: &self.frames, below })
-    }
-}
-
-/// What becomes of a miss when victims cannot be written: a read can do without a frame.
-#[cold]
-fn without_room(access: Access, error: StackError) -> Result<Option<Frame>, StackError> {
-    match error {
-        StackError::WornOut | StackError::Storage(_) if !access.write => Ok(None),
-        _ => Err(error),
     }
 }

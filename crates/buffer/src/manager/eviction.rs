@@ -4,91 +4,115 @@ use flashlab_core::{
     Backend, BrokenInvariant, BufferPage, Event, PageWrite, StackError, invariant,
 };
 
-use super::cache::Cache;
-use crate::{Access, Frame, View};
+use super::io::Io;
+use crate::frames::Frames;
+use crate::{Frame, Victims};
 
-impl Cache {
-    /// Evicts, and gives the page of `access` a frame. If the victims cannot be written they are
-    /// stranded, and the miss is abandoned. The error is boxed to keep the result in registers.
+/// Carries out what a policy has decided.
+#[derive(Default)]
+pub(super) struct Evictor {
+    victims: Victims,
+    evictions: u64,
+}
+
+/// Why a page that missed cannot stay.
+pub(super) struct NoRoom {
+    pub(super) error: StackError,
+    /// The frame that it got all the same, if the victims left without being written.
+    pub(super) frame: Option<Frame>,
+}
+
+impl Evictor {
+    /// The pages that have left so far.
+    pub(super) fn evictions(&self) -> u64 {
+        self.evictions
+    }
+
+    /// An empty list, for the policy to name the next victims in.
+    #[inline]
+    pub(super) fn victims(&mut self) -> &mut Victims {
+        &mut self.victims
+    }
+
+    /// Evicts the victims, and gives `page` a frame. Victims that cannot be written are stranded.
+    /// The error is boxed to keep the result in registers.
     #[inline(always)]
     pub(super) fn evict_for(
         &mut self,
+        page: BufferPage,
+        frames: &mut Frames,
+        io: &mut Io,
         below: &mut impl Backend,
-        access: Access,
-    ) -> Result<Frame, Box<StackError>> {
-        self.policy.evict(&mut self.victims, &View { frames: &self.frames, below });
+    ) -> Result<Frame, Box<NoRoom>> {
         if let Some(victim) = self.victims.first
             && self.victims.others.is_empty()
             && !self.victims.padded
-            && let Some(old) = self.frames.plain_page(victim)
+            && let Some(old) = frames.plain_page(victim)
         {
             self.victims.first = None;
-            let (page, dirty) = (BufferPage(old.0), self.frames.is_dirty(victim));
-            self.record(below, |layer| Event::Evicted { layer, page, dirty });
+            let (old_page, dirty) = (BufferPage(old.0), frames.is_dirty(victim));
+            io.record(below, |layer| Event::Evicted { layer, page: old_page, dirty });
             if dirty {
-                self.record(below, |layer| Event::WrittenBack { layer, page });
-                let write = PageWrite::whole(old, self.frames.layout.page_bytes);
-                if let Err(error) = below.write(&[write], &[]) {
-                    self.stranded.keep(&self.frames, &[victim]);
-                    return self.hand_over(below, &[victim], access, Err(error));
+                let write = PageWrite::whole(old, frames.layout.page_bytes);
+                let contents = frames.contents(victim, &(old.0..old.0 + 1));
+                if let Err(error) = io.write_page(below, old_page, &[write], contents) {
+                    io.strand(frames, &[victim]);
+                    return self.replace(&[victim], page, frames, Err(error));
                 }
-                self.counters.write_backs += 1;
             }
-            self.frames.replace_plain(victim, access.page);
-            self.counters.evictions += 1;
+            frames.replace_plain(victim, page);
+            self.evictions += 1;
             return Ok(victim);
         }
-        self.evict_any(below, access)
+        self.evict_any(page, frames, io, below)
     }
 
     #[inline(never)]
     fn evict_any(
         &mut self,
+        page: BufferPage,
+        frames: &mut Frames,
+        io: &mut Io,
         below: &mut impl Backend,
-        access: Access,
-    ) -> Result<Frame, Box<StackError>> {
+    ) -> Result<Frame, Box<NoRoom>> {
         let padded = std::mem::take(&mut self.victims.padded);
         let mut victims = std::mem::take(&mut self.victims.others);
         victims.extend(self.victims.first.take());
-        if let Err(broken) = self.check_and_sort(&mut victims) {
-            self.frames.failure.take().map_err(StackError::from)?;
-            return Err(Box::new(broken.into()));
+        if let Err(broken) = check_and_sort(frames, &mut victims) {
+            let error = frames.failure.take().map_or_else(StackError::from, |()| broken.into());
+            return Err(Box::new(NoRoom { error, frame: None }));
         }
         for &frame in &victims {
-            let (page, dirty) = (self.frames.page(frame), self.frames.is_dirty(frame));
-            self.record(below, |layer| Event::Evicted { layer, page, dirty });
+            let (page, dirty) = (frames.page(frame), frames.is_dirty(frame));
+            io.record(below, |layer| Event::Evicted { layer, page, dirty });
         }
-        let written = self.write_victims(below, &victims, padded);
-        let frame = self.hand_over(below, &victims, access, written);
+        let written = io.write_victims(below, frames, &victims, padded);
+        let frame = self.replace(&victims, page, frames, written);
         victims.clear();
         self.victims.others = victims;
         frame
     }
 
     /// Frees the victims' frames whether or not they were `written`: the policy has let them go.
-    #[inline(never)]
-    fn hand_over(
+    fn replace(
         &mut self,
-        below: &impl Backend,
         victims: &[Frame],
-        access: Access,
+        page: BufferPage,
+        frames: &mut Frames,
         written: Result<(), StackError>,
-    ) -> Result<Frame, Box<StackError>> {
-        for &frame in victims {
-            self.frames.vacate(frame);
-        }
-        self.counters.evictions += victims.len() as u64;
-        let frame = self.frames.occupy(access.page);
-        written.inspect_err(|_| self.abandon(below, frame, access))?;
-        Ok(frame)
+    ) -> Result<Frame, Box<NoRoom>> {
+        victims.iter().for_each(|&frame| frames.vacate(frame));
+        self.evictions += victims.len() as u64;
+        let frame = frames.occupy(page);
+        written.map(|()| frame).map_err(|error| Box::new(NoRoom { error, frame: Some(frame) }))
     }
+}
 
-    fn check_and_sort(&self, victims: &mut [Frame]) -> Result<(), BrokenInvariant> {
-        invariant!(!victims.is_empty(), "the policy named no victim");
-        let resident = victims.iter().all(|&frame| self.frames.is_occupied(frame));
-        invariant!(resident, "the policy named a victim that is not resident");
-        self.frames.sort_by_page(victims);
-        invariant!(victims.is_sorted_by(|a, b| a != b), "the policy named a victim twice");
-        Ok(())
-    }
+fn check_and_sort(frames: &Frames, victims: &mut [Frame]) -> Result<(), BrokenInvariant> {
+    invariant!(!victims.is_empty(), "the policy named no victim");
+    let resident = victims.iter().all(|&frame| frames.is_occupied(frame));
+    invariant!(resident, "the policy named a victim that is not resident");
+    frames.sort_by_page(victims);
+    invariant!(victims.is_sorted_by(|a, b| a != b), "the policy named a victim twice");
+    Ok(())
 }

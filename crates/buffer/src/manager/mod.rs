@@ -1,15 +1,13 @@
 //! The buffer manager: everything about a buffer but the choice of victims.
 
+mod batch;
 mod cache;
+mod counters;
 mod eviction;
-mod failure;
-mod frames;
-mod layout;
-mod lookup;
-mod replay;
+mod io;
+mod prefetch;
 mod requests;
 mod stranded;
-mod write_back;
 
 use std::fmt;
 
@@ -20,28 +18,8 @@ use flashlab_core::{
 };
 
 use self::cache::Cache;
-pub(crate) use self::frames::Frames;
+pub use self::counters::BufferCounters;
 use crate::{BufferError, BufferSpec, BuildError, ListView, OnFlush};
-
-/// What a buffer has done since it was built, in buffer pages.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BufferCounters {
-    /// References to a resident page.
-    pub hits: u64,
-    /// All other references.
-    pub misses: u64,
-    /// The misses on a page never referenced before, which no policy can avoid.
-    pub first_references: u64,
-    /// Pages read from the layer below: for a miss, cached or not, or as padding.
-    pub fetches: u64,
-    /// Dirty pages written to the layer below.
-    pub write_backs: u64,
-    /// Other pages written to complete an erase block.
-    pub padding_writes: u64,
-    /// Pages that left to make room.
-    pub evictions: u64,
-}
 
 /// A write-back cache over another [`Backend`], addressed like it in NAND pages.
 ///
@@ -68,6 +46,7 @@ pub struct BufferCounters {
 pub struct Buffer<B> {
     cache: Option<Cache>,
     below: B,
+    short_cuts: bool,
 }
 
 impl<B: Backend> Buffer<B> {
@@ -81,18 +60,18 @@ impl<B: Backend> Buffer<B> {
 
     /// Like [`new`](Self::new), but an error of the policy's builder stays intact.
     pub fn build(spec: &BufferSpec, below: B) -> Result<Self, BuildError> {
-        Ok(Self { cache: Some(Cache::new(spec, &below)?), below })
+        Ok(Self { cache: Some(Cache::new(spec, &below)?), ..Self::absent(below) })
     }
 
     /// Takes the error that the policy gave to [`View::fail`](crate::View::fail), if any. A drain, a
     /// flush and an eviction without a proper victim do so too.
     pub fn check_policy(&mut self) -> Result<(), MemberError> {
-        self.cache.as_mut().map_or(Ok(()), |cache| cache.frames.failure.take())
+        self.cache.as_mut().map_or(Ok(()), Cache::check_policy)
     }
 
     /// No buffer at all: every call goes straight to `below`.
     pub fn absent(below: B) -> Self {
-        Self { cache: None, below }
+        Self { cache: None, short_cuts: below.shape().short_cuts, below }
     }
 
     /// The layer below.
@@ -119,18 +98,29 @@ impl<B: Backend> Buffer<B> {
 
     /// The counts so far, or `None` if the buffer is absent.
     pub fn counters(&self) -> Option<BufferCounters> {
-        self.cache.as_ref().map(|cache| cache.counters)
+        self.cache.as_ref().map(Cache::counters)
     }
 
     /// Whether the buffer was ever full, or has had to evict.
     pub fn has_filled(&self) -> bool {
-        let filled = |cache: &Cache| cache.frames.was_ever_full() || cache.counters.evictions > 0;
-        self.cache.as_ref().is_some_and(filled)
+        self.cache.as_ref().is_some_and(Cache::has_filled)
     }
 
     /// The policy's lists as they stand. It takes time in proportion to the buffer.
     pub fn lists(&self) -> Vec<ListView> {
         self.cache.as_ref().map(Cache::lists).unwrap_or_default()
+    }
+
+    /// Asks for the memory that later accesses will need. Call it before each access, whose place
+    /// among `accesses` is `index`. It changes no result.
+    pub fn look_ahead(&self, accesses: &[PageAccess], index: usize) {
+        if index.is_multiple_of(prefetch::GROUP) && self.short_cuts {
+            let upcoming = accesses.get(index..).unwrap_or_default();
+            match &self.cache {
+                Some(cache) => cache.look_ahead(&self.below, upcoming),
+                None => self.below.prefetch(prefetch::group(upcoming, 2)),
+            }
+        }
     }
 }
 
@@ -142,7 +132,7 @@ impl<B: Backend> Backend for Buffer<B> {
     #[inline(always)]
     fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
         match &mut self.cache {
-            Some(cache) => cache.read(&mut self.below, first, count, out),
+            Some(cache) => requests::read(cache, &mut self.below, first, count, out),
             None => self.below.read(first, count, out),
         }
     }
@@ -150,23 +140,27 @@ impl<B: Backend> Backend for Buffer<B> {
     #[inline(always)]
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         match &mut self.cache {
-            Some(cache) => cache.write(&mut self.below, pages, data),
+            Some(cache) => requests::write(cache, &mut self.below, pages, data),
             None => self.below.write(pages, data),
         }
     }
 
     fn replay(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
-        match self.cache {
-            Some(_) => self.replay_cached(accesses),
-            None => self.below.replay(accesses),
+        if self.cache.is_none() {
+            return self.below.replay(accesses);
         }
+        let page_bytes = self.shape().page_bytes;
+        for (done, access) in accesses.iter().enumerate() {
+            self.look_ahead(accesses, done);
+            access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;
+        }
+        Ok(())
     }
 
-    #[inline]
     fn prefetch(&self, accesses: &[PageAccess]) {
-        let Some(Cache { frames, .. }) = &self.cache else { return self.below.prefetch(accesses) };
-        for access in accesses {
-            frames.lookup.prefetch(frames.layout.buffer_page(access.page().0));
+        match &self.cache {
+            Some(cache) => cache.prefetch(accesses),
+            None => self.below.prefetch(accesses),
         }
     }
 
@@ -178,7 +172,7 @@ impl<B: Backend> Backend for Buffer<B> {
     }
 
     fn flush(&mut self) -> Result<(), StackError> {
-        if self.cache.as_ref().is_some_and(|cache| cache.on_flush == OnFlush::WriteBack) {
+        if self.cache.as_ref().is_some_and(|cache| cache.on_flush() == OnFlush::WriteBack) {
             self.drain()?;
         }
         self.check_policy()?;
@@ -196,14 +190,13 @@ impl<B: Backend> Backend for Buffer<B> {
         }
     }
 
-    #[inline]
     fn events(&mut self) -> &mut EventLog {
         self.below.events()
     }
 
     fn observe(&mut self, enabled: bool) {
         if let Some(cache) = &mut self.cache {
-            cache.observed = enabled;
+            cache.observe(enabled);
         }
         self.below.observe(enabled);
     }

@@ -5,11 +5,9 @@ use std::ops::Range;
 
 use flashlab_core::{Backend, StackError};
 
-use super::BufferCounters;
-use super::frames::Frames;
-use super::layout::Layout;
-use super::write_back::Batch;
+use super::batch::Batch;
 use crate::Frame;
+use crate::frames::{Frames, Layout};
 
 /// The dirty NAND pages of an eviction that failed, with their contents.
 ///
@@ -29,26 +27,21 @@ impl Stranded {
         }
     }
 
-    /// Tries once more to write them, if there are any.
     #[inline]
-    pub(super) fn retry(
-        &mut self,
-        below: &mut impl Backend,
-        layout: &Layout,
-        counters: &mut BufferCounters,
-    ) -> Result<(), StackError> {
-        if !self.0.is_empty() {
-            counters.write_backs += self.write(below, layout)?;
-        }
-        Ok(())
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// Returns the number of buffer pages written.
     #[cold]
-    fn write(&mut self, below: &mut impl Backend, layout: &Layout) -> Result<u64, StackError> {
+    pub(super) fn write(
+        &mut self,
+        below: &mut impl Backend,
+        layout: &Layout,
+    ) -> Result<u64, StackError> {
         let mut batch = Batch::default();
         for (&page, contents) in &self.0 {
-            batch.add(layout, page..page + 1).copy_from_slice(contents);
+            batch.add_copy(layout, page..page + 1, contents);
         }
         batch.send(below)?;
         let written = std::mem::take(&mut self.0);
@@ -58,7 +51,6 @@ impl Stranded {
     }
 
     /// Corrects `out`, which holds `nand_pages` as the layer below has them.
-    #[inline]
     pub(super) fn overlay(&self, nand_pages: &Range<u64>, out: &mut [u8]) {
         for (&page, contents) in self.0.range(nand_pages.clone()) {
             let start = (page - nand_pages.start) as usize * contents.len();

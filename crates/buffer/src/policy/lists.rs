@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use flashlab_core::BufferPage;
 
 use crate::Frame;
-use crate::manager::Frames;
+use crate::frames::Frames;
 
 /// One page of a [`ListView`]. It displays as `7`, with `*` if dirty and any note in brackets.
 #[derive(Debug, Clone, PartialEq, Eq)]

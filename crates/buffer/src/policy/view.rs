@@ -5,7 +5,7 @@ use flashlab_core::{Backend, BufferPage, LogicalPage};
 
 use crate::Frame;
 use crate::collections::List;
-use crate::manager::Frames;
+use crate::frames::Frames;
 
 /// The buffer as a policy sees it.
 pub struct View<'a> {

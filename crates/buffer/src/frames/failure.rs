@@ -14,7 +14,7 @@ impl Failure {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
     }
 
-    pub(super) fn take(&mut self) -> Result<(), MemberError> {
+    pub(crate) fn take(&mut self) -> Result<(), MemberError> {
         self.0.get_mut().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
     }
 }

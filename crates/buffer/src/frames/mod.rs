@@ -1,15 +1,19 @@
 //! Which page each frame holds, what it contains, and which parts of it are dirty.
 
+mod failure;
+mod layout;
+mod lookup;
+
 use std::ops::Range;
 
 use bitvec::vec::BitVec;
-use flashlab_core::{BrokenInvariant, BufferPage, LogicalPage, invariant};
+use flashlab_core::{BrokenInvariant, BufferPage, LogicalPage, PageWrite, invariant};
 
-use super::failure::Failure;
-use super::layout::Layout;
-use super::lookup::Lookup;
+use self::failure::Failure;
+pub(crate) use self::layout::{Layout, overlap};
+use self::lookup::Lookup;
 use crate::collections::{Id, Numbered};
-use crate::{BufferError, Frame, Setup};
+use crate::{BufferError, Frame};
 
 /// No page has this number, since an address space ends at or before it.
 const VACANT: BufferPage = BufferPage(u64::MAX);
@@ -30,7 +34,7 @@ pub(crate) struct Frames {
     pub(crate) failure: Failure,
     capacity: u32,
     resident: u32,
-    pub(super) lookup: Lookup,
+    lookup: Lookup,
     pages: Vec<BufferPage>,
     marks: Vec<Marks>,
     free: Vec<Frame>,
@@ -42,9 +46,13 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
-    pub(super) fn new(setup: &Setup) -> Result<Self, BufferError> {
-        let layout = Layout::new(&setup.shape, setup.pages_per_frame());
-        let usable = setup.pages().unwrap_or(u64::MAX).min(setup.frames().into());
+    /// At most `capacity` frames, for an address space of `pages` buffer pages.
+    pub(crate) fn new(
+        layout: Layout,
+        capacity: u32,
+        pages: Option<u64>,
+    ) -> Result<Self, BufferError> {
+        let usable = pages.unwrap_or(u64::MAX).min(capacity.into());
         let bytes = (usable * layout.pages_per_frame).saturating_mul(layout.width as u64);
         let mut contents = Vec::new();
         contents.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX)).map_err(|_| {
@@ -56,9 +64,9 @@ impl Frames {
             layout,
             now: 0,
             failure: Failure::default(),
-            capacity: setup.frames(),
+            capacity,
             resident: 0,
-            lookup: Lookup::new(setup.pages()),
+            lookup: Lookup::new(pages),
             pages: Vec::new(),
             marks: Vec::new(),
             free: Vec::new(),
@@ -78,7 +86,7 @@ impl Frames {
         self.resident == self.capacity
     }
 
-    pub(super) fn was_ever_full(&self) -> bool {
+    pub(crate) fn was_ever_full(&self) -> bool {
         self.pages.len() == self.capacity as usize
     }
 
@@ -87,20 +95,26 @@ impl Frames {
         self.lookup.find(page)
     }
 
+    /// Says whether this is the first reference to `page`, which must not be resident.
     #[inline]
-    pub(super) fn is_occupied(&self, frame: Frame) -> bool {
-        self.pages.get(place(frame)).is_some_and(|&page| page != VACANT)
+    pub(crate) fn note_miss(&mut self, page: BufferPage) -> bool {
+        self.lookup.note_miss(page)
+    }
+
+    #[inline]
+    pub(crate) fn is_occupied(&self, frame: Frame) -> bool {
+        self.pages.get(index_of(frame)).is_some_and(|&page| page != VACANT)
     }
 
     #[inline]
     pub(crate) fn page(&self, frame: Frame) -> BufferPage {
-        self.pages[place(frame)]
+        self.pages[index_of(frame)]
     }
 
     #[inline]
     pub(crate) fn prefetch(&self, frame: Frame) {
-        flashlab_core::prefetch(self.pages.get(place(frame)));
-        flashlab_core::prefetch(self.marks.get(place(frame)));
+        flashlab_core::prefetch(self.pages.get(index_of(frame)));
+        flashlab_core::prefetch(self.marks.get(index_of(frame)));
     }
 
     #[inline]
@@ -110,8 +124,8 @@ impl Frames {
 
     /// The page in `frame`, if there is one and it [is plain](Layout::is_plain).
     #[inline]
-    pub(super) fn plain_page(&self, frame: Frame) -> Option<LogicalPage> {
-        let page = LogicalPage(self.pages.get(place(frame))?.0);
+    pub(crate) fn plain_page(&self, frame: Frame) -> Option<LogicalPage> {
+        let page = LogicalPage(self.pages.get(index_of(frame))?.0);
         self.layout.is_plain(page).then_some(page)
     }
 
@@ -126,12 +140,12 @@ impl Frames {
 
     #[inline]
     pub(crate) fn is_dirty(&self, frame: Frame) -> bool {
-        self.marks[place(frame)].dirty
+        self.marks[index_of(frame)].dirty
     }
 
     /// The frames that hold any of `pages`, in ascending order of page. It takes time in
     /// proportion to the range or to the buffer, whichever is smaller.
-    pub(super) fn holding(&self, pages: Range<u64>) -> Vec<Frame> {
+    pub(crate) fn holding(&self, pages: Range<u64>) -> Vec<Frame> {
         if pages.end - pages.start <= self.pages.len() as u64 {
             return pages.filter_map(|page| self.find(BufferPage(page))).collect();
         }
@@ -141,20 +155,28 @@ impl Frames {
         frames
     }
 
-    pub(super) fn occupied(&self) -> impl Iterator<Item = Frame> + '_ {
+    pub(crate) fn occupied(&self) -> impl Iterator<Item = Frame> + '_ {
         let all = (1..=self.pages.len() as u32).filter_map(Frame::numbered);
         all.filter(|&frame| self.is_occupied(frame))
     }
 
-    pub(super) fn sort_by_page(&self, frames: &mut [Frame]) {
+    pub(crate) fn sort_by_page(&self, frames: &mut [Frame]) {
         frames.sort_unstable_by_key(|&frame| self.page(frame));
+    }
+
+    /// Splits `frames`, which ascend by page, where the first erase block among them ends.
+    #[inline]
+    pub(crate) fn split_off_block<'a>(&self, frames: &'a [Frame]) -> (&'a [Frame], &'a [Frame]) {
+        let mut blocks =
+            frames.chunk_by(|&a, &b| self.layout.share_a_block(self.page(a), self.page(b)));
+        frames.split_at(blocks.next().map_or(0, <[Frame]>::len))
     }
 
     /// Gives `page` a clean frame with arbitrary contents. The buffer must not be full.
     #[inline]
-    pub(super) fn occupy(&mut self, page: BufferPage) -> Frame {
+    pub(crate) fn occupy(&mut self, page: BufferPage) -> Frame {
         let frame = self.free.pop().unwrap_or_else(|| self.add_frame());
-        self.pages[place(frame)] = page;
+        self.pages[index_of(frame)] = page;
         self.lookup.insert(page, frame);
         self.resident += 1;
         frame
@@ -174,9 +196,9 @@ impl Frames {
 
     /// Drops the page in `frame`, dirty or not.
     #[inline]
-    pub(super) fn vacate(&mut self, frame: Frame) {
+    pub(crate) fn vacate(&mut self, frame: Frame) {
         self.mark_clean(frame);
-        let page = std::mem::replace(&mut self.pages[place(frame)], VACANT);
+        let page = std::mem::replace(&mut self.pages[index_of(frame)], VACANT);
         self.lookup.remove(page);
         self.resident -= 1;
         self.free.push(frame);
@@ -184,62 +206,70 @@ impl Frames {
 
     /// [`vacate`](Self::vacate) and [`occupy`](Self::occupy) in one, for a plain page.
     #[inline]
-    pub(super) fn replace_plain(&mut self, frame: Frame, page: BufferPage) {
-        let old = std::mem::replace(&mut self.pages[place(frame)], page);
-        self.marks[place(frame)].dirty = false;
+    pub(crate) fn replace_plain(&mut self, frame: Frame, page: BufferPage) {
+        let old = std::mem::replace(&mut self.pages[index_of(frame)], page);
+        self.marks[index_of(frame)].dirty = false;
         self.lookup.remove(old);
         self.lookup.insert(page, frame);
     }
 
     /// What `frame` holds for `nand_pages`, which must be among its own.
     #[inline]
-    pub(super) fn contents(&self, frame: Frame, nand_pages: &Range<u64>) -> &[u8] {
+    pub(crate) fn contents(&self, frame: Frame, nand_pages: &Range<u64>) -> &[u8] {
         &self.contents[self.bytes(frame, nand_pages)]
     }
 
     #[inline]
-    pub(super) fn contents_mut(&mut self, frame: Frame, nand_pages: &Range<u64>) -> &mut [u8] {
+    pub(crate) fn contents_mut(&mut self, frame: Frame, nand_pages: &Range<u64>) -> &mut [u8] {
         let bytes = self.bytes(frame, nand_pages);
         &mut self.contents[bytes]
     }
 
+    /// Carries out writes that all fall into `frame`.
+    #[inline(always)]
+    pub(crate) fn write(&mut self, frame: Frame, writes: &[PageWrite], data: &[u8]) {
+        let Layout { payload, width, .. } = self.layout;
+        for (index, write) in writes.iter().enumerate() {
+            let page = write.page.0;
+            self.mark_dirty(frame, page);
+            if !data.is_empty() {
+                let old = self.contents_mut(frame, &(page..page + 1));
+                payload.overlay(old, &data[index * width..][..width], write.bytes());
+            }
+        }
+    }
+
     #[inline]
-    pub(super) fn mark_dirty(&mut self, frame: Frame, nand_page: u64) {
+    pub(crate) fn mark_dirty(&mut self, frame: Frame, nand_page: u64) {
         if self.has_sub_pages() {
             let bit = self.position(frame, nand_page);
             self.dirty_bits.set(bit, true);
         }
-        self.mark_frame_dirty(frame);
-    }
-
-    /// All that is needed where a frame is one NAND page.
-    #[inline]
-    pub(super) fn mark_frame_dirty(&mut self, frame: Frame) {
         let marks = Marks { dirty: true, in_dirty_log: true };
-        if !std::mem::replace(&mut self.marks[place(frame)], marks).in_dirty_log {
+        if !std::mem::replace(&mut self.marks[index_of(frame)], marks).in_dirty_log {
             self.dirty_log.push(frame);
         }
     }
 
     #[inline]
-    pub(super) fn mark_clean(&mut self, frame: Frame) {
+    pub(crate) fn mark_clean(&mut self, frame: Frame) {
         if self.has_sub_pages() {
             self.mark_sub_pages_clean(frame, &self.layout.nand_pages(self.page(frame)));
         }
-        self.marks[place(frame)].dirty = false;
+        self.marks[index_of(frame)].dirty = false;
     }
 
     /// Only for frames of several NAND pages.
-    pub(super) fn mark_sub_pages_clean(&mut self, frame: Frame, nand_pages: &Range<u64>) {
+    pub(crate) fn mark_sub_pages_clean(&mut self, frame: Frame, nand_pages: &Range<u64>) {
         if self.is_dirty(frame) {
             let bits = self.positions(frame, nand_pages);
             self.dirty_bits[bits].fill(false);
-            self.marks[place(frame)].dirty = self.dirty_pages(frame) > 0;
+            self.marks[index_of(frame)].dirty = self.dirty_pages(frame) > 0;
         }
     }
 
     #[inline]
-    pub(super) fn is_page_dirty(&self, frame: Frame, nand_page: u64) -> bool {
+    pub(crate) fn is_page_dirty(&self, frame: Frame, nand_page: u64) -> bool {
         if self.has_sub_pages() {
             self.dirty_bits[self.position(frame, nand_page)]
         } else {
@@ -248,9 +278,9 @@ impl Frames {
     }
 
     /// The dirty frames, in ascending order of page.
-    pub(super) fn dirty(&mut self) -> Vec<Frame> {
+    pub(crate) fn dirty(&mut self) -> Vec<Frame> {
         self.dirty_log.retain(|&frame| {
-            let marks = &mut self.marks[place(frame)];
+            let marks = &mut self.marks[index_of(frame)];
             marks.in_dirty_log = marks.dirty;
             marks.dirty
         });
@@ -268,7 +298,7 @@ impl Frames {
     #[inline]
     fn position(&self, frame: Frame, nand_page: u64) -> usize {
         let pages = self.layout.pages_per_frame;
-        place(frame) * pages as usize + (nand_page - self.page(frame).0 * pages) as usize
+        index_of(frame) * pages as usize + (nand_page - self.page(frame).0 * pages) as usize
     }
 
     #[inline]
@@ -285,7 +315,7 @@ impl Frames {
         positions.start * self.layout.width..positions.end * self.layout.width
     }
 
-    pub(super) fn check(&self) -> Result<(), BrokenInvariant> {
+    pub(crate) fn check(&self) -> Result<(), BrokenInvariant> {
         let (resident, made) = (self.resident as usize, self.pages.len());
         invariant!(
             made <= self.capacity as usize,
@@ -298,7 +328,7 @@ impl Frames {
         invariant!(logged == self.dirty_log.len(), "the log of dirty frames is out of step");
         for frame in self.occupied() {
             let (page, Marks { dirty, in_dirty_log }) =
-                (self.page(frame), self.marks[place(frame)]);
+                (self.page(frame), self.marks[index_of(frame)]);
             invariant!(self.find(page) == Some(frame), "the lookup has lost page {page}");
             invariant!(in_dirty_log || !dirty, "a flush would miss page {page}");
             invariant!(
@@ -310,7 +340,8 @@ impl Frames {
     }
 }
 
+/// Frames count from 1.
 #[inline]
-fn place(frame: Frame) -> usize {
+fn index_of(frame: Frame) -> usize {
     frame.index() - 1
 }

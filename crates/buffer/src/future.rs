@@ -43,7 +43,6 @@ impl Future {
     }
 
     /// The number of the next reference to the same page as reference `now`, counting from 0.
-    #[inline]
     pub fn next_use(&self, now: u64) -> Option<u64> {
         let gap = *self.gaps.get(usize::try_from(now).ok()?)?;
         (gap > 0).then(|| now + u64::from(gap))

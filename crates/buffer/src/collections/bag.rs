@@ -22,7 +22,6 @@ impl Bag {
     }
 
     /// Whether `frame` is a member.
-    #[inline]
     pub fn contains(&self, frame: Frame) -> bool {
         self.places[frame].is_some()
     }
@@ -33,7 +32,6 @@ impl Bag {
     }
 
     /// Adds `frame` unless it is a member.
-    #[inline]
     pub fn insert(&mut self, frame: Frame) {
         if !self.contains(frame) {
             self.places[frame] = Some(self.len());
@@ -42,7 +40,6 @@ impl Bag {
     }
 
     /// Takes `frame` out, and says whether it was a member.
-    #[inline]
     pub fn remove(&mut self, frame: Frame) -> bool {
         let Some(place) = self.places[frame].take() else { return false };
         self.members.swap_remove(place as usize);
@@ -53,13 +50,11 @@ impl Bag {
     }
 
     /// The member that is cheapest to remove.
-    #[inline]
     pub fn any(&self) -> Option<Frame> {
         self.members.last().copied()
     }
 
     /// A random member, which stays in the bag.
-    #[inline]
     pub fn draw(&self, random: &mut Random) -> Option<Frame> {
         self.members.get(random.below(self.len()) as usize).copied()
     }

@@ -22,7 +22,6 @@ impl<T> Directory<T> {
     }
 
     /// The number of entries.
-    #[inline]
     pub fn len(&self) -> u32 {
         (self.entries.len() - self.free.len()) as u32
     }
@@ -33,19 +32,16 @@ impl<T> Directory<T> {
     }
 
     /// The slot of `key`.
-    #[inline]
     pub fn find(&self, key: u64) -> Option<Slot> {
         Slot::numbered(self.slots.get(key))
     }
 
     /// The key in `slot`.
-    #[inline]
     pub fn key(&self, slot: Slot) -> u64 {
         self.entries[slot.index() - 1].0
     }
 
     /// Adds `key`, which must be absent.
-    #[inline]
     pub fn insert(&mut self, key: u64, value: T) -> Slot {
         debug_assert!(self.find(key).is_none(), "{key} is in the directory already");
         let slot = if let Some(slot) = self.free.pop() {
@@ -61,7 +57,6 @@ impl<T> Directory<T> {
     }
 
     /// Removes the entry in `slot`, which must be in use.
-    #[inline]
     pub fn remove(&mut self, slot: Slot) {
         debug_assert!(self.find(self.key(slot)) == Some(slot), "{slot:?} is not in use");
         self.slots.set(self.key(slot), 0);
@@ -69,13 +64,11 @@ impl<T> Directory<T> {
     }
 
     /// Asks for the memory of pages that will be looked up soon.
-    #[inline]
     pub(crate) fn prefetch(&self, pages: &[flashlab_core::BufferPage]) {
         pages.iter().for_each(|page| self.slots.prefetch(page.0));
     }
 
     /// Asks for the memory that removing the two oldest of `order` would touch.
-    #[inline]
     pub(crate) fn prefetch_oldest(&self, order: &super::List<Slot>) {
         if let Some(oldest) = order.oldest() {
             self.prefetch_entry(order.newer(oldest));
@@ -84,7 +77,6 @@ impl<T> Directory<T> {
     }
 
     /// Asks for the memory of an entry that will be used soon.
-    #[inline]
     pub(crate) fn prefetch_entry(&self, slot: Option<Slot>) {
         flashlab_core::prefetch(self.entries.get(slot.map_or(0, |slot| slot.index() - 1)));
     }
@@ -93,14 +85,12 @@ impl<T> Directory<T> {
 impl<T> Index<Slot> for Directory<T> {
     type Output = T;
 
-    #[inline]
     fn index(&self, slot: Slot) -> &T {
         &self.entries[slot.index() - 1].1
     }
 }
 
 impl<T> IndexMut<Slot> for Directory<T> {
-    #[inline]
     fn index_mut(&mut self, slot: Slot) -> &mut T {
         &mut self.entries[slot.index() - 1].1
     }

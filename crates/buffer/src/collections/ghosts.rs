@@ -19,19 +19,16 @@ impl<T: Copy> GhostList<T> {
     }
 
     /// The number of ghosts.
-    #[inline]
     pub fn len(&self) -> u32 {
         self.order.len()
     }
 
     /// Whether there are no ghosts.
-    #[inline]
     pub fn is_empty(&self) -> bool {
         self.order.is_empty()
     }
 
     /// Whether `page` is a ghost.
-    #[inline]
     pub fn contains(&self, page: BufferPage) -> bool {
         self.directory.find(page.0).is_some()
     }
@@ -42,25 +39,21 @@ impl<T: Copy> GhostList<T> {
     }
 
     /// Puts `page`, which must not be a ghost, at the new end.
-    #[inline]
     pub fn append(&mut self, page: BufferPage, value: T) {
         self.order.append(self.directory.insert(page.0, value));
     }
 
     /// Takes `page` out, and returns its value if it was a ghost.
-    #[inline]
     pub fn take(&mut self, page: BufferPage) -> Option<T> {
         self.directory.find(page.0).map(|slot| self.release(slot))
     }
 
     /// Takes out the oldest ghost.
-    #[inline]
     pub fn pop_oldest(&mut self) -> Option<T> {
         self.order.oldest().map(|slot| self.release(slot))
     }
 
     /// Drops the oldest ghosts until at most `limit` remain.
-    #[inline]
     pub fn truncate(&mut self, limit: u32) {
         while self.len() > limit {
             self.pop_oldest();
@@ -69,12 +62,10 @@ impl<T: Copy> GhostList<T> {
     }
 
     /// Asks for the memory of pages that will be looked up soon; see [`Policy::prefetch`](crate::Policy::prefetch).
-    #[inline]
     pub fn prefetch(&self, pages: &[BufferPage]) {
         self.directory.prefetch(pages);
     }
 
-    #[inline]
     fn release(&mut self, slot: Slot) -> T {
         let value = self.directory[slot];
         self.order.remove(slot);

@@ -31,13 +31,11 @@ impl<K: Copy + PartialOrd, I: Id> Heap<K, I> {
     }
 
     /// The key of `id`, if it is a member.
-    #[inline]
     pub fn key(&self, id: I) -> Option<K> {
         self.places[id].map(|place| self.entries[place as usize].0)
     }
 
     /// The member with the lowest key.
-    #[inline]
     pub fn lowest(&self) -> Option<I> {
         self.entries.first().map(|&(_, id)| id)
     }
@@ -93,7 +91,6 @@ impl<K: Copy + PartialOrd, I: Id> Heap<K, I> {
         self.put(place, entry);
     }
 
-    #[inline]
     fn lowest_child(&self, place: usize) -> Option<usize> {
         let first = place * CHILDREN + 1;
         (first..self.entries.len().min(first + CHILDREN)).reduce(|best, next| {
@@ -101,7 +98,6 @@ impl<K: Copy + PartialOrd, I: Id> Heap<K, I> {
         })
     }
 
-    #[inline]
     fn put(&mut self, place: usize, entry: (K, I)) {
         self.entries[place] = entry;
         self.places[entry.1] = Some(place as u32);

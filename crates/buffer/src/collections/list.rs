@@ -31,43 +31,36 @@ impl<I> Default for List<I> {
 
 impl<I: Id> List<I> {
     /// The number of members.
-    #[inline]
     pub fn len(&self) -> u32 {
         self.len
     }
 
     /// Whether it has no members.
-    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
     /// Whether `id` is a member.
-    #[inline]
     pub fn contains(&self, id: I) -> bool {
         self.link(id).is_some()
     }
 
     /// The member at the old end.
-    #[inline]
     pub fn oldest(&self) -> Option<I> {
         I::numbered(self.links[ENDS as usize].newer)
     }
 
     /// The member at the new end.
-    #[inline]
     pub fn newest(&self) -> Option<I> {
         I::numbered(self.links[ENDS as usize].older)
     }
 
     /// The neighbour of `id` toward the new end.
-    #[inline]
     pub fn newer(&self, id: I) -> Option<I> {
         I::numbered(self.link(id)?.newer)
     }
 
     /// The neighbour of `id` toward the old end.
-    #[inline]
     pub fn older(&self, id: I) -> Option<I> {
         I::numbered(self.link(id)?.older)
     }
@@ -85,7 +78,6 @@ impl<I: Id> List<I> {
     }
 
     /// Puts `id` at the old end, whether or not it was a member.
-    #[inline]
     pub fn prepend(&mut self, id: I) {
         self.insert_after(None, id);
     }
@@ -94,7 +86,6 @@ impl<I: Id> List<I> {
     ///
     /// # Panics
     /// If `anchor` is `id` or no member.
-    #[inline]
     pub fn insert_after(&mut self, anchor: Option<I>, id: I) {
         assert!(anchor.is_none_or(|anchor| anchor != id && self.contains(anchor)));
         self.detach(id);
@@ -103,7 +94,6 @@ impl<I: Id> List<I> {
     }
 
     /// Takes `id` out, and says whether it was a member.
-    #[inline]
     pub fn remove(&mut self, id: I) -> bool {
         let Some(link) = self.link(id) else { return false };
         self.bridge(link);
@@ -112,7 +102,6 @@ impl<I: Id> List<I> {
     }
 
     /// Takes out the member at the old end.
-    #[inline]
     pub fn pop_oldest(&mut self) -> Option<I> {
         let id = self.oldest()?;
         self.remove(id);
@@ -120,7 +109,6 @@ impl<I: Id> List<I> {
     }
 
     /// Takes out the member at the new end.
-    #[inline]
     pub fn pop_newest(&mut self) -> Option<I> {
         let id = self.newest()?;
         self.remove(id);
@@ -128,7 +116,6 @@ impl<I: Id> List<I> {
     }
 
     /// Asks for the memory of ids that will be moved soon; see [`Policy::prefetch`](crate::Policy::prefetch).
-    #[inline]
     pub fn prefetch(&self, ids: &[Option<I>]) {
         for link in ids.iter().filter_map(|id| self.links.get(id.map_or(0, I::index))) {
             // A move stores into both neighbours, and stores that miss the cache hold up all later ones.
@@ -137,7 +124,6 @@ impl<I: Id> List<I> {
         }
     }
 
-    #[inline]
     fn link(&self, id: I) -> Option<Link> {
         self.links.get(id.index()).copied().filter(|link| link.older != UNLINKED.older)
     }
@@ -157,7 +143,6 @@ impl<I: Id> List<I> {
         self.links.resize(id.index() + 1, UNLINKED);
     }
 
-    #[inline]
     fn bridge(&mut self, Link { older, newer }: Link) {
         let links = self.links.as_mut_slice();
         links[older as usize].newer = newer;
@@ -165,7 +150,6 @@ impl<I: Id> List<I> {
         self.len -= 1;
     }
 
-    #[inline]
     fn attach(&mut self, number: u32, older: u32, newer: u32) {
         let links = self.links.as_mut_slice();
         links[number as usize] = Link { older, newer };

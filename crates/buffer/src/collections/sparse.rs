@@ -28,22 +28,18 @@ impl<T: Copy + Default + PartialEq> SparseArray<T> {
     }
 
     /// The entry of `key`, if it lies in the array.
-    #[inline]
     pub(crate) fn dense(&self, key: u64) -> Option<T> {
         self.dense.get(usize::try_from(key).ok()?).copied()
     }
 
-    #[inline]
     pub(crate) fn dense_mut(&mut self, key: u64) -> Option<&mut T> {
         self.dense.get_mut(usize::try_from(key).ok()?)
     }
 
-    #[inline]
     pub(crate) fn get(&self, key: u64) -> T {
         self.dense(key).unwrap_or_else(|| self.get_scattered(key))
     }
 
-    #[inline]
     pub(crate) fn set(&mut self, key: u64, value: T) {
         match self.dense_mut(key) {
             Some(entry) => *entry = value,
@@ -52,7 +48,6 @@ impl<T: Copy + Default + PartialEq> SparseArray<T> {
     }
 
     // These two stay out of line so that the array's path needs few registers.
-    #[inline]
     pub(crate) fn prefetch(&self, key: u64) {
         flashlab_core::prefetch(self.dense.get(key as usize));
     }

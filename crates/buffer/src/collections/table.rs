@@ -32,14 +32,12 @@ impl<T: Default, I> Table<T, I> {
 impl<T, I: Id> Index<I> for Table<T, I> {
     type Output = T;
 
-    #[inline]
     fn index(&self, id: I) -> &T {
         self.values.get(id.index()).unwrap_or(&self.unset)
     }
 }
 
 impl<T: Default, I: Id> IndexMut<I> for Table<T, I> {
-    #[inline]
     fn index_mut(&mut self, id: I) -> &mut T {
         let index = id.index();
         if index < self.values.len() { &mut self.values[index] } else { self.grow_to(index) }

@@ -31,39 +31,33 @@ impl WindowedList {
     }
 
     /// The frames in the window.
-    #[inline]
     pub fn window(&self) -> &List {
         &self.window
     }
 
     /// The frames newer than the window.
-    #[inline]
     pub fn recent(&self) -> &List {
         &self.recent
     }
 
     /// The oldest frame of all.
-    #[inline]
     pub fn oldest(&self) -> Option<Frame> {
         self.window.oldest().or_else(|| self.recent.oldest())
     }
 
     /// Puts `frame` at the new end, and says whether it thereby left the window.
-    #[inline]
     pub fn append(&mut self, frame: Frame) -> bool {
         self.recent.append(frame);
         self.window.remove(frame)
     }
 
     /// Takes `frame` out, and says whether it was in the window.
-    #[inline]
     pub fn remove(&mut self, frame: Frame) -> bool {
         self.recent.remove(frame);
         self.window.remove(frame)
     }
 
     /// If the window has room, moves its edge over one more frame.
-    #[inline]
     pub fn pull(&mut self) -> Option<Frame> {
         if self.window.len() >= self.size {
             return None;
@@ -72,7 +66,6 @@ impl WindowedList {
     }
 
     /// If the window is too long, moves its edge back by one frame.
-    #[inline]
     pub fn push_out(&mut self) -> Option<Frame> {
         if self.window.len() <= self.size {
             return None;

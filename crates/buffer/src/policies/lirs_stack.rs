@@ -58,7 +58,6 @@ impl LirsStack {
 
     /// Moves a resident page to the top of S. A HIR page turns LIR if it was in S, and otherwise
     /// goes to the end of Q.
-    #[inline]
     pub(super) fn hit(&mut self, frame: Frame) {
         let slot = self.slots[frame].expect("a resident page has an entry");
         if self.entries[slot] == Status::Hir(frame) {
@@ -75,7 +74,6 @@ impl LirsStack {
 
     /// Puts a new page on top of S, and says whether it was in S before. It is LIR if so, if the
     /// LIR part has room, or if `as_lir`.
-    #[inline]
     pub(super) fn admit(&mut self, frame: Frame, page: BufferPage, as_lir: bool) -> bool {
         let ghost = self.entries.find(page.0);
         let slot = ghost.unwrap_or_else(|| self.entries.insert(page.0, Status::Hir(frame)));
@@ -91,7 +89,6 @@ impl LirsStack {
     }
 
     /// The page at the bottom of S, if there is one LIR page too many.
-    #[inline]
     pub(super) fn surplus(&self) -> Option<Frame> {
         if self.lir_pages <= self.lir_limit {
             return None;
@@ -104,7 +101,6 @@ impl LirsStack {
 
     /// Makes the [`surplus`](Self::surplus) page HIR, at the end of Q. To spare it instead, give
     /// it a [`hit`](Self::hit).
-    #[inline]
     pub(super) fn demote(&mut self, frame: Frame) {
         let slot = self.slots[frame].expect("a resident page has an entry");
         self.entries[slot] = Status::Hir(frame);
@@ -114,7 +110,6 @@ impl LirsStack {
     }
 
     /// Takes out the front of Q. It stays in S, if it is there, as a ghost.
-    #[inline]
     pub(super) fn evict(&mut self) -> Option<Frame> {
         let frame = self.queue.pop_oldest()?;
         let slot = self.slots[frame].take()?;
@@ -137,7 +132,6 @@ impl LirsStack {
         self.prune();
     }
 
-    #[inline]
     pub(super) fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
         self.entries.prefetch(misses);
         for slot in hits.iter().map(|frame| frame.and_then(|frame| self.slots[frame])) {
@@ -147,13 +141,11 @@ impl LirsStack {
         self.entries.prefetch_entry(self.queue.oldest().and_then(|frame| self.slots[frame]));
     }
 
-    #[inline]
     fn make_lir(&mut self, slot: Slot, frame: Frame) {
         self.entries[slot] = Status::Lir(frame);
         self.lir_pages += 1;
     }
 
-    #[inline]
     fn bound_ghosts(&mut self, newest: Slot) {
         let Some(limit) = self.ghost_limit else { return };
         self.ghosts.append(newest);
@@ -164,14 +156,12 @@ impl LirsStack {
         }
     }
 
-    #[inline]
     fn forget(&mut self, slot: Slot) {
         self.stack.remove(slot);
         self.ghosts.remove(slot);
         self.entries.remove(slot);
     }
 
-    #[inline]
     fn prune(&mut self) {
         while let Some(bottom) = self.stack.oldest() {
             match self.entries[bottom] {

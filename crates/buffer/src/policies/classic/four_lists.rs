@@ -36,25 +36,21 @@ impl FourLists {
         }
     }
 
-    #[inline]
     pub(super) fn b1(&self) -> u32 {
         self.histories[Side::One as usize].len()
     }
 
-    #[inline]
     pub(super) fn b2(&self) -> u32 {
         self.histories[Side::Two as usize].len()
     }
 
     /// Whether a clock takes its victim from T1.
-    #[inline]
     pub(super) fn t1_is_due(&self) -> bool {
         f64::from(self.t1.len()) >= self.target.max(1.0)
     }
 
     /// If `page` is a ghost, takes it out and moves the target in favour of its side: by that
     /// side's entry in `weights` over the length of its ghost list, and by at least 1.
-    #[inline]
     pub(super) fn revive(&mut self, page: BufferPage, weights: [u32; 2]) -> Option<Side> {
         let slot = self.ghosts.find(page.0)?;
         let side = self.ghosts[slot];
@@ -68,7 +64,6 @@ impl FourLists {
     }
 
     /// Takes out the oldest page of T1 or T2, and makes it a ghost.
-    #[inline]
     pub(super) fn demote(&mut self, side: Side, view: &View) -> Option<Frame> {
         let list = if side == Side::One { &mut self.t1 } else { &mut self.t2 };
         let frame = list.pop_oldest()?;
@@ -77,7 +72,6 @@ impl FourLists {
         Some(frame)
     }
 
-    #[inline]
     pub(super) fn forget_oldest(&mut self, side: Side) {
         if let Some(slot) = self.histories[side as usize].pop_oldest() {
             self.ghosts.remove(slot);
@@ -85,7 +79,6 @@ impl FourLists {
         }
     }
 
-    #[inline]
     pub(super) fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
         // Most hits are in T2, and a look at T1's links for each would cost more than it saves.
         self.t2.prefetch(hits);
@@ -93,7 +86,6 @@ impl FourLists {
     }
 
     /// Drops a ghost if a new page would take T1 and B1 past c, or all four lists past 2c.
-    #[inline]
     pub(super) fn make_history_room(&mut self) {
         let first = self.t1.len() + self.b1();
         if first == self.frames {

@@ -21,7 +21,6 @@ pub struct Ages {
 
 impl Ages {
     /// 1 for the newest member, 2 for the one before, and so on.
-    #[inline]
     pub fn age(&self, frame: Frame) -> u32 {
         let (mut word, bit) = (self.ticket[frame] / 64, self.ticket[frame] % 64);
         let mut older = (self.in_use[word] & ((1 << bit) - 1)).count_ones();

@@ -61,13 +61,11 @@ impl CleanFirstList {
     }
 
     /// Puts `frame` at the new end. A page that is written must be appended or removed.
-    #[inline]
     pub fn append(&mut self, frame: Frame) {
         self.leave_passed(frame);
         self.ahead.append(frame);
     }
 
-    #[inline]
     pub fn remove(&mut self, frame: Frame) {
         if !self.ahead.remove(frame) {
             self.leave_passed(frame);
@@ -108,7 +106,6 @@ impl CleanFirstList {
         self.pop_oldest_clean(view).or_else(|| self.pop_oldest())
     }
 
-    #[inline]
     fn leave_passed(&mut self, frame: Frame) {
         if self.passed.remove(frame) && !self.cleaned.is_empty() {
             self.cleaned.remove(frame);

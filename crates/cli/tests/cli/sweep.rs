@@ -176,3 +176,15 @@ fn points_belong_to_the_running_binary_even_if_its_file_is_replaced() {
     assert!(log(&|| install("new")).contains("reused=2"));
     assert!(log(&|| install("new")).contains("reused=0"));
 }
+
+#[test]
+fn each_log_line_names_its_point_and_its_run() {
+    let log = Desk::new().run("sweep trace.txt --vary buffer.pages=8,16 -v").err;
+    for pages in [8, 16] {
+        let spans = format!(r#"point{{values=["{pages}"]}}:run{{traces=["trace.txt"]}}"#);
+        assert!(
+            log.lines().any(|line| line.contains(&spans) && line.contains("finished")),
+            "{log}"
+        );
+    }
+}

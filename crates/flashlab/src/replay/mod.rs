@@ -13,6 +13,8 @@ mod own_source;
 mod player;
 mod prepare;
 mod run;
+#[cfg(test)]
+mod short_cut_tests;
 mod warnings;
 
 pub(crate) use addressing::{Addressing, split_at_end};

@@ -10,6 +10,7 @@ mod lifetime;
 mod outside;
 mod registry;
 mod replay;
+mod run_loop;
 mod support;
 mod sweep;
 mod timing;

@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::{Id, Numbered, Slot, SparseArray};
+use crate::Setup;
 
 /// Gives page or block numbers a [`Slot`] each, and a value: `directory[slot]`. Slots can then be
 /// put in a [`List`](super::List) or a [`Heap`](super::Heap), as frames can.
@@ -12,13 +13,24 @@ pub struct Directory<T = ()> {
     /// The key and value of slot `n` are at `n - 1`.
     entries: Vec<(u64, T)>,
     free: Vec<Slot>,
+    short_cuts: bool,
 }
 
 impl<T> Directory<T> {
     /// An empty directory for keys below `keys`, such as [`Setup::pages`](crate::Setup::pages).
     /// The bound only serves speed.
     pub fn new(keys: Option<u64>) -> Self {
-        Self { slots: SparseArray::new(keys), entries: Vec::new(), free: Vec::new() }
+        Self {
+            slots: SparseArray::new(keys),
+            entries: Vec::new(),
+            free: Vec::new(),
+            short_cuts: true,
+        }
+    }
+
+    /// An empty directory for the pages of a buffer, which prefetches only if the buffer does.
+    pub(crate) fn of_pages(setup: &Setup) -> Self {
+        Self { short_cuts: setup.shape.short_cuts, ..Self::new(setup.pages()) }
     }
 
     /// The number of entries.
@@ -65,12 +77,14 @@ impl<T> Directory<T> {
 
     /// Asks for the memory of pages that will be looked up soon.
     pub(crate) fn prefetch(&self, pages: &[flashlab_core::BufferPage]) {
-        pages.iter().for_each(|page| self.slots.prefetch(page.0));
+        if self.short_cuts {
+            pages.iter().for_each(|page| self.slots.prefetch(page.0));
+        }
     }
 
     /// Asks for the memory that removing the two oldest of `order` would touch.
     pub(crate) fn prefetch_oldest(&self, order: &super::List<Slot>) {
-        if let Some(oldest) = order.oldest() {
+        if let Some(oldest) = order.oldest().filter(|_| self.short_cuts) {
             self.prefetch_entry(order.newer(oldest));
             self.slots.prefetch(self.key(oldest));
         }

@@ -15,7 +15,7 @@ pub struct GhostList<T = ()> {
 impl<T: Copy> GhostList<T> {
     /// An empty list.
     pub fn new(setup: &Setup) -> Self {
-        Self { directory: Directory::new(setup.pages()), order: List::default() }
+        Self { directory: Directory::of_pages(setup), order: List::default() }
     }
 
     /// The number of ghosts.

@@ -47,11 +47,11 @@ impl<T: Copy + Default + PartialEq> SparseArray<T> {
         }
     }
 
-    // These two stay out of line so that the array's path needs few registers.
     pub(crate) fn prefetch(&self, key: u64) {
         flashlab_core::prefetch(self.dense.get(key as usize));
     }
 
+    // These two stay out of line so that the array's path needs few registers.
     #[inline(never)]
     fn get_scattered(&self, key: u64) -> T {
         self.scattered.get(&key).copied().unwrap_or_default()

@@ -11,6 +11,7 @@ pub(crate) struct Layout {
     /// The length of the slice that stands for one NAND page.
     pub(crate) width: usize,
     pub(crate) pages_per_frame: u64,
+    pub(crate) short_cuts: bool,
     pages_per_block: u64,
     /// One past the last NAND page.
     end: u64,
@@ -27,6 +28,7 @@ impl Layout {
             width: shape.width(),
             pages_per_frame: pages_per_frame.into(),
             pages_per_block: shape.pages_per_block.max(1).into(),
+            short_cuts: shape.short_cuts,
             end,
             plain_end: if pages_per_frame == 1 && shape.short_cuts { end } else { 0 },
         }

@@ -115,11 +115,16 @@ impl<B: Backend> Buffer<B> {
     /// among `accesses` is `index`. It changes no result.
     pub fn look_ahead(&self, accesses: &[PageAccess], index: usize) {
         if index.is_multiple_of(prefetch::GROUP) && self.short_cuts {
-            let upcoming = accesses.get(index..).unwrap_or_default();
-            match &self.cache {
-                Some(cache) => cache.look_ahead(&self.below, upcoming),
-                None => self.below.prefetch(prefetch::group(upcoming, 2)),
-            }
+            self.look_at_groups(accesses.get(index..).unwrap_or_default());
+        }
+    }
+
+    /// Out of line, so that the check before it is small enough to join the caller's loop.
+    #[inline(never)]
+    fn look_at_groups(&self, upcoming: &[PageAccess]) {
+        match &self.cache {
+            Some(cache) => cache.look_ahead(&self.below, upcoming),
+            None => self.below.prefetch(prefetch::group(upcoming, 2)),
         }
     }
 }

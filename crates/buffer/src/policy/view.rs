@@ -43,9 +43,11 @@ impl View<'_> {
     #[inline]
     pub fn prefetch_victims(&self, list: &List) -> Option<BufferPage> {
         let next = list.oldest()?;
-        list.newer(next).into_iter().for_each(|after| self.frames.prefetch(after));
         let page = self.frames.page(next);
-        self.frames.prefetch_lookup(page);
+        if self.frames.layout.short_cuts {
+            list.newer(next).into_iter().for_each(|after| self.frames.prefetch(after));
+            self.frames.prefetch_lookup(page);
+        }
         Some(page)
     }
 

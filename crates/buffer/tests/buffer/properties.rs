@@ -233,7 +233,7 @@ fn succeeds(buffer: &mut Buffer<Disk>, op: &Op) -> bool {
     }
 }
 
-/// The first buffer takes every short cut. The second, which is hashed and observed, takes none.
+/// The first buffer takes every short cut. The second, which has contents and is hashed and observed, takes none.
 #[test]
 fn no_count_depends_on_contents_observers_hints_or_the_size_of_the_device() {
     for (policy, seed) in policies().flat_map(|policy| (0..4).map(move |seed| (policy, seed))) {
@@ -241,9 +241,11 @@ fn no_count_depends_on_contents_observers_hints_or_the_size_of_the_device() {
         let mut spec = random_spec(&mut dice, policy);
         spec.pages_per_frame = 1;
         spec.future = Some(Future::default());
-        let [mut plain, mut full] = [(64, Payload::Empty), (1 << 40, Payload::Bytes)]
-            .map(|(pages, payload)| Disk::new(BLOCK, Some(pages), payload))
-            .map(|disk| Buffer::new(spec.clone(), disk).unwrap());
+        let [mut plain, mut full] = [
+            Disk::new(BLOCK, Some(64), Payload::Empty),
+            Disk::new(BLOCK, Some(1 << 40), Payload::Bytes).without_short_cuts(),
+        ]
+        .map(|disk| Buffer::new(spec.clone(), disk).unwrap());
         full.observe(true);
         for _ in 0..400 {
             let op = random_op(&mut dice, 12, seed > 0);

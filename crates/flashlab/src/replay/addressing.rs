@@ -47,14 +47,18 @@ impl Addressing {
         match self {
             Self::Direct { capacity_bytes, volume } => {
                 let limit = capacity_bytes.unwrap_or(u64::MAX);
-                for (index, request) in batch.iter().enumerate().filter(|(_, r)| has_address(r)) {
-                    if *volume.get_or_insert(request.volume) != request.volume {
-                        return Err(refuse(request, second_volume(request, pass.source())));
-                    }
-                    if request.offset + request.len > limit {
-                        let cause = past_the_end(config, limit, &batch[index..], pass);
-                        return Err(refuse(request, cause));
-                    }
+                *volume = volume.or_else(|| Some(batch.iter().find(|r| has_address(r))?.volume));
+                let Some(volume) = *volume else { return Ok(()) };
+                let misfits = |request: &Request| {
+                    (request.volume != volume || request.offset + request.len > limit)
+                        && has_address(request)
+                };
+                if let Some(index) = batch.iter().position(misfits) {
+                    let cause = match batch[index].volume == volume {
+                        true => past_the_end(config, limit, &batch[index..], pass),
+                        false => second_volume(&batch[index], pass.source()),
+                    };
+                    return Err(refuse(&batch[index], cause));
                 }
             }
             Self::Pack(packing) => {

@@ -89,20 +89,42 @@ impl Batcher {
     }
 
     fn append_scratch(&self, batch: &mut Batch) {
-        let (page_bytes, size) = (self.page_bytes, u64::from(self.page_bytes));
-        // Bits, so that the loop has no branch.
-        let mut misfit = 0;
-        batch.accesses.extend(self.scratch.iter().map(|request| {
-            let page = request.pages(page_bytes).start;
-            misfit |= (request.len ^ size)
-                | (request.offset ^ (page * size))
-                | u64::from(request.op == Op::Trim);
-            PageAccess::new(LogicalPage(page), request.op == Op::Write)
-        }));
-        if misfit != 0 || !self.may_compact || !batch.requests.is_empty() {
-            batch.requests.extend_from_slice(&self.scratch);
+        let Self { page_bytes, ref scratch, .. } = *self;
+        let may_compact = self.may_compact && batch.requests.is_empty();
+        if !(may_compact && append_whole_pages(&mut batch.accesses, scratch, page_bytes)) {
+            batch.requests.extend_from_slice(scratch);
+            batch.accesses.extend(scratch.iter().map(|request| {
+                PageAccess::new(
+                    LogicalPage(request.pages(page_bytes).start),
+                    request.op == Op::Write,
+                )
+            }));
         }
     }
+}
+
+/// Appends all of `requests` or, if any is not a read or write of one whole page, none.
+fn append_whole_pages(
+    accesses: &mut Vec<PageAccess>,
+    requests: &[Request],
+    page_bytes: u32,
+) -> bool {
+    let (before, size) = (accesses.len(), u64::from(page_bytes));
+    // Bits, so that the loop has no branch.
+    let mut misfit = u64::from(!size.is_power_of_two());
+    accesses.extend(requests.iter().map(|request| {
+        misfit |= (request.len ^ size)
+            | (request.offset & (size - 1))
+            | u64::from(request.op == Op::Trim);
+        PageAccess::new(
+            LogicalPage(request.offset >> size.trailing_zeros()),
+            request.op == Op::Write,
+        )
+    }));
+    if misfit != 0 {
+        accesses.truncate(before);
+    }
+    misfit == 0
 }
 
 /// Where the run loop gets its next batch.

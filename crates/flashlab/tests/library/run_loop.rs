@@ -108,8 +108,10 @@ fn a_run_that_has_failed_gives_no_result() {
     assert!(matches!(run.finish(), Err(Error::AlreadyFailed)));
 }
 
+type Work = fn(&Simulation) -> Result<(), Error>;
+
 /// Cancels at the second report of `stage`, and fails if much more is reported after that.
-fn cancelled_during(stage: Stage, settings: &str, work: fn(&Simulation) -> Result<(), Error>) {
+fn cancelled_during(stage: Stage, settings: &str, work: Work) {
     let (cancel, reports) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(0));
     let simulation = Simulation::new(config(settings)).cancel_when(Arc::clone(&cancel));
     let simulation = simulation.on_progress(move |progress| {
@@ -124,7 +126,7 @@ fn cancelled_during(stage: Stage, settings: &str, work: fn(&Simulation) -> Resul
 
 #[test]
 fn every_stage_of_every_kind_of_run_can_be_cancelled() {
-    let works: [fn(&Simulation) -> Result<(), Error>; 3] = [
+    let works: [Work; 3] = [
         |simulation| simulation.run().map(drop),
         |simulation| simulation.lifetime().map(drop),
         |simulation| simulation.explain(u64::MAX - 1..u64::MAX, drop),

@@ -31,7 +31,7 @@ impl FourLists {
             t2: List::default(),
             frames: setup.frames(),
             target: 0.0,
-            ghosts: Directory::new(setup.pages()),
+            ghosts: Directory::of_pages(setup),
             histories: Default::default(),
         }
     }

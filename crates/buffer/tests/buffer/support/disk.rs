@@ -42,6 +42,11 @@ impl Disk {
         }
     }
 
+    pub fn without_short_cuts(mut self) -> Self {
+        self.shape.short_cuts = false;
+        self
+    }
+
     /// The NAND pages of each write.
     pub fn batches(&self) -> Vec<Vec<u64>> {
         let pages =

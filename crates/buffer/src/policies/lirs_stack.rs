@@ -165,12 +165,9 @@ impl LirsStack {
     fn prune(&mut self) {
         while let Some(bottom) = self.stack.oldest() {
             match self.entries[bottom] {
-                Status::Lir(_) => return self.entries.prefetch_entry(self.stack.newer(bottom)),
+                Status::Lir(_) => return,
                 Status::Hir(_) => _ = self.stack.remove(bottom),
-                Status::Ghost => {
-                    self.entries.prefetch_entry(self.stack.newer(bottom));
-                    self.forget(bottom);
-                }
+                Status::Ghost => self.forget(bottom),
             }
         }
     }

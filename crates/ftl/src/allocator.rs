@@ -32,7 +32,7 @@ pub(crate) struct Allocator {
     freed: Bits,
     free_blocks: u32,
     releases: u64,
-    /// Released blocks whose erase met an error of the storage.
+    /// Released blocks that await their erase.
     unerased: Vec<BlockId>,
     /// Present under static levelling.
     leveller: Option<Leveller>,
@@ -167,8 +167,14 @@ impl Allocator {
         Ok(())
     }
 
-    /// Repeats the releases that an error of the storage interrupted. Call it before concluding
-    /// that no block is free.
+    /// Takes back a block that recovery found to be garbage. It stays as it is until the next
+    /// [`catch_up`](Self::catch_up), so that a chip which is only read does not change.
+    pub fn release_later(&mut self, block: BlockId) {
+        self.unerased.push(block);
+    }
+
+    /// Makes the releases that were put off, or that an error of the storage interrupted. Call it
+    /// before concluding that no block is free.
     #[inline]
     pub fn catch_up(&mut self, nand: &mut Nand) -> Result<(), StackError> {
         while let Some(block) = self.unerased.pop() {
@@ -227,4 +233,13 @@ impl Allocator {
         }
         Ok(())
     }
+}
+
+/// Turns the device read-only for good, and returns the error for the write that found it so.
+#[cold]
+pub(crate) fn wear_out(nand: &mut Nand) -> StackError {
+    if !nand.is_marked_worn_out() {
+        tracing::info!(good_blocks = nand.good_blocks(), "the device has turned read-only");
+    }
+    nand.mark_worn_out().err().unwrap_or(StackError::WornOut)
 }

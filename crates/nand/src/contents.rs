@@ -1,5 +1,6 @@
 //! Page contents on top of a [`Storage`]: sequence numbers, checksums, write order and damage.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::sync::Arc;
 
@@ -7,38 +8,82 @@ use flashlab_core::{BlockId, PhysicalPage};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::ledger::Ledger;
 use crate::spare::{ERASED, Spare};
 use crate::{BlockRecord, Geometry, PageState, SpareBytes, Storage, Tag};
 
+/// The pages that are not whole, among those that [`Nand::inspect`](crate::Nand::inspect) has seen.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Damage {
+    /// Pages that were stored for certain. They stay as they are until their block is erased.
+    pub damaged_pages: u64,
+    /// Such pages, over the chip's whole life, whose block has been erased since.
+    pub lost_pages: u64,
+    /// Pages that are not known to have been stored. A power cut or a failed program leaves these.
+    pub torn_pages: u64,
+}
+
 pub(crate) struct Contents {
     storage: Box<dyn Storage>,
+    geometry: Geometry,
+    ledger: Option<Ledger>,
     last_sequence: u64,
-    /// Whether a page was written since the last barrier.
+    /// Whether anything was written since the last barrier.
     unordered: bool,
+    /// The pages that were found corrupt.
+    corrupt: BTreeSet<PhysicalPage>,
+    /// The block that is being inspected, and the state of its pages.
+    inspected: Option<(BlockId, Vec<PageState>)>,
 }
 
 impl Contents {
-    pub fn new(storage: Box<dyn Storage>) -> Self {
-        // What an earlier process wrote may not have reached the disk yet.
-        Self { storage, last_sequence: 0, unordered: true }
+    pub fn new(storage: Box<dyn Storage>, geometry: Geometry) -> io::Result<Self> {
+        Ok(Self {
+            ledger: Ledger::read(&*storage, geometry)?,
+            storage,
+            geometry,
+            last_sequence: 0,
+            // What an earlier process wrote may not have reached the disk yet.
+            unordered: true,
+            corrupt: BTreeSet::new(),
+            inspected: None,
+        })
     }
 
-    pub fn record(&self, block: BlockId) -> io::Result<BlockRecord> {
-        self.storage.read_record(block)
+    /// Reads a block's record. Do so for each good block before anything else.
+    pub fn load_record(&mut self, block: BlockId) -> io::Result<BlockRecord> {
+        let record = self.storage.read_record(block)?;
+        self.ledger.iter_mut().for_each(|ledger| ledger.set_erases(block, record.erases));
+        Ok(record)
     }
 
-    /// Reads a block's spare areas, and continues the sequence after the highest among them.
-    pub fn scan(&mut self, block: BlockId, spares: &mut [SpareBytes]) -> io::Result<()> {
-        self.storage.read_spares(block, spares)?;
+    /// Tells for each page of a block whether it is programmed, and continues the sequence after the
+    /// highest among them. A page in the ledger is programmed whatever its spare area says.
+    pub fn scan(&mut self, block: BlockId) -> io::Result<Vec<bool>> {
+        self.inspected = None;
+        let spares = self.read_spares(block)?;
         let written = spares.iter().filter(|&spare| *spare != ERASED).filter_map(Spare::decode);
         self.last_sequence = written.map(|spare| spare.sequence).fold(self.last_sequence, u64::max);
-        Ok(())
+        let pages = self.geometry.pages_of(block).map(PhysicalPage).zip(spares);
+        Ok(pages.map(|(page, spare)| spare != ERASED || self.is_in_ledger(page)).collect())
+    }
+
+    fn read_spares(&self, block: BlockId) -> io::Result<Vec<SpareBytes>> {
+        let mut spares = vec![ERASED; self.geometry.pages_per_block as usize];
+        self.storage.read_spares(block, &mut spares)?;
+        Ok(spares)
+    }
+
+    fn is_in_ledger(&self, page: PhysicalPage) -> bool {
+        self.ledger.as_ref().is_some_and(|ledger| ledger.contains(page))
     }
 
     /// Reads a page that must be whole, and returns its checksum.
     pub fn read(&self, page: PhysicalPage, out: &mut [u8]) -> io::Result<u32> {
         let damaged = || format!("page {page} of the chip fails its checksum");
-        let spare = self.read_whole(page, out)?;
+        let spare = Spare::decode(&self.storage.read_page(page, out)?);
+        let spare = spare.filter(|spare| spare.checksum == crc32fast::hash(out));
         Ok(spare.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, damaged()))?.checksum)
     }
 
@@ -49,16 +94,53 @@ impl Contents {
         Some((data, Spare::decode(&spare)?.checksum))
     }
 
-    pub fn inspect(&self, page: PhysicalPage, scratch: &mut [u8]) -> io::Result<PageState> {
-        Ok(match self.read_whole(page, scratch)? {
-            Some(Spare { tag, sequence, .. }) => PageState::Written { tag, sequence },
-            None => PageState::Corrupt,
-        })
+    /// The state of a programmed page. Recovery goes block by block, so this reads a block at a time.
+    pub fn inspect(&mut self, page: PhysicalPage, scratch: &mut [u8]) -> io::Result<PageState> {
+        let (block, offset) = self.geometry.locate(page);
+        let states = match self.inspected.take() {
+            Some((known, states)) if known == block => states,
+            _ => self.read_states(block, scratch)?,
+        };
+        let state = states[offset as usize];
+        self.inspected = Some((block, states));
+        if state == PageState::Corrupt {
+            self.corrupt.insert(page);
+        } else if let Some(ledger) = &mut self.ledger {
+            ledger.enter(page);
+        }
+        Ok(state)
     }
 
-    fn read_whole(&self, page: PhysicalPage, out: &mut [u8]) -> io::Result<Option<Spare>> {
-        let spare = Spare::decode(&self.storage.read_page(page, out)?);
-        Ok(spare.filter(|spare| spare.checksum == crc32fast::hash(out)))
+    fn read_states(&self, block: BlockId, scratch: &mut [u8]) -> io::Result<Vec<PageState>> {
+        let spares = self.read_spares(block)?;
+        let mut checksums = vec![0; spares.len()];
+        self.storage.read_checksums(self.geometry.page(block, 0), scratch, &mut checksums)?;
+        let state = |(spare, found)| match Spare::decode(spare) {
+            Some(Spare { tag, sequence, checksum }) if checksum == found => {
+                PageState::Written { tag, sequence }
+            }
+            _ => PageState::Corrupt,
+        };
+        Ok(spares.iter().zip(checksums).map(state).collect())
+    }
+
+    pub fn damage(&self) -> Damage {
+        let damaged_pages = self.corrupt.iter().filter(|&&page| self.is_in_ledger(page)).count();
+        Damage {
+            damaged_pages: damaged_pages as u64,
+            lost_pages: self.ledger.as_ref().map_or(0, Ledger::lost_pages),
+            torn_pages: (self.corrupt.len() - damaged_pages) as u64,
+        }
+    }
+
+    pub fn is_marked_worn_out(&self) -> bool {
+        self.ledger.as_ref().is_some_and(Ledger::is_worn_out)
+    }
+
+    pub fn mark_worn_out(&mut self) -> io::Result<()> {
+        let Some(ledger) = &mut self.ledger else { return Ok(()) };
+        ledger.mark_worn_out(&mut *self.storage)?;
+        self.sync()
     }
 
     pub fn write(&mut self, page: PhysicalPage, tag: Tag, source: Source<'_>) -> io::Result<()> {
@@ -67,9 +149,11 @@ impl Contents {
         }
         let spare = self.next_spare(tag, source.checksum());
         match source {
-            Source::Shared(data, _) => self.storage.write_shared(page, data, &spare),
-            _ => self.storage.write_page(page, source.data(), &spare),
+            Source::Shared(data, _) => self.storage.write_shared(page, data, &spare)?,
+            _ => self.storage.write_page(page, source.data(), &spare)?,
         }
+        self.ledger.iter_mut().for_each(|ledger| ledger.enter(page));
+        Ok(())
     }
 
     /// Leaves a page as an interrupted or failed program would.
@@ -88,27 +172,42 @@ impl Contents {
 
     fn next_spare(&mut self, tag: Tag, checksum: u32) -> SpareBytes {
         self.last_sequence = self.last_sequence.saturating_add(1);
-        self.unordered = true;
+        (self.unordered, self.inspected) = (true, None);
         Spare { tag, sequence: self.last_sequence, checksum }.encode()
     }
 
     /// Drops a block's pages, once whatever replaces them is safe.
     pub fn erase(&mut self, block: BlockId, record: BlockRecord) -> io::Result<()> {
-        self.barrier()?;
+        self.prepare_erase(block)?;
         self.storage.erase_block(block)?;
-        self.storage.write_record(block, record)
+        self.storage.write_record(block, record)?;
+        self.ledger.iter_mut().for_each(|ledger| ledger.set_erases(block, record.erases));
+        Ok(())
+    }
+
+    fn prepare_erase(&mut self, block: BlockId) -> io::Result<()> {
+        self.inspected = None;
+        let pages = self.geometry.pages_of(block);
+        let corrupt =
+            self.corrupt.extract_if(PhysicalPage(pages.start)..PhysicalPage(pages.end), |_| true);
+        if let Some(ledger) = &mut self.ledger {
+            let damaged = corrupt.filter(|&page| ledger.contains(page)).count() as u32;
+            self.unordered |= ledger.strike_out(&mut *self.storage, block, damaged)?;
+        } else {
+            corrupt.for_each(drop);
+        }
+        self.barrier()
     }
 
     /// Leaves a block as an interrupted erase would: each page erased, damaged or untouched.
     pub fn half_erase(
         &mut self,
         block: BlockId,
-        geometry: &Geometry,
         scratch: &mut [u8],
         random: &mut Xoshiro256PlusPlus,
     ) -> io::Result<()> {
-        self.barrier()?;
-        for page in geometry.pages_of(block).map(PhysicalPage) {
+        self.prepare_erase(block)?;
+        for page in self.geometry.pages_of(block).map(PhysicalPage) {
             let mut spare = self.storage.read_page(page, scratch)?;
             match random.random_range(0..3u32) {
                 0 => spare = ERASED,
@@ -123,15 +222,19 @@ impl Contents {
     fn barrier(&mut self) -> io::Result<()> {
         if self.unordered {
             self.storage.barrier()?;
-            self.unordered = false;
+            self.after_barrier()?;
         }
         Ok(())
     }
 
     pub fn sync(&mut self) -> io::Result<()> {
         self.storage.sync()?;
+        self.after_barrier()
+    }
+
+    fn after_barrier(&mut self) -> io::Result<()> {
         self.unordered = false;
-        Ok(())
+        self.ledger.as_mut().map_or(Ok(()), |ledger| ledger.store(&mut *self.storage))
     }
 }
 

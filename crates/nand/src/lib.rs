@@ -23,6 +23,7 @@ mod contents;
 mod faults;
 mod geometry;
 mod image;
+mod ledger;
 mod memory;
 mod spare;
 mod spec;
@@ -32,6 +33,7 @@ mod wear;
 
 pub use bits::{Bits, OutOfMemory, zeroed};
 pub use chip::{Failures, Nand, NandCounters, Outcome, Progress};
+pub use contents::Damage;
 pub use geometry::Geometry;
 pub use image::{Image, ImageDraft, ImageError};
 pub use memory::MemoryStorage;

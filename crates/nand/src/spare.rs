@@ -51,7 +51,7 @@ impl Tag {
 pub enum PageState {
     /// Nothing.
     Erased,
-    /// A bad checksum, left by a torn or failed program or a half-done erase.
+    /// A bad checksum, left by a torn or failed program, a half-done erase, or damage.
     Corrupt,
     /// Whole contents.
     Written {

@@ -27,6 +27,20 @@ pub trait Storage: Send {
     /// Reads the spare areas of all pages of a block.
     fn read_spares(&self, block: BlockId, spares: &mut [SpareBytes]) -> io::Result<()>;
 
+    /// The CRC-32 of the contents of consecutive pages in one block. `page` is room for one of them.
+    fn read_checksums(
+        &self,
+        first: PhysicalPage,
+        page: &mut [u8],
+        checksums: &mut [u32],
+    ) -> io::Result<()> {
+        for (checksum, number) in checksums.iter_mut().zip(first.0..) {
+            self.read_page(PhysicalPage(number), page)?;
+            *checksum = crc32fast::hash(page);
+        }
+        Ok(())
+    }
+
     /// Replaces a page's contents and spare area. It need not be atomic.
     fn write_page(&mut self, page: PhysicalPage, data: &[u8], spare: &SpareBytes)
     -> io::Result<()>;
@@ -54,6 +68,18 @@ pub trait Storage: Send {
 
     /// Replaces a block's record.
     fn write_record(&mut self, block: BlockId, record: BlockRecord) -> io::Result<()>;
+
+    /// The bytes that [`write_ledger`](Self::write_ledger) has written, with zeros in between, or
+    /// `None` if this storage keeps no ledger. With one, the chip can tell [`Damage`](crate::Damage)
+    /// from what a power cut leaves, and remembers that it is worn out.
+    fn read_ledger(&self) -> io::Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
+    /// Replaces part of the ledger.
+    fn write_ledger(&mut self, _at: u64, _bytes: &[u8]) -> io::Result<()> {
+        Ok(())
+    }
 
     /// Makes everything written so far durable.
     fn sync(&mut self) -> io::Result<()>;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use flashlab_core::BufferLayer;
-use flashlab_nand::{Image, Nand};
+use flashlab_nand::{Damage, Image, Nand};
 use flashlab_trace::Tally;
 
 use super::settings::{Settings, describes_chip};
@@ -71,7 +71,9 @@ impl Device {
         let (image, draft) = created.map_err(|error| DeviceError::image(path, error))?;
         let ftl = flashlab_ftl::build(&stack_spec.ftl, chip_in(path, image, &settings)?);
         let stack = stack_spec.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
-        let device = Self::start(settings, stack, true)?;
+        let mut device = Self::start(settings, stack, true)?;
+        // This enters the preconditioned pages in the ledger.
+        device.player.stack.ftl_mut().flush().map_err(|error| DeviceError::image(path, error))?;
         draft.publish().map_err(|error| DeviceError::image(path, error))?;
         Ok(device)
     }
@@ -83,8 +85,8 @@ impl Device {
         let stack_spec = &settings.stack_spec;
         let ftl = flashlab_ftl::recover(&stack_spec.ftl, chip_in(path, image, &settings)?);
         let stack = stack_spec.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
-        let corrupt_pages = stack.ftl().nand().map_or(0, Nand::corrupt_pages_found);
-        settings.warnings.extend(damage_warning(path, corrupt_pages));
+        let damage = stack.ftl().nand().map(Nand::damage).unwrap_or_default();
+        settings.warnings.extend(damage_warnings(path, damage));
         Self::start(settings, stack, false)
     }
 
@@ -116,19 +118,33 @@ impl Device {
     }
 }
 
-/// Recovery cannot tell a page that was torn from one that was damaged later.
-fn damage_warning(path: &Path, corrupt_pages: usize) -> Option<String> {
-    let pages = match corrupt_pages {
-        0 => return None,
-        1 => "1 page fails its checksum and was".to_owned(),
-        _ => format!("{corrupt_pages} pages fail their checksums and were"),
-    };
-    Some(format!(
-        "{}: {pages} passed over. A power cut or a failed program leaves such pages, and then \
-         nothing flushed is lost. Otherwise the image is damaged, and reads may give older data or \
-         zeros: restore it from a copy",
-        path.display()
-    ))
+fn damage_warnings(path: &Path, damage: Damage) -> impl Iterator<Item = String> {
+    const FAILS: [&str; 2] = ["page fails its checksum", "pages fail their checksums"];
+    let warnings = [
+        (
+            damage.damaged_pages,
+            FAILS,
+            " after being stored whole, so the image is damaged. As many of the device's pages, at \
+             most, now read as older data or zeros. Restore the image from a copy before you write \
+             to it",
+        ),
+        (
+            damage.lost_pages,
+            ["damaged page has", "damaged pages have"],
+            " been erased by later writes. As many of the device's pages, at most, read as older \
+             data or zeros unless they were written since",
+        ),
+        (
+            damage.torn_pages,
+            FAILS,
+            ", with no record of being stored whole. A power cut or a failed program leaves such \
+             pages, and then nothing flushed is lost. Otherwise the image is damaged, and reads may \
+             give older data or zeros: restore it from a copy",
+        ),
+    ];
+    warnings.into_iter().filter(|(count, ..)| *count > 0).map(|(count, [one, many], rest)| {
+        format!("{}: {count} {}{rest}", path.display(), if count == 1 { one } else { many })
+    })
 }
 
 fn stored_config(

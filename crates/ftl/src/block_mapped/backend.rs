@@ -7,6 +7,7 @@ use flashlab_nand::{Nand, Tag};
 
 use super::batch::Batch;
 use super::{BlockMapped, Halt, role, succeeded};
+use crate::allocator::wear_out;
 use crate::request::{check_data, check_range, check_writes};
 use crate::{Ftl, FtlCounters};
 
@@ -42,7 +43,7 @@ impl Backend for BlockMapped {
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {
         let pages = check_range(&self.shape, first, count)?;
         if self.is_read_only() {
-            return Err(StackError::WornOut);
+            return Err(wear_out(&mut self.nand));
         }
         let (mut page, end) = (pages.start as u32, pages.end as u32);
         while page < end {
@@ -59,6 +60,9 @@ impl Backend for BlockMapped {
     }
 
     fn flush(&mut self) -> Result<(), StackError> {
+        if self.is_read_only() {
+            self.nand.mark_worn_out()?;
+        }
         self.nand.sync()
     }
 
@@ -113,7 +117,7 @@ impl Ftl for BlockMapped {
     }
 
     fn is_read_only(&self) -> bool {
-        self.read_only || self.has_too_few_blocks()
+        self.nand.is_marked_worn_out() || self.has_too_few_blocks()
     }
 }
 

@@ -75,7 +75,6 @@ pub(crate) struct BlockMapped {
     strays: Vec<LogId>,
     /// The health of the chip when nothing was left to repair.
     repaired_at: Option<(u32, bool)>,
-    read_only: bool,
     levels_statically: bool,
 
     // Kept only to spare each write and merge an allocation.
@@ -111,7 +110,6 @@ impl BlockMapped {
             unsound: Vec::new(),
             strays: Vec::new(),
             repaired_at: None,
-            read_only: false,
             levels_statically: spec.wear_levelling == WearLevelling::Static,
             runs: Vec::new(),
             victims: Vec::new(),

@@ -1,7 +1,7 @@
 //! Rebuilding the maps from the spare areas after a power cut.
 //!
-//! Recovery programs nothing. It erases the blocks that hold no newest copy, and leaves any log
-//! that the scheme has no place for to be merged before the next write.
+//! Recovery only reads. Blocks that hold no newest copy are erased before the next write, and any log
+//! that the scheme has no place for is merged then.
 
 use flashlab_core::{BlockId, PhysicalPage, StackError};
 use flashlab_nand::{OutOfMemory, PageState, zeroed};
@@ -28,6 +28,8 @@ enum Kind {
     /// trace, so it may well be that block's data block.
     AlignedLog,
     Log,
+    /// The destination of a merge, without the mark. The merge was cut short, or the mark is damaged.
+    Unmarked,
 }
 
 #[derive(Debug)]
@@ -54,6 +56,7 @@ impl BlockMapped {
             found.extend(self.examine(block)?);
         }
         found.sort_unstable_by_key(|found| (found.last_sequence, found.block));
+        self.judge_unmarked(&mut found)?;
         drop_replaced_data_blocks(&mut found);
         keep_newest_copies(&mut found, self.map.pages())?;
 
@@ -64,16 +67,59 @@ impl BlockMapped {
             self.take_over(found)?;
         }
         for block in used.into_iter().filter(|block| kept.binary_search(block).is_err()) {
-            match self.allocator.release(&mut self.nand, block) {
-                // The data can be read all the same, and the erase is repeated before any write.
-                Ok(()) | Err(StackError::Storage(_)) => {}
-                Err(error) => return Err(error.into()),
+            self.allocator.release_later(block);
+        }
+        Ok(())
+    }
+
+    /// Decides what each destination without a mark is, and drops those that are not needed.
+    ///
+    /// A merge that was cut short still has its sources. One whose mark was damaged has lost them,
+    /// and then its destination holds the only copies.
+    fn judge_unmarked(&mut self, oldest_first: &mut Vec<Found>) -> Result<(), StackError> {
+        while let Some(index) = oldest_first.iter().position(|found| found.kind == Kind::Unmarked) {
+            let unmarked = &oldest_first[index];
+            let others = || oldest_first.iter().filter(|found| found.kind != Kind::Unmarked);
+            let has_data_block =
+                others().any(|other| other.kind == Kind::Data && other.owner == unmarked.owner);
+            // Without logs, what is new beside the old data block is a write that never finished.
+            let is_unfinished_rewrite = has_data_block && self.budget.least == 0;
+            if is_unfinished_rewrite || self.is_redundant(unmarked, others())? {
+                oldest_first.remove(index);
+            } else {
+                oldest_first[index].kind = if has_data_block { Kind::Log } else { Kind::Data };
             }
         }
         Ok(())
     }
 
-    /// Reads a block. It is `None` if it has no good page, or is an unfinished merge's destination.
+    /// Whether each page of `found` has a newer copy among `others`, or their newest is the same.
+    fn is_redundant<'a>(
+        &self,
+        found: &Found,
+        others: impl Iterator<Item = &'a Found>,
+    ) -> Result<bool, StackError> {
+        let geometry = self.nand.geometry();
+        let mut newest: FxHashMap<_, _> = found.copies.iter().map(|it| (it.page, None)).collect();
+        for other in others {
+            for copy in &other.copies {
+                let this = Some((copy.sequence, geometry.page(other.block, copy.offset)));
+                newest.entry(copy.page).and_modify(|newest| *newest = this.max(*newest));
+            }
+        }
+        let [mut ours, mut theirs] = [(); 2].map(|()| vec![0; self.nand.width()]);
+        for copy in &found.copies {
+            let Some((sequence, physical)) = newest[&copy.page] else { return Ok(false) };
+            self.nand.peek(geometry.page(found.block, copy.offset), &mut ours)?;
+            self.nand.peek(physical, &mut theirs)?;
+            if sequence < copy.sequence && ours != theirs {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Reads a block. It is `None` if it has no good page.
     fn examine(&mut self, block: BlockId) -> Result<Option<Found>, StackError> {
         let (mut copies, mut is_data, mut is_log) = (Vec::new(), false, false);
         for (offset, physical) in (0..).zip(self.nand.geometry().pages_of(block)) {
@@ -86,14 +132,15 @@ impl BlockMapped {
                 is_log |= tag.role == role::LOG;
             }
         }
-        let Some(last) = copies.last().filter(|_| is_data || is_log) else { return Ok(None) };
+        let Some(last) = copies.last() else { return Ok(None) };
         let owner = self.map.address(copies[0].page).block;
         let first_page = self.map.pages_of(owner).start;
         let aligned = copies.iter().all(|copy| copy.page == first_page + copy.offset);
-        let kind = match (aligned, is_data) {
-            (true, true) => Kind::Data,
-            (true, false) => Kind::AlignedLog,
-            (false, _) => Kind::Log,
+        let kind = match (aligned, is_data, is_log) {
+            (false, ..) => Kind::Log,
+            (true, true, _) => Kind::Data,
+            (true, false, true) => Kind::AlignedLog,
+            (true, false, false) => Kind::Unmarked,
         };
         let in_order = aligned && copies.len() == self.nand.frontier(block) as usize;
         Ok(Some(Found { block, kind, owner, in_order, last_sequence: last.sequence, copies }))

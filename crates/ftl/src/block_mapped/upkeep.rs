@@ -3,6 +3,7 @@
 use flashlab_core::StackError;
 
 use super::{BlockMapped, Halt};
+use crate::allocator::wear_out;
 
 /// The free blocks that a log-block FTL keeps: one to merge into, and one in case that is lost.
 /// Without the second it could never give up a log, because that takes a merge.
@@ -55,7 +56,7 @@ impl BlockMapped {
     #[cold]
     fn repair(&mut self) -> Result<(), Halt> {
         self.repaired_at = None;
-        if self.read_only {
+        if self.nand.is_marked_worn_out() {
             return Err(StackError::WornOut.into());
         }
         self.allocator.catch_up(&mut self.nand)?;
@@ -65,7 +66,7 @@ impl BlockMapped {
                 let to = self.take_block()?;
                 self.move_block(from, to)?;
             } else if self.has_too_few_blocks() {
-                return Err(self.wear_out().into());
+                return Err(wear_out(&mut self.nand).into());
             } else if let Some(&id) = self.strays.last() {
                 self.merge_log(id)?;
             } else if let Some(id) = self.scheme.surplus(&self.map.logs, self.log_limit) {
@@ -116,15 +117,9 @@ impl BlockMapped {
                 };
                 match self.map.logs.ids().into_iter().find(needs_no_block) {
                     Some(id) => self.merge_log(id).or_else(|halt| self.overcome(halt)),
-                    None => Err(self.wear_out()),
+                    None => Err(wear_out(&mut self.nand)),
                 }
             }
         }
-    }
-
-    fn wear_out(&mut self) -> StackError {
-        tracing::info!(good_blocks = self.nand.good_blocks(), "the device has turned read-only");
-        self.read_only = true;
-        StackError::WornOut
     }
 }

@@ -8,6 +8,7 @@ use flashlab_nand::{Outcome, Progress};
 use super::RESERVE_PER_DIE;
 use super::space::{Space, tag};
 use super::streams::Stream;
+use crate::allocator::wear_out;
 use crate::leveller::WearMove;
 
 /// The most that the reserve grows by once blocks are being lost.
@@ -44,7 +45,7 @@ impl Space {
             let gained = self.collect(free == 0 || fruitless > self.geometry.blocks)?;
             fruitless = if gained { 0 } else { fruitless + 1 };
         }
-        Err(StackError::WornOut)
+        Err(wear_out(&mut self.nand))
     }
 
     fn reserve(&self) -> u32 {

@@ -17,6 +17,7 @@ use flashlab_core::{
 };
 use flashlab_nand::{Nand, NandSpec, OutOfMemory, zeroed};
 
+use crate::allocator::wear_out;
 use crate::request::{check_data, check_range, check_writes};
 use crate::{Ftl, FtlCounters, FtlKind, FtlSpec, RecoveryError};
 use dftl::MapCache;
@@ -99,7 +100,10 @@ impl PageFtl {
         for (index, page) in check_range(&self.shape, first, count.into())?.enumerate() {
             if let Some(cache) = &mut self.cache {
                 cache.load(&mut self.space, page as u32)?;
-                cache.write_back(&mut self.space)?;
+                // What recovery found stale can wait, so that a chip which is only read does not change.
+                if self.space.nand.counters().programs > self.space.earlier_programs {
+                    cache.write_back(&mut self.space)?;
+                }
             }
             self.space.read(page as u32, &mut out[index * width..][..width])?;
             self.space.counters.reads += 1;
@@ -197,7 +201,7 @@ impl Backend for PageFtl {
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {
         let pages = check_range(&self.shape, first, count)?;
         if self.is_read_only() {
-            return Err(StackError::WornOut);
+            return Err(wear_out(&mut self.space.nand));
         }
         for page in pages.map(|page| page as u32) {
             if self.space.unmap(page)
@@ -210,6 +214,9 @@ impl Backend for PageFtl {
     }
 
     fn flush(&mut self) -> Result<(), StackError> {
+        if self.is_read_only() {
+            self.space.nand.mark_worn_out()?;
+        }
         self.space.nand.sync()
     }
 

@@ -92,7 +92,7 @@ impl Space {
     }
 
     pub fn is_read_only(&self) -> bool {
-        self.out_of_room || self.spare_blocks().is_none()
+        self.out_of_room || self.nand.is_marked_worn_out() || self.spare_blocks().is_none()
     }
 
     pub fn place_of(&self, page: u32) -> Option<PhysicalPage> {

@@ -10,11 +10,18 @@ use flashlab_nand::{BlockRecord, MemoryStorage, Nand, NandSpec, SpareBytes, Stor
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-type Change = Box<dyn Fn(&mut MemoryStorage) -> io::Result<()> + Send>;
+/// All that the file holds.
+#[derive(Clone)]
+struct File {
+    pages: MemoryStorage,
+    ledger: Vec<u8>,
+}
+
+type Change = Box<dyn Fn(&mut File) -> io::Result<()> + Send>;
 
 struct State {
-    cached: MemoryStorage,
-    durable: MemoryStorage,
+    cached: File,
+    durable: File,
     unsynced: Vec<Change>,
     unsynced_erases: Vec<BlockId>,
     changes: u64,
@@ -30,7 +37,7 @@ pub struct Disk {
 
 impl Disk {
     pub fn new(chip: NandSpec) -> Self {
-        let cached = MemoryStorage::new(&chip).unwrap();
+        let cached = File { pages: MemoryStorage::new(&chip).unwrap(), ledger: Vec::new() };
         let (durable, unsynced, unsynced_erases) = (cached.clone(), Vec::new(), Vec::new());
         let state =
             State { cached, durable, unsynced, unsynced_erases, changes: 0, full_during: 0..0 };
@@ -39,6 +46,33 @@ impl Disk {
 
     pub fn open(&self) -> Nand {
         Nand::with_storage(&self.chip, Box::new(self.clone())).unwrap()
+    }
+
+    /// Another disk with what this one holds.
+    pub fn copy(&self) -> Self {
+        let (copy, file) = (Self::new(self.chip.clone()), self.state().cached.clone());
+        copy.state().durable = file.clone();
+        copy.state().cached = file;
+        copy
+    }
+
+    /// Drops the ledger, which leaves a file as the first release wrote it.
+    pub fn drop_ledger(&self) {
+        self.state().cached.ledger.clear();
+    }
+
+    /// How many changes were asked for.
+    pub fn changes(&self) -> u64 {
+        self.state().changes
+    }
+
+    /// Changes a page's contents and spare area behind the chip's back.
+    pub fn tamper(&self, page: PhysicalPage, change: impl FnOnce(&mut [u8], &mut SpareBytes)) {
+        let (pages, mut data) =
+            (&mut self.state().cached.pages, vec![0; self.chip.page_bytes as usize]);
+        let mut spare = pages.read_page(page, &mut data).unwrap();
+        change(&mut data, &mut spare);
+        pages.write_page(page, &data, &spare).unwrap();
     }
 
     /// Lets `after` changes through, and then refuses `count`.
@@ -74,11 +108,11 @@ impl Disk {
 
 impl Storage for Disk {
     fn read_page(&self, page: PhysicalPage, data: &mut [u8]) -> io::Result<SpareBytes> {
-        self.state().cached.read_page(page, data)
+        self.state().cached.pages.read_page(page, data)
     }
 
     fn read_spares(&self, block: BlockId, spares: &mut [SpareBytes]) -> io::Result<()> {
-        self.state().cached.read_spares(block, spares)
+        self.state().cached.pages.read_spares(block, spares)
     }
 
     fn write_page(
@@ -92,20 +126,33 @@ impl Storage for Disk {
             self.sync()?;
         }
         let (data, spare) = (data.to_vec(), *spare);
-        self.change(Box::new(move |storage| storage.write_page(page, &data, &spare)))
+        self.change(Box::new(move |file| file.pages.write_page(page, &data, &spare)))
     }
 
     fn erase_block(&mut self, block: BlockId) -> io::Result<()> {
         self.state().unsynced_erases.push(block);
-        self.change(Box::new(move |storage| storage.erase_block(block)))
+        self.change(Box::new(move |file| file.pages.erase_block(block)))
     }
 
     fn read_record(&self, block: BlockId) -> io::Result<BlockRecord> {
-        self.state().cached.read_record(block)
+        self.state().cached.pages.read_record(block)
     }
 
     fn write_record(&mut self, block: BlockId, record: BlockRecord) -> io::Result<()> {
-        self.change(Box::new(move |storage| storage.write_record(block, record)))
+        self.change(Box::new(move |file| file.pages.write_record(block, record)))
+    }
+
+    fn read_ledger(&self) -> io::Result<Option<Vec<u8>>> {
+        Ok(Some(self.state().cached.ledger.clone()))
+    }
+
+    fn write_ledger(&mut self, at: u64, bytes: &[u8]) -> io::Result<()> {
+        let (span, bytes) = (at as usize..at as usize + bytes.len(), bytes.to_vec());
+        self.change(Box::new(move |File { ledger, .. }| {
+            ledger.resize(ledger.len().max(span.end), 0);
+            ledger[span.clone()].copy_from_slice(&bytes);
+            Ok(())
+        }))
     }
 
     fn sync(&mut self) -> io::Result<()> {

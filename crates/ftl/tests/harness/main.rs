@@ -5,6 +5,7 @@
 
 mod ageing;
 mod costs;
+mod damage;
 mod devices;
 mod disk;
 mod faults;

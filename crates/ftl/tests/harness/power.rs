@@ -6,6 +6,7 @@ use flashlab_core::StackError;
 
 use crate::devices::Device;
 use crate::disk::Disk;
+use crate::faults::check_worn_out;
 use crate::rig::Rig;
 use crate::story::Story;
 use crate::workload::{Request, Workload};
@@ -77,6 +78,8 @@ fn a_host_crash_that_keeps_only_some_unsynced_changes_loses_no_flushed_write() {
                 cut_during(&mut rig, 1 + round * round % 61, &mut workload);
                 disk.crash(seed << 32 | round);
                 rig = rig.restart(|_| disk.open(), []);
+                let damage = rig.nand().damage();
+                assert_eq!((damage.damaged_pages, damage.lost_pages), (0, 0), "a false alarm");
             }
             rig.run(workload.take(20)).unwrap();
         });
@@ -103,11 +106,32 @@ fn cuts_among_failing_blocks_lose_no_flushed_write() {
 }
 
 #[test]
-fn recovery_programs_nothing() {
+fn recovery_changes_nothing() {
     for story in Story::all(0) {
-        let mut rig = Rig::full(&story.device);
-        rig.hurry(story.requests).unwrap();
-        let programs = rig.ftl.nand_counters().programs;
-        assert_eq!(rig.restart(identity, []).ftl.nand_counters().programs, programs);
+        story.device.sweep((1..=story.all_operations()).step_by(3), |nth| {
+            let disk = Disk::new(story.device.sized_chip());
+            let mut rig = Rig::on(&story.device, disk.open()).filled();
+            cut_during(&mut rig, nth, story.requests.iter().cloned());
+            let changes = disk.changes();
+            rig.restart(|_| disk.open(), []);
+            assert_eq!(disk.changes(), changes);
+        });
+    }
+}
+
+#[test]
+fn a_device_that_wore_out_is_read_only_at_every_later_opening() {
+    for device in Device::of_every_kind(4, 64) {
+        device.sweep(0..20, |seed| {
+            let mut device = device.clone().with_log_blocks(6).with_spare_blocks(2);
+            (device.chip.endurance, device.chip.endurance_spread) = (8, 0.2);
+            (device.chip.program_failures, device.chip.seed) = (0.002 * (seed % 2) as f64, seed);
+            let disk = Disk::new(device.sized_chip());
+            let mut rig = Rig::on(&device, disk.open());
+            let end = rig.hurry(Workload::new(&device, seed));
+            assert!(matches!(end, Err(StackError::WornOut)), "{end:?}");
+            disk.crash(seed);
+            check_worn_out(&mut rig.restart(|_| disk.open(), []), end);
+        });
     }
 }

@@ -4,8 +4,6 @@ mod batches;
 mod operations;
 mod power;
 
-use std::collections::BTreeSet;
-
 use std::fmt;
 
 use flashlab_core::{BlockId, EventLog, PhysicalPage};
@@ -13,7 +11,7 @@ use flashlab_core::{BlockId, EventLog, PhysicalPage};
 use crate::contents::Contents;
 use crate::faults::Faults;
 use crate::wear::Wear;
-use crate::{Bits, Geometry, MemoryStorage, NandError, NandSpec, Storage, zeroed};
+use crate::{Bits, Damage, Geometry, MemoryStorage, NandError, NandSpec, Storage, zeroed};
 
 pub use batches::Progress;
 
@@ -71,8 +69,7 @@ pub struct Nand {
     register: Vec<u8>,
     counters: NandCounters,
     failures: Failures,
-    /// The pages that `inspect` has found corrupt.
-    corrupt: BTreeSet<u32>,
+    is_marked_worn_out: bool,
     events: EventLog,
 }
 
@@ -87,18 +84,19 @@ impl Nand {
 
     /// The chip that `storage` holds: blank, or as an earlier chip of the same spec left it.
     pub fn with_storage(spec: &NandSpec, storage: Box<dyn Storage>) -> Result<Self, NandError> {
-        Self::assemble(spec, Some(Contents::new(storage)))
+        Self::assemble(spec, Some(storage))
     }
 
-    fn assemble(spec: &NandSpec, contents: Option<Contents>) -> Result<Self, NandError> {
+    fn assemble(spec: &NandSpec, storage: Option<Box<dyn Storage>>) -> Result<Self, NandError> {
         spec.check_with_blocks()?;
         let geometry = Geometry::new(spec);
         let mut wear = Wear::new(spec)?;
         let mut age = 0;
-        if let Some(contents) = &contents {
+        let mut contents = storage.map(|storage| Contents::new(storage, geometry)).transpose()?;
+        if let Some(contents) = &mut contents {
             for block in (0..spec.blocks).map(BlockId) {
                 if !wear.bad.get(block.0) {
-                    let record = contents.record(block)?;
+                    let record = contents.load_record(block)?;
                     age += u64::from(record.erases) + u64::from(record.bad);
                     wear.update(block, record);
                 }
@@ -110,13 +108,13 @@ impl Nand {
             programmed: Bits::new(geometry.pages())?,
             frontiers: zeroed(spec.blocks as usize)?,
             wear,
+            is_marked_worn_out: contents.as_ref().is_some_and(Contents::is_marked_worn_out),
             contents,
             faults: Faults::new(spec, age),
             plain: false,
             register: zeroed(spec.payload.width(spec.page_bytes))?,
             counters: NandCounters::default(),
             failures: Failures::default(),
-            corrupt: BTreeSet::new(),
             events: EventLog::default(),
         };
         nand.power_on()?;
@@ -156,9 +154,21 @@ impl Nand {
         self.failures
     }
 
-    /// How many different pages [`inspect`](Self::inspect) has found corrupt.
+    /// How many of the pages that [`inspect`](Self::inspect) has seen are corrupt.
     pub fn corrupt_pages_found(&self) -> usize {
-        self.corrupt.len()
+        let Damage { damaged_pages, torn_pages, .. } = self.damage();
+        (damaged_pages + torn_pages) as usize
+    }
+
+    /// The corrupt pages, by what is known of their cause.
+    pub fn damage(&self) -> Damage {
+        self.contents.as_ref().map(Contents::damage).unwrap_or_default()
+    }
+
+    /// Whether [`mark_worn_out`](Self::mark_worn_out) was ever called.
+    #[inline]
+    pub fn is_marked_worn_out(&self) -> bool {
+        self.is_marked_worn_out
     }
 
     /// The erases of each block over its whole life.

@@ -5,7 +5,7 @@ use std::mem;
 use flashlab_core::{BlockId, BrokenInvariant, Event, PhysicalPage, StackError, invariant};
 
 use super::{Nand, Outcome};
-use crate::contents::Source;
+use crate::contents::{Contents, Source};
 use crate::faults::{Fate, Power};
 use crate::{BlockRecord, PageState, Tag};
 
@@ -40,13 +40,10 @@ impl Nand {
             return Ok(PageState::Erased);
         }
         self.spend_read()?;
-        let Some(contents) = &self.contents else {
+        let Some(contents) = &mut self.contents else {
             return Err(BrokenInvariant::new("this chip keeps no spare areas").into());
         };
         let state = contents.inspect(page, &mut self.register)?;
-        if matches!(state, PageState::Corrupt) {
-            self.corrupt.insert(page.0);
-        }
         self.count_read(page);
         Ok(state)
     }
@@ -106,7 +103,7 @@ impl Nand {
             Fate::Interrupted => {
                 if let Some(contents) = &mut self.contents {
                     let random = &mut self.faults.damage;
-                    contents.half_erase(block, &self.geometry, &mut self.register, random)?;
+                    contents.half_erase(block, &mut self.register, random)?;
                 }
                 Err(StackError::PowerCut)
             }
@@ -119,6 +116,15 @@ impl Nand {
         self.check_good(block)?;
         self.check_power()?;
         self.wipe(block, BlockRecord { erases: self.wear.erases[block.index()], bad: true })
+    }
+
+    /// Notes for good that the FTL has turned read-only, which the pages alone do not always show.
+    pub fn mark_worn_out(&mut self) -> Result<(), StackError> {
+        if mem::replace(&mut self.is_marked_worn_out, true) {
+            return Ok(());
+        }
+        self.check_power()?;
+        Ok(self.contents.as_mut().map_or(Ok(()), Contents::mark_worn_out)?)
     }
 
     /// Makes every finished operation durable in the storage.

@@ -6,7 +6,6 @@ use flashlab_core::BlockId;
 
 use super::Nand;
 use crate::faults::Power;
-use crate::spare::ERASED;
 
 impl Nand {
     /// Makes the `nth` program from now fail, counting from 1 and including copies. Several
@@ -36,16 +35,15 @@ impl Nand {
     pub fn power_on(&mut self) -> io::Result<()> {
         self.faults.power = Power::On;
         self.plain = self.contents.is_none() && self.faults.is_idle();
-        let mut spares = vec![ERASED; self.geometry.pages_per_block as usize];
         for block in (0..self.geometry.blocks).map(BlockId) {
             if self.is_bad(block) {
                 self.frontiers[block.index()] = self.geometry.pages_per_block;
             } else if let Some(contents) = &mut self.contents {
-                contents.scan(block, &mut spares)?;
-                for (page, spare) in self.geometry.pages_of(block).zip(&spares) {
-                    self.programmed.set(page, *spare != ERASED);
+                let programmed = contents.scan(block)?;
+                for (page, &is_programmed) in self.geometry.pages_of(block).zip(&programmed) {
+                    self.programmed.set(page, is_programmed);
                 }
-                let last = spares.iter().rposition(|spare| *spare != ERASED);
+                let last = programmed.iter().rposition(|&is_programmed| is_programmed);
                 self.frontiers[block.index()] = last.map_or(0, |offset| offset as u32 + 1);
                 self.wear.failed.set(block.0, false);
             }

@@ -3,18 +3,18 @@
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use flashlab_draft::Draft;
 
 use super::ImageError;
+use super::unpublished::Unpublished;
 
 /// A new image that does not have its name yet. Dropping it removes the file.
 #[derive(Debug)]
 #[must_use = "the image is lost unless it is published"]
 pub struct ImageDraft {
     draft: Draft,
-    is_draft: Arc<AtomicBool>,
+    unpublished: Arc<Unpublished>,
 }
 
 impl ImageDraft {
@@ -25,16 +25,16 @@ impl ImageDraft {
         // The clone shares the draft's lock. This refuses a filesystem without locks, as reopening would.
         #[cfg(unix)]
         super::lock(&file)?;
-        Ok((file, Self { draft, is_draft: Arc::new(true.into()) }))
+        Ok((file, Self { draft, unpublished: Unpublished::blank().into() }))
     }
 
-    pub(super) fn flag(&self) -> Arc<AtomicBool> {
-        self.is_draft.clone()
+    pub(super) fn unpublished(&self) -> Arc<Unpublished> {
+        self.unpublished.clone()
     }
 
     /// Makes the image durable under its own name. It never replaces a file.
     pub fn publish(self) -> Result<(), ImageError> {
-        self.is_draft.store(false, SeqCst);
+        self.unpublished.publish(self.draft.file())?;
         Ok(self.draft.publish_new()?)
     }
 }

@@ -2,11 +2,13 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 
 use flashlab_core::{BlockId, Payload, PhysicalPage};
 
 use super::ImageError;
 use super::positioned::read_at;
+use crate::ledger::ledger_bytes;
 use crate::{BlockRecord, NandSpec, SPARE_BYTES};
 
 pub const VERSION: u32 = 1;
@@ -72,6 +74,9 @@ impl Header {
         // Encoding it again checks the checksum, the version and the text all at once.
         let header = header.filter(|header| header.encode() == bytes).ok_or(ImageError::Damaged)?;
         require(header.file_bytes())?;
+        if found > header.file_bytes() {
+            require(header.ledger().end)?;
+        }
         Ok(header)
     }
 
@@ -91,6 +96,13 @@ impl Header {
         entry_at(self.spare_at(self.past_last_page()), page.0, self.page_bytes as usize)
     }
 
+    /// The last section, which a file lacks until something is entered in it.
+    pub fn ledger(&self) -> Range<u64> {
+        let start = self.file_bytes().next_multiple_of(SECTION_ALIGNMENT);
+        start..start + ledger_bytes(self.pages_per_block, self.blocks) as u64
+    }
+
+    /// The length of a file without a ledger.
     pub fn file_bytes(&self) -> u64 {
         self.data_at(self.past_last_page())
     }

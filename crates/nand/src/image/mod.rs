@@ -6,22 +6,26 @@ mod header;
 mod positioned;
 #[cfg(test)]
 mod tests;
+mod unpublished;
 
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use flashlab_core::{BlockId, PhysicalPage};
 
 use crate::spare::ERASED;
 use crate::{BlockRecord, NandSpec, SPARE_BYTES, SpareBytes, Storage};
 use header::{Header, RECORD_BYTES};
-use positioned::{read_at, write_at};
+use positioned::{is_hole, read_at, write_at};
+use unpublished::Unpublished;
 
 pub use draft::ImageDraft;
 pub use error::ImageError;
+
+/// Checksums are worked out over reads of about this size.
+const BULK_READ_BYTES: usize = 1 << 18;
 
 /// [`Storage`] in a sparse file, along with a text that describes the device.
 ///
@@ -46,8 +50,9 @@ pub use error::ImageError;
 pub struct Image {
     file: File,
     header: Header,
-    /// Set until the draft is published. A crash leaves no draft to reopen, so it needs no syncs.
-    is_draft: Arc<AtomicBool>,
+    unpublished: Arc<Unpublished>,
+    /// Whether the file is known to reach to the end of the ledger.
+    has_ledger: bool,
     /// Blocks whose erase may not have reached the disk.
     fresh_erases: Vec<BlockId>,
     scratch: Vec<u8>,
@@ -66,7 +71,7 @@ impl Image {
         let (file, draft) = ImageDraft::begin(path)?;
         write_at(&file, 0, &header.encode())?;
         file.set_len(header.file_bytes())?;
-        Ok((Self::new(file, header, draft.flag()), draft))
+        Ok((Self::new(file, header, draft.unpublished()), draft))
     }
 
     /// Opens an image for writing, and locks it until it is dropped. Opening changes nothing.
@@ -99,11 +104,12 @@ impl Image {
         Header::new(spec, self.config()).is_ok_and(|header| header == self.header)
     }
 
-    fn new(file: File, header: Header, is_draft: Arc<AtomicBool>) -> Self {
+    fn new(file: File, header: Header, unpublished: Arc<Unpublished>) -> Self {
         Self {
             file,
             header,
-            is_draft,
+            unpublished,
+            has_ledger: false,
             fresh_erases: Vec::new(),
             scratch: Vec::new(),
             failure: None,
@@ -123,23 +129,57 @@ impl Image {
         if !data.chunks(64).all(is_zeros) {
             return Ok(false);
         }
+        if self.unpublished.is_all_zeros() {
+            return Ok(true);
+        }
         self.scratch.resize(data.len(), 0);
         read_at(&self.file, at, &mut self.scratch)?;
         Ok(self.scratch == data)
+    }
+
+    fn read_spares_from(&self, first: PhysicalPage, spares: &mut [u8]) -> io::Result<()> {
+        self.unpublished.write_held(&self.file)?;
+        read_at(&self.file, self.header.spare_at(first), spares)
     }
 }
 
 impl Storage for Image {
     fn read_page(&self, page: PhysicalPage, data: &mut [u8]) -> io::Result<SpareBytes> {
         let mut spare = ERASED;
-        read_at(&self.file, self.header.data_at(page), data)?;
-        read_at(&self.file, self.header.spare_at(page), &mut spare)?;
+        if self.unpublished.is_all_zeros() {
+            data.fill(0);
+        } else {
+            read_at(&self.file, self.header.data_at(page), data)?;
+        }
+        self.read_spares_from(page, &mut spare)?;
         Ok(spare)
     }
 
     fn read_spares(&self, block: BlockId, spares: &mut [SpareBytes]) -> io::Result<()> {
-        let at = self.header.spare_at(self.header.first_page(block));
-        read_at(&self.file, at, spares.as_flattened_mut())
+        self.read_spares_from(self.header.first_page(block), spares.as_flattened_mut())
+    }
+
+    fn read_checksums(
+        &self,
+        first: PhysicalPage,
+        page: &mut [u8],
+        checksums: &mut [u32],
+    ) -> io::Result<()> {
+        let (mut at, mut bytes) = (self.header.data_at(first), Vec::new());
+        for checksums in checksums.chunks_mut(BULK_READ_BYTES.div_ceil(page.len())) {
+            let length = checksums.len() * page.len();
+            if is_hole(&self.file, at..at + length as u64) {
+                page.fill(0);
+                checksums.fill(crc32fast::hash(page));
+            } else {
+                bytes.resize(length, 0);
+                read_at(&self.file, at, &mut bytes)?;
+                let pages = checksums.iter_mut().zip(bytes.chunks(page.len()));
+                pages.for_each(|(checksum, page)| *checksum = crc32fast::hash(page));
+            }
+            at += length as u64;
+        }
+        Ok(())
     }
 
     fn write_page(
@@ -155,9 +195,11 @@ impl Storage for Image {
         // Contents first: if the disk is full, the page stays erased.
         let at = self.header.data_at(page);
         if !self.is_needless(at, data)? {
+            self.unpublished.note_contents();
             self.change(|image| write_at(&image.file, at, data))?;
         }
-        self.change(|image| write_at(&image.file, image.header.spare_at(page), spare))
+        let at = self.header.spare_at(page);
+        self.change(|image| image.unpublished.write_spare(&image.file, at, spare))
     }
 
     fn erase_block(&mut self, block: BlockId) -> io::Result<()> {
@@ -165,7 +207,10 @@ impl Storage for Image {
         self.scratch.resize(self.header.pages_per_block as usize * SPARE_BYTES, 0);
         self.fresh_erases.push(block);
         let at = self.header.spare_at(self.header.first_page(block));
-        self.change(|image| write_at(&image.file, at, &image.scratch))
+        self.change(|image| {
+            image.unpublished.write_held(&image.file)?;
+            write_at(&image.file, at, &image.scratch)
+        })
     }
 
     fn read_record(&self, block: BlockId) -> io::Result<BlockRecord> {
@@ -181,8 +226,26 @@ impl Storage for Image {
         self.change(|image| write_at(&image.file, image.header.record_at(block), &bytes))
     }
 
+    fn read_ledger(&self) -> io::Result<Option<Vec<u8>>> {
+        let (ledger, mut bytes) = (self.header.ledger(), Vec::new());
+        if self.file.metadata()?.len() >= ledger.end {
+            bytes.resize((ledger.end - ledger.start) as usize, 0);
+            read_at(&self.file, ledger.start, &mut bytes)?;
+        }
+        Ok(Some(bytes))
+    }
+
+    fn write_ledger(&mut self, at: u64, bytes: &[u8]) -> io::Result<()> {
+        let ledger = self.header.ledger();
+        if !self.has_ledger && self.file.metadata()?.len() < ledger.end {
+            self.change(|image| image.file.set_len(ledger.end))?;
+        }
+        self.has_ledger = true;
+        self.change(|image| write_at(&image.file, ledger.start + at, bytes))
+    }
+
     fn sync(&mut self) -> io::Result<()> {
-        if !self.is_draft.load(SeqCst) {
+        if self.unpublished.is_published() {
             self.change(|image| image.file.sync_data())?;
         }
         self.fresh_erases.clear();

@@ -1,7 +1,7 @@
 //! A batch does exactly what single operations do.
 
 use flashlab_core::{Payload, PhysicalPage};
-use flashlab_nand::{Nand, Outcome, Progress};
+use flashlab_nand::{Nand, NandSpec, Outcome, Progress};
 
 use crate::{counts, program, tag, tiny};
 
@@ -20,15 +20,21 @@ fn the_shortcut_agrees_with_single_operations_on_every_legal_and_illegal_batch()
         },
     ];
     for (batch, case) in batches.iter().flat_map(|batch| (0..8 * 18 * 6).map(move |c| (batch, c))) {
-        let [shortcut, single] = [false, true].map(|watched| {
-            let mut nand = Nand::new(&tiny(Payload::Empty)).unwrap();
+        let [shortcut, single] = [true, false].map(|short_cuts| {
+            let mut nand = Nand::new(&NandSpec { short_cuts, ..tiny(Payload::Empty) }).unwrap();
             program(&mut nand, [0, 1, 2, 3, 4, 6, 9]);
-            nand.events().set_enabled(watched);
+            nand.events().set_enabled(true);
             let progress = batch(&mut nand, case % 8, case / 8 % 18, case / (8 * 18));
             let pages = (0..16).map(PhysicalPage);
             let states: Vec<_> =
                 pages.map(|p| (nand.is_programmed(p), nand.can_program(p))).collect();
-            (progress.done, progress.outcome.ok(), counts(&nand), states)
+            (
+                progress.done,
+                progress.outcome.ok(),
+                counts(&nand),
+                states,
+                nand.events().events().to_vec(),
+            )
         });
         assert_eq!(shortcut, single, "case {case}");
     }

@@ -141,3 +141,22 @@ fn the_stored_wear_says_that_a_chip_is_read_only_once_it_is() {
         assert!(warnings().concat().contains("read-only"), "{ftl}");
     }
 }
+
+#[test]
+fn zeroed_spare_areas_are_counted_at_each_opening() {
+    for ftl in FTLS {
+        let (_folder, image) = place();
+        drop(Device::open(&image, &config(&[("ftl.kind", ftl)])).unwrap());
+        let mut bytes = fs::read(&image).unwrap();
+        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
+        let records = (40 + word(32)).next_multiple_of(4096);
+        let spares = (records + 16 * word(28)).next_multiple_of(4096);
+        bytes[spares..][..32 * 32].fill(0);
+        fs::write(&image, bytes).unwrap();
+        for _ in 0..2 {
+            let mut device = reopen(&image);
+            assert!(device.warnings().concat().contains("32 pages fail their checksums after"));
+            device.finish().unwrap();
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! Telling whether a stored chip is read-only, without the writes that recovering its FTL may take.
+//! Telling whether a stored chip is read-only, without reading all of its pages.
 
 use flashlab_core::{BlockId, Payload};
 use flashlab_nand::Nand;
@@ -8,9 +8,10 @@ use crate::stack::StackSpec;
 
 /// Whether the FTL of `stack_spec` would refuse every write on `chip`.
 pub(super) fn is_worn_out(stack_spec: &StackSpec, chip: &Nand) -> Result<bool, DeviceError> {
-    if chip.bad_blocks() == 0 {
-        return Ok(false);
+    if chip.is_marked_worn_out() || chip.bad_blocks() == 0 {
+        return Ok(chip.is_marked_worn_out());
     }
+    // The first release left no mark, nor does a cut that comes before the next write or flush.
     // Only the FTL knows how many good blocks it needs, so a blank one is given the same bad ones.
     let blank = StackSpec::new(&stack_spec.config, stack_spec.capacity_bytes(), Payload::Empty)?;
     let mut stack = blank.build(None)?;

@@ -24,7 +24,7 @@ pub struct FtlCounters {
     pub full_merges: u64,
     /// Victims of garbage collection.
     pub gc_runs: u64,
-    /// Blocks whose data static wear levelling moved.
+    /// Blocks whose data the wear leveller moved.
     pub wear_levelling_moves: u64,
     /// Flash cache: the pages among `reads` that the flash served.
     pub cache_hits: u64,

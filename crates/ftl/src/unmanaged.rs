@@ -2,14 +2,29 @@
 
 use std::collections::BTreeMap;
 
+use flashlab_core::member::Declaration;
 use flashlab_core::{
     Backend, BrokenInvariant, Event, EventLog, LogicalPage, PageWrite, PhysicalPage, Shape,
     StackError,
 };
 use flashlab_nand::{Nand, NandCounters};
 
+use crate::design::{FtlFactory, FtlMember, Medium};
+use crate::error::SpecError;
+use crate::ftl::{Ftl, FtlCounters};
+use crate::plan::Plan;
 use crate::request::{check_data, check_range, check_writes};
-use crate::{Ftl, FtlCounters};
+
+pub(crate) fn member() -> FtlMember {
+    let declaration = Declaration::new("none").with_summary(
+        "Counts one program for each write and no erases, as most buffer studies do.",
+    );
+    let refusal = || SpecError::new(&["ftl.kind"], "ftl.kind = \"none\" keeps nothing on a chip");
+    FtlFactory::new(|_, _| Ok(0), move |_, _| Err(refusal().into()))
+        .with_plan(|_, _| Ok(Plan::default()))
+        .off_chip(Medium::Ideal, |shape| Ok(unmanaged(shape)))
+        .declare(declaration)
+}
 
 /// The cost model of most buffer studies: a read for each page read, a program for each page
 /// written, and no erases. A write of part of a page reads it first. The capacity in `shape` is
@@ -77,12 +92,12 @@ impl Backend for Unmanaged {
         check_data(width, pages.len(), data)?;
         self.counters.writes += pages.len() as u64;
         for (index, write) in pages.iter().enumerate() {
-            let place = PhysicalPage(write.page.0 as u32);
+            let physical = PhysicalPage(write.page.0 as u32);
             if !write.is_whole(self.shape.page_bytes) {
                 self.partial_writes += 1;
-                self.events.record(Event::Read(place));
+                self.events.record(Event::Read(physical));
             }
-            self.events.record(Event::Program(place));
+            self.events.record(Event::Program(physical));
             if width > 0 {
                 let stored = self.contents.entry(write.page.0).or_insert(vec![0; width].into());
                 self.shape.payload.overlay(stored, &data[index * width..], write.bytes());

@@ -7,7 +7,7 @@ use flashlab_nand::{Nand, Tag};
 
 use super::batch::Batch;
 use super::{BlockMapped, Halt, role, succeeded};
-use crate::allocator::wear_out;
+use crate::blocks::wear_out;
 use crate::request::{check_data, check_range, check_writes};
 use crate::{Ftl, FtlCounters};
 
@@ -24,7 +24,7 @@ impl Backend for BlockMapped {
         for (index, page) in check_range(&self.shape, first, count.into())?.enumerate() {
             let out = &mut out[index * width..][..width];
             match self.map.locate(page as u32) {
-                Some(place) => self.nand.read(place, out)?,
+                Some(physical) => self.nand.read(physical, out)?,
                 None => out.fill(0),
             }
             self.counters.reads += 1;
@@ -77,7 +77,7 @@ impl Backend for BlockMapped {
         check_data(self.nand.width(), 1, out)?;
         let out = &mut out[..self.nand.width()];
         out.fill(0);
-        self.map.locate(page.0 as u32).map_or(Ok(()), |place| self.nand.peek(place, out))
+        self.map.locate(page.0 as u32).map_or(Ok(()), |physical| self.nand.peek(physical, out))
     }
 
     fn events(&mut self) -> &mut EventLog {

@@ -39,7 +39,7 @@ impl BlockMapped {
     pub(super) fn promote(&mut self, id: LogId) -> Result<(), Halt> {
         let log = self.map.logs[id];
         let kind = if self.map.logs.is_full(id) { MergeKind::Switch } else { MergeKind::Partial };
-        self.nand.events().record(Event::Merge { kind, logical_block: log.owner });
+        self.announce_merge(kind, log.owner);
         let pages = self.map.pages_of(log.owner);
         self.runs.clear();
         self.map.newest_runs(pages.start + log.filled..pages.end, &mut self.runs);
@@ -59,13 +59,18 @@ impl BlockMapped {
 
     fn full_merge(&mut self, logical_block: u32) -> Result<(), Halt> {
         let to = self.take_block()?;
-        self.nand.events().record(Event::Merge { kind: MergeKind::Full, logical_block });
+        self.announce_merge(MergeKind::Full, logical_block);
         self.runs.clear();
         self.map.newest_runs(self.map.pages_of(logical_block), &mut self.runs);
         self.copy_runs(to, role::MERGED, true).map_err(|halt| self.abandon(to, halt))?;
         self.counters.full_merges += 1;
         self.map.absorb_logs(logical_block);
         Ok(self.replace_data_block(logical_block, Some(to))?)
+    }
+
+    fn announce_merge(&mut self, kind: MergeKind, logical_block: u32) {
+        tracing::trace!(?kind, logical_block, "merge");
+        self.nand.events().record(Event::Merge { kind, logical_block });
     }
 
     /// Moves the valid pages of a data block or a log to the same offsets of the erased block `to`.
@@ -83,7 +88,7 @@ impl BlockMapped {
                 self.map.set_log_block(id, to);
             }
         }
-        self.allocator.settle(&self.nand, to);
+        self.allocator.mark_occupied(&self.nand, to);
         Ok(self.release(from)?)
     }
 
@@ -117,7 +122,7 @@ impl BlockMapped {
         new: Option<BlockId>,
     ) -> Result<(), StackError> {
         if let Some(new) = new {
-            self.allocator.settle(&self.nand, new);
+            self.allocator.mark_occupied(&self.nand, new);
         }
         self.map.set_data_block(logical_block, new).map_or(Ok(()), |old| self.release(old))
     }

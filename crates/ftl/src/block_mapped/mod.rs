@@ -7,6 +7,7 @@ mod backend;
 mod batch;
 mod logs;
 mod map;
+pub(crate) mod members;
 mod merge;
 mod recovery;
 mod scheme;
@@ -14,16 +15,16 @@ mod upkeep;
 mod write;
 
 use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, Shape, StackError, invariant};
-use flashlab_nand::{Bits, Nand, OutOfMemory, Outcome, zeroed};
+use flashlab_nand::{Bits, Nand, Outcome, zeroed};
 
-use crate::allocator::Allocator;
-use crate::{FtlCounters, FtlKind, FtlSpec, RecoveryError, WearLevelling, plan};
+use crate::blocks::Allocator;
+use crate::design::FtlDesign;
+use crate::error::{BuildError, RecoveryError};
+use crate::ftl::FtlCounters;
 use logs::LogId;
 use map::{Map, Run};
-use scheme::{Fast, NoLogs, Sast, Scheme};
+use scheme::Scheme;
 use upkeep::LogBudget;
-
-pub(crate) use upkeep::RESERVE_BLOCKS;
 
 /// How a page came to be programmed, as its spare area tells recovery.
 mod role {
@@ -56,7 +57,7 @@ fn succeeded(outcome: Result<Outcome, StackError>) -> Result<(), Halt> {
     if outcome? == Outcome::Done { Ok(()) } else { Err(Halt::ProgramFailed) }
 }
 
-pub(crate) struct BlockMapped {
+struct BlockMapped {
     shape: Shape,
     nand: Nand,
     allocator: Allocator,
@@ -75,7 +76,6 @@ pub(crate) struct BlockMapped {
     strays: Vec<LogId>,
     /// The health of the chip when nothing was left to repair.
     repaired_at: Option<(u32, bool)>,
-    levels_statically: bool,
 
     // Kept only to spare each write and merge an allocation.
     runs: Vec<Run>,
@@ -84,24 +84,16 @@ pub(crate) struct BlockMapped {
 }
 
 impl BlockMapped {
-    pub fn new(spec: &FtlSpec, nand: Nand) -> Result<Self, OutOfMemory> {
-        let blocks = nand.spec().blocks;
-        let map = Map::new(*nand.geometry(), spec.logical_pages as u32)?;
-        let logical_blocks = map.logical_blocks();
-        let scheme: Box<dyn Scheme> = match spec.kind {
-            FtlKind::Bast => Box::new(Sast::new(logical_blocks, 1, 1)?),
-            FtlKind::Sast => Box::new(Sast::new(logical_blocks, spec.sast_group, spec.sast_logs)?),
-            FtlKind::Fast => Box::new(Fast::new(spec.sequential_log)),
-            _ => Box::new(NoLogs),
-        };
-        let budget = LogBudget {
-            wanted: plan::log_blocks(spec, nand.spec(), blocks).unwrap_or(0),
-            least: plan::least_log_blocks(spec).unwrap_or(0),
-        };
+    fn new(
+        design: &FtlDesign,
+        scheme: Box<dyn Scheme>,
+        budget: LogBudget,
+        nand: Nand,
+    ) -> Result<Self, BuildError> {
         Ok(Self {
-            shape: nand.spec().shape(Some(spec.logical_pages)),
-            allocator: Allocator::new(spec, &nand)?,
-            map,
+            shape: design.shape(nand.spec()),
+            allocator: design.allocator(&nand)?,
+            map: Map::new(*nand.geometry(), design.logical_pages(nand.spec()) as u32)?,
             scheme,
             counters: FtlCounters::default(),
             earlier_programs: nand.counters().programs,
@@ -110,7 +102,6 @@ impl BlockMapped {
             unsound: Vec::new(),
             strays: Vec::new(),
             repaired_at: None,
-            levels_statically: spec.wear_levelling == WearLevelling::Static,
             runs: Vec::new(),
             victims: Vec::new(),
             page: zeroed(nand.width())?,
@@ -118,11 +109,11 @@ impl BlockMapped {
         })
     }
 
-    pub fn recover(spec: &FtlSpec, nand: Nand) -> Result<Self, RecoveryError> {
-        let mut ftl = Self::new(spec, nand).map_err(|error| (error, None))?;
-        match ftl.rebuild() {
-            Ok(()) => Ok(ftl),
-            Err(error) => Err((error, Some(ftl.nand)).into()),
+    /// Takes over what the chip holds.
+    fn recover(mut self) -> Result<Self, RecoveryError> {
+        match self.rebuild() {
+            Ok(()) => Ok(self),
+            Err(error) => Err((error, Some(self.nand)).into()),
         }
     }
 
@@ -132,9 +123,9 @@ impl BlockMapped {
         let counted = self.counters.writes + self.counters.copies;
         invariant!(programs == counted, "{programs} programs, of which {counted} were counted");
         for page in 0..self.map.pages() {
-            let place = self.map.locate(page);
-            let exists = |place: PhysicalPage| self.nand.is_programmed(place);
-            invariant!(place.is_none_or(exists), "page {page} is mapped to an erased page");
+            let physical = self.map.locate(page);
+            let exists = |physical: PhysicalPage| self.nand.is_programmed(physical);
+            invariant!(physical.is_none_or(exists), "page {page} is mapped to an erased page");
         }
 
         let mut known = [self.scheme.logs(), self.strays.clone()].concat();

@@ -3,11 +3,11 @@
 use flashlab_core::StackError;
 
 use super::{BlockMapped, Halt};
-use crate::allocator::wear_out;
+use crate::blocks::wear_out;
 
 /// The free blocks that a log-block FTL keeps: one to merge into, and one in case that is lost.
 /// Without the second it could never give up a log, because that takes a merge.
-pub(crate) const RESERVE_BLOCKS: u32 = 2;
+pub(super) const RESERVE_BLOCKS: u32 = 2;
 
 /// The most that is added to the reserve while blocks are being lost. Reclaiming one shared log
 /// takes many merges, and any of them may cost another block.
@@ -21,7 +21,7 @@ pub(super) struct LogBudget {
 }
 
 impl BlockMapped {
-    /// Does whatever is due before another page can be placed.
+    /// Does whatever is due before another page can be written.
     #[inline]
     pub(super) fn upkeep(&mut self) -> Result<(), Halt> {
         if self.repaired_at != Some(self.health()) {
@@ -78,15 +78,15 @@ impl BlockMapped {
         }
     }
 
-    /// Makes the moves that static wear levelling asks for.
+    /// Makes the moves that the wear leveller asks for.
     #[inline]
     pub(super) fn level_wear(&mut self) -> Result<(), Halt> {
-        if self.levels_statically { self.make_wear_moves() } else { Ok(()) }
+        if self.allocator.moves_data() { self.make_wear_moves() } else { Ok(()) }
     }
 
     fn make_wear_moves(&mut self) -> Result<(), Halt> {
         while self.can_afford_a_move()
-            && let Some(wanted) = self.allocator.next_wear_move(&mut self.nand)
+            && let Some(wanted) = self.allocator.next_wear_move(&mut self.nand)?
         {
             self.move_block(wanted.from, wanted.to)?;
             self.counters.wear_levelling_moves += 1;

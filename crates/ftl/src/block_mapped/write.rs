@@ -60,7 +60,7 @@ impl BlockMapped {
 
     pub(super) fn adopt_log(&mut self, log: Log) -> LogId {
         let id = self.map.add_log(log);
-        self.allocator.settle(&self.nand, log.block);
+        self.allocator.mark_occupied(&self.nand, log.block);
         if !self.scheme.adopt(id, &log) {
             self.strays.push(id);
         }

@@ -6,7 +6,7 @@ use flashlab_core::{
 use flashlab_nand::Nand;
 
 use super::disk::Disk;
-use crate::plan::require;
+use crate::error::require;
 use crate::{BuildError, Ftl, FtlCounters};
 
 /// The disk of a flash cache alone: the baseline that a cache is compared with. Every read misses.
@@ -20,7 +20,7 @@ use crate::{BuildError, Ftl, FtlCounters};
 /// ```
 pub fn bare_disk(shape: Shape) -> Result<Box<dyn Ftl>, BuildError> {
     let pages = shape.logical_pages.unwrap_or(0);
-    require((1..=u32::MAX.into()).contains(&pages), || {
+    require((1..=u32::MAX.into()).contains(&pages), &["ftl.capacity"], || {
         "the ftl.capacity of a disk must be from 1 to 2^32 - 1 pages".into()
     })?;
     Ok(Box::new(BareDisk { disk: Disk::new(shape, pages)?, events: EventLog::default() }))

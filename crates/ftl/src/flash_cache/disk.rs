@@ -88,8 +88,8 @@ impl Disk {
     }
 
     pub(super) fn fill(&mut self, contents: &mut dyn FnMut(LogicalPage, &mut [u8])) {
-        for (page, place) in (0..).zip(self.contents.chunks_exact_mut(self.width.max(1))) {
-            contents(LogicalPage(page), place);
+        for (page, stored) in (0..).zip(self.contents.chunks_exact_mut(self.width.max(1))) {
+            contents(LogicalPage(page), stored);
         }
         self.counters.writes += self.pages;
     }

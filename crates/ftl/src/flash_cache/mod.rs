@@ -7,27 +7,43 @@ mod bare;
 mod disk;
 mod lines;
 mod sets;
-mod spec;
+pub(crate) mod spec;
 mod swap;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
+use flashlab_core::member::Declaration;
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, PhysicalPage, Shape, StackError,
     invariant,
 };
 use flashlab_nand::{Bits, Nand, OutOfMemory};
 
-use crate::{Ftl, FtlCounters, FtlSpec, WearLevelling};
+use crate::design::{FtlDesign, FtlFactory, FtlMember, Medium};
+use crate::ftl::{Ftl, FtlCounters};
+use crate::levellers;
 pub use bare::bare_disk;
 use disk::Disk;
 use sets::Set;
 pub use spec::CacheSpec;
-pub(crate) use spec::plan;
 
-pub(crate) struct FlashCache {
+pub(crate) fn member() -> FtlMember {
+    let declaration = Declaration::new("flash-cache")
+        .with_origin("Kgil and Mudge, 2006")
+        .with_summary("Uses the flash as a read cache in front of a disk.")
+        .with_parameter(spec::SIZE)
+        .with_parameter(spec::WAYS)
+        .with_parameter(spec::BLOCK_THRESHOLD)
+        .with_parameter(spec::SET_THRESHOLD);
+    FtlFactory::new(|_, _| Ok(1), |design, nand| Ok(Box::new(FlashCache::new(design, nand)?)))
+        .with_plan(spec::plan)
+        .off_chip(Medium::CachedDisk, bare_disk)
+        .declare(declaration)
+}
+
+struct FlashCache {
     nand: Nand,
     disk: Disk,
     sets: Vec<Set>,
@@ -44,20 +60,20 @@ pub(crate) struct FlashCache {
 }
 
 impl FlashCache {
-    pub(crate) fn new(spec: &FtlSpec, nand: Nand) -> Result<Self, OutOfMemory> {
-        let chip = nand.spec();
-        let shape = chip.shape(None);
-        let erases = |share: f64| match spec.wear_levelling {
-            WearLevelling::None => u32::MAX,
+    fn new(design: &FtlDesign, nand: Nand) -> Result<Self, OutOfMemory> {
+        let (chip, cache) = (nand.spec(), CacheSpec::from_arguments(&design.arguments));
+        // The cache levels wear in its own way, under any leveller but `none`.
+        let erases = |share: f64| match design.leveller.name() {
+            levellers::none::NAME => u32::MAX,
             _ => (share * f64::from(chip.endurance)).round() as u32,
         };
         Ok(Self {
-            disk: Disk::new(shape, spec.logical_pages)?,
-            sets: Set::deal(&nand, spec.flash_cache.ways),
+            disk: Disk::new(design.shape(chip), design.logical_pages(chip))?,
+            sets: Set::deal(&nand, cache.ways),
             fresh: Bits::new(nand.geometry().pages())?,
             clock: 0,
-            block_threshold: erases(spec.flash_cache.block_threshold),
-            set_threshold: erases(spec.flash_cache.set_threshold),
+            block_threshold: erases(cache.block_threshold),
+            set_threshold: erases(cache.set_threshold),
             lowest_highest: 0,
             is_worn_out: nand.good_blocks() == 0,
             nand,
@@ -80,7 +96,7 @@ impl FlashCache {
     }
 
     /// Where `page` is cached, fresh or stale.
-    fn place_of(&self, page: u64) -> Option<PhysicalPage> {
+    fn physical_of(&self, page: u64) -> Option<PhysicalPage> {
         let (line, offset) = self.split(page);
         let set = &self.sets[self.set_of(line)];
         Some(self.nand.geometry().page(set.ways[set.find(line)?].block, offset))
@@ -110,8 +126,8 @@ impl FlashCache {
     }
 
     fn make_stale(&mut self, page: u64) {
-        if let Some(place) = self.place_of(page) {
-            self.fresh.set(place.0, false);
+        if let Some(physical) = self.physical_of(page) {
+            self.fresh.set(physical.0, false);
         }
     }
 
@@ -123,12 +139,12 @@ impl FlashCache {
             let is_home = |line| self.set_of(line) == index && set.find(line) == Some(at);
             invariant!(way.line.is_none_or(is_home), "block {block} holds a line out of place");
             let mut pages = way.line.map_or(0..0, |line| self.pages_of(line));
-            for place in self.nand.geometry().pages_of(block) {
+            for physical in self.nand.geometry().pages_of(block) {
                 let on_disk = pages.next().map(|page| self.disk.contents(&(page..page + 1)));
-                if self.fresh.get(place) {
-                    let is_readable = self.nand.peek(PhysicalPage(place), &mut cached).is_ok();
+                if self.fresh.get(physical) {
+                    let is_readable = self.nand.peek(PhysicalPage(physical), &mut cached).is_ok();
                     let is_right = is_readable && on_disk == Some(&cached);
-                    invariant!(is_right, "page {place} of the cache differs from the disk");
+                    invariant!(is_right, "page {physical} of the cache differs from the disk");
                 }
             }
         }
@@ -171,8 +187,9 @@ impl Backend for FlashCache {
         for way in self.sets.iter().flat_map(|set| &set.ways) {
             let held = way.line.map_or(0..0, |line| self.pages_of(line));
             let first = self.nand.geometry().page(way.block, 0).0;
-            let place = |page: u64| first + (page.clamp(held.start, held.end) - held.start) as u32;
-            self.fresh.fill(place(trimmed.start)..place(trimmed.end), false);
+            let physical =
+                |page: u64| first + (page.clamp(held.start, held.end) - held.start) as u32;
+            self.fresh.fill(physical(trimmed.start)..physical(trimmed.end), false);
         }
         Ok(())
     }
@@ -182,15 +199,17 @@ impl Backend for FlashCache {
     }
 
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
-        let place = (page.0 < self.disk.pages).then(|| self.place_of(page.0)).flatten();
-        let block = place.map(|place| self.nand.geometry().block_of(place));
+        let physical = (page.0 < self.disk.pages).then(|| self.physical_of(page.0)).flatten();
+        let block = physical.map(|physical| self.nand.geometry().block_of(physical));
         Ok(block.map_or(0, |block| self.nand.erase_counts()[block.index()]))
     }
 
     fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {
         let pages = self.disk.check_read(page, 1, out)?;
-        if let Some(place) = self.place_of(page.0).filter(|place| self.fresh.get(place.0)) {
-            return self.nand.peek(place, &mut out[..self.nand.width()]);
+        if let Some(physical) =
+            self.physical_of(page.0).filter(|physical| self.fresh.get(physical.0))
+        {
+            return self.nand.peek(physical, &mut out[..self.nand.width()]);
         }
         self.disk.copy_out(&pages, out);
         Ok(())

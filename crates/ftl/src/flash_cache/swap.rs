@@ -35,18 +35,18 @@ impl FlashCache {
     }
 
     fn swap(&mut self, hot: usize, cold: usize) -> Result<(), StackError> {
-        let moving = [(hot, self.lift(hot)?), (cold, self.lift(cold)?)];
+        let moving = [(hot, self.empty_set(hot)?), (cold, self.empty_set(cold)?)];
         self.sets.swap(hot, cold);
         self.disk.counters.set_swaps += 1;
         for (set, lines) in moving {
-            self.settle(set, &lines)?;
+            self.refill_set(set, &lines)?;
             self.sets[set].highest_on_arrival = self.sets[set].highest;
         }
         Ok(())
     }
 
     /// Empties a set, and returns its lines, the most recently used first.
-    fn lift(&mut self, set: usize) -> Result<Vec<Moving>, StackError> {
+    fn empty_set(&mut self, set: usize) -> Result<Vec<Moving>, StackError> {
         let (mut lines, width) = (Vec::new(), self.nand.width());
         for (way, from) in self.sets[set].ways.clone().into_iter().enumerate() {
             let Some(line) = from.line else { continue };
@@ -65,7 +65,7 @@ impl FlashCache {
     }
 
     /// Puts as many lines as fit into an empty set.
-    fn settle(&mut self, set: usize, lines: &[Moving]) -> Result<(), StackError> {
+    fn refill_set(&mut self, set: usize, lines: &[Moving]) -> Result<(), StackError> {
         // Each way before this one holds its line; a way that fails is removed.
         let mut way = 0;
         while way < lines.len().min(self.sets[set].ways.len()) {

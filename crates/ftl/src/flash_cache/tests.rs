@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::{FtlKind, build};
+use crate::{FtlKind, FtlSpec, WearLevelling, build};
 
 const PAGE_BYTES: u32 = 1024;
 const LINE: u64 = 4;

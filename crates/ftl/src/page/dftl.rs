@@ -8,15 +8,15 @@ use std::collections::VecDeque;
 use std::mem;
 
 use flashlab_core::{BrokenInvariant, Event, StackError, invariant};
-use flashlab_nand::{Bits, Nand, OutOfMemory, zeroed};
+use flashlab_nand::{Bits, OutOfMemory, zeroed};
 use rustc_hash::FxHashMap;
 
-use super::space::Space;
+use super::collector::Collector;
+use super::log::Log;
 use crate::lists::Lists;
-use crate::{FtlKind, FtlSpec};
 
 /// A cached entry holds a logical and a physical page number.
-pub(crate) const CACHE_ENTRY_BYTES: u64 = 8;
+pub(super) const CACHE_ENTRY_BYTES: u64 = 8;
 
 /// A translation page holds physical page numbers only.
 const STORED_ENTRY_BYTES: u32 = 4;
@@ -29,15 +29,8 @@ fn entries_per_page(page_bytes: u32) -> u32 {
 }
 
 /// The pages that the map takes in flash.
-pub(super) fn translation_pages(spec: &FtlSpec, page_bytes: u32) -> u64 {
-    match spec.kind {
-        FtlKind::Dftl => spec.logical_pages.div_ceil(entries_per_page(page_bytes).into()),
-        _ => 0,
-    }
-}
-
-pub(super) fn cache_entries(spec: &FtlSpec) -> u32 {
-    (spec.dftl_cache_bytes / CACHE_ENTRY_BYTES).min(spec.logical_pages) as u32
+pub(super) fn translation_pages(logical_pages: u64, page_bytes: u32) -> u64 {
+    logical_pages.div_ceil(entries_per_page(page_bytes).into())
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +44,7 @@ struct Entry {
 pub(super) struct MapCache {
     capacity: u32,
     entries_per_page: u32,
+    pages_written: u64,
     entries: Vec<Entry>,
     slots: FxHashMap<u32, u32>,
     recency: Lists,
@@ -63,15 +57,15 @@ pub(super) struct MapCache {
 }
 
 impl MapCache {
-    pub fn new(spec: &FtlSpec, nand: &Nand) -> Result<Self, OutOfMemory> {
-        let page_bytes = nand.geometry().page_bytes;
-        let translation_pages = translation_pages(spec, page_bytes) as u32;
+    pub fn new(log: &Log, capacity: u32) -> Result<Self, OutOfMemory> {
+        let (nand, translation_pages) = (log.nand(), log.layout().translation_pages);
         Ok(Self {
-            capacity: cache_entries(spec),
-            entries_per_page: entries_per_page(page_bytes),
+            capacity,
+            entries_per_page: entries_per_page(nand.geometry().page_bytes),
+            pages_written: 0,
             entries: Vec::new(),
             slots: FxHashMap::default(),
-            recency: Lists::new(1, cache_entries(spec))?,
+            recency: Lists::new(1, capacity)?,
             versions: zeroed(translation_pages as usize)?,
             stale: VecDeque::new(),
             is_stale: Bits::new(translation_pages)?,
@@ -79,18 +73,23 @@ impl MapCache {
         })
     }
 
+    /// The translation pages that it has programmed.
+    pub fn pages_written(&self) -> u64 {
+        self.pages_written
+    }
+
     /// Brings a page's entry into the cache.
-    pub fn load(&mut self, space: &mut Space, page: u32) -> Result<(), StackError> {
+    pub fn load(&mut self, log: &mut Log, page: u32) -> Result<(), StackError> {
         if let Some(&slot) = self.slots.get(&page) {
             self.recency.remove(slot);
             self.recency.push_back(LRU, slot);
             return Ok(());
         }
-        let stored = space.host_pages + page / self.entries_per_page;
-        if space.place_of(stored).is_some() {
-            space.nand.events().record(Event::MapFetch);
+        let stored = log.layout().host_pages + page / self.entries_per_page;
+        if log.locate(stored).is_some() {
+            log.nand_mut().events().record(Event::MapFetch);
         }
-        space.read(stored, &mut self.buffer)?;
+        log.read(stored, &mut self.buffer)?;
         let slot = self.admit(Entry { page, changed_in: CLEAN });
         self.slots.insert(page, slot);
         self.recency.push_back(LRU, slot);
@@ -114,7 +113,7 @@ impl MapCache {
         slot
     }
 
-    /// Hears that a page has a new place, or none.
+    /// Hears that a page has moved, or was trimmed.
     pub fn note_change(&mut self, page: u32) {
         let translation_page = page / self.entries_per_page;
         match self.slots.get(&page) {
@@ -134,32 +133,34 @@ impl MapCache {
 
     /// Rewrites each stale translation page once for all of its changes, and then those that the
     /// resulting collections made stale. A worn-out device skips this, so that it still reads.
-    pub fn write_back(&mut self, space: &mut Space) -> Result<(), StackError> {
-        let Some(stream) = space.ids.translation else { return Ok(()) };
+    pub fn write_back(
+        &mut self,
+        log: &mut Log,
+        collector: &mut Collector,
+    ) -> Result<(), StackError> {
+        let Some(stream) = log.layout().translation_stream() else { return Ok(()) };
         loop {
-            space.moved.drain(..).for_each(|page| self.note_change(page));
-            let Some(&translation_page) = self.stale.front().filter(|_| !space.is_read_only())
-            else {
+            collector.drain_moved().for_each(|page| self.note_change(page));
+            let Some(&translation_page) = self.stale.front().filter(|_| !log.is_read_only()) else {
                 return Ok(());
             };
-            let stored = space.host_pages + translation_page;
-            space.read(stored, &mut self.buffer)?;
-            match space.write(stored, stream, &self.buffer) {
+            let stored = log.layout().host_pages + translation_page;
+            log.read(stored, &mut self.buffer)?;
+            match collector.write(log, stored, stream, &self.buffer) {
                 Err(StackError::WornOut) => continue,
                 result => result?,
             }
-            space.counters.metadata_writes += 1;
+            self.pages_written += 1;
             // What moved to make room for this page is in it already.
-            space.moved.drain(..).for_each(|page| self.note_change(page));
+            collector.drain_moved().for_each(|page| self.note_change(page));
             self.versions[translation_page as usize] += 1;
             self.is_stale.set(translation_page, false);
             self.stale.pop_front();
         }
     }
 
-    pub fn write_whole_table(&mut self, space: &mut Space) -> Result<(), StackError> {
+    pub fn mark_all_stale(&mut self) {
         (0..self.versions.len() as u32).for_each(|page| self.mark_stale(page));
-        self.write_back(space)
     }
 
     /// After recovery, marks the translation pages that are older than a page which they map.

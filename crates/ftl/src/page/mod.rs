@@ -1,13 +1,17 @@
 //! The page-mapped FTLs: `page`, and `dftl`, which is the same with the cost of its map added.
+//!
+//! [`PageFtl`] checks a request and takes it apart. The [`Collector`] finds each page a stream and
+//! room in it, and the [`Log`] programs the page and keeps the books.
 
-mod collection;
+mod closed_blocks;
+mod collector;
 mod dftl;
-mod gc;
-mod heat;
+mod layout;
+mod log;
+mod mapping;
+pub(crate) mod members;
+mod open_blocks;
 mod recovery;
-mod space;
-mod streams;
-mod table;
 
 use std::cell::Cell;
 
@@ -15,77 +19,82 @@ use flashlab_core::{
     Backend, BrokenInvariant, EventLog, LogicalPage, PageAccess, PageWrite, Shape, StackError,
     invariant,
 };
-use flashlab_nand::{Nand, NandSpec, OutOfMemory, zeroed};
+use flashlab_nand::{Nand, zeroed};
 
-use crate::allocator::wear_out;
+use crate::blocks::wear_out;
+use crate::design::FtlDesign;
+use crate::error::{BuildError, RecoveryError};
+use crate::ftl::{Ftl, FtlCounters};
 use crate::request::{check_data, check_range, check_writes};
-use crate::{Ftl, FtlCounters, FtlKind, FtlSpec, RecoveryError};
+use crate::setup::StreamId;
+use collector::Collector;
 use dftl::MapCache;
-use heat::Heat;
-use space::Space;
-use streams::{HOST, StreamIds};
+use layout::Layout;
+use log::Log;
+use mapping::MappingTable;
+use recovery::Scan;
 
-pub(crate) use dftl::CACHE_ENTRY_BYTES;
-pub use gc::GcRule;
+type Contents<'a> = &'a mut dyn FnMut(LogicalPage, &mut [u8]);
 
-/// Garbage collection keeps this many blocks free for each die.
-const RESERVE_PER_DIE: u32 = 2;
-
-/// With this many good blocks, some full block holds garbage whenever a collection is due.
-pub(crate) fn good_blocks_needed(spec: &FtlSpec, chip: &NandSpec) -> u64 {
-    let pages = spec.logical_pages + dftl::translation_pages(spec, chip.page_bytes);
-    let per_die = u64::from(RESERVE_PER_DIE) + StreamIds::new(spec).count as u64;
-    pages.div_ceil(chip.pages_per_block.into()) + per_die * u64::from(chip.dies())
-}
-
-/// The memory of the tables that grow with the number of pages.
-pub(crate) fn memory_bytes(spec: &FtlSpec, physical_pages: u64) -> u64 {
-    let per_logical_page = 4 + u64::from(spec.separate_hot_writes);
-    let cached = if spec.kind == FtlKind::Dftl { dftl::cache_entries(spec) } else { 0 };
-    spec.logical_pages * per_logical_page + physical_pages * 33 / 8 + u64::from(cached) * 48
-}
-
-pub(crate) struct PageFtl {
+struct PageFtl {
     shape: Shape,
-    space: Space,
+    log: Log,
+    collector: Collector,
     cache: Option<MapCache>,
-    heat: Option<Heat>,
+    reads: u64,
+    writes: u64,
     /// A page that is being written in part.
     merged: Vec<u8>,
-    /// No payload, cache or heat, so a read or write of one whole page can go straight to the space.
+    /// No payload or cache, so a read or write of one whole page needs few checks.
     is_plain: bool,
     /// The pages of the last reads that were announced.
     coming_reads: Cell<[u32; 4]>,
 }
 
 impl PageFtl {
-    pub fn new(
-        spec: &FtlSpec,
+    fn new(
+        design: &FtlDesign,
+        layout: Layout,
+        cache_entries: Option<u32>,
         nand: Nand,
-        rule: Option<Box<dyn GcRule>>,
-    ) -> Result<Self, OutOfMemory> {
-        Ok(Self {
-            shape: nand.spec().shape(Some(spec.logical_pages)),
-            cache: (spec.kind == FtlKind::Dftl).then(|| MapCache::new(spec, &nand)).transpose()?,
-            heat: spec.separate_hot_writes.then(|| Heat::new(spec.logical_pages)).transpose()?,
-            merged: zeroed(nand.width())?,
-            is_plain: nand.width() == 0 && spec.kind == FtlKind::Page && !spec.separate_hot_writes,
-            coming_reads: Cell::default(),
-            space: Space::new(spec, nand, rule)?,
-        })
+    ) -> Result<Self, BuildError> {
+        let table = MappingTable::new(layout.pages(), *nand.geometry())?;
+        Self::over(design, Log::new(design, layout, nand, table, 0)?, cache_entries)
     }
 
-    pub fn recover(spec: &FtlSpec, nand: Nand) -> Result<Self, RecoveryError> {
-        let mut ftl = Self::new(spec, nand, None).map_err(|error| (error, None))?;
-        match ftl.space.rebuild() {
-            Ok(sequences) => {
-                if let Some(cache) = &mut ftl.cache {
-                    cache.find_stale(&sequences);
-                }
-                Ok(ftl)
-            }
-            Err(error) => Err((error, Some(ftl.space.nand)).into()),
-        }
+    fn recover(
+        design: &FtlDesign,
+        layout: Layout,
+        cache_entries: Option<u32>,
+        mut nand: Nand,
+    ) -> Result<Self, RecoveryError> {
+        let mut table =
+            MappingTable::new(layout.pages(), *nand.geometry()).map_err(|error| (error, None))?;
+        let scan = match Scan::new(&mut nand, &mut table) {
+            Ok(scan) => scan,
+            Err(error) => return Err((error, Some(nand)).into()),
+        };
+        let log = Log::new(design, layout, nand, table, scan.last_sequence());
+        let ftl = log.and_then(|log| Self::over(design, log, cache_entries));
+        let mut ftl = ftl.map_err(|error| (error, None))?;
+        let sequences = scan.restore(&mut ftl.log);
+        ftl.cache.iter_mut().for_each(|cache| cache.find_stale(&sequences));
+        Ok(ftl)
+    }
+
+    fn over(design: &FtlDesign, log: Log, cache_entries: Option<u32>) -> Result<Self, BuildError> {
+        let (nand, shape) = (log.nand(), design.shape(log.nand().spec()));
+        Ok(Self {
+            shape,
+            collector: Collector::new(&log, design.placement.builder().build(&design.setup(nand))?),
+            cache: cache_entries.map(|entries| MapCache::new(&log, entries)).transpose()?,
+            reads: 0,
+            writes: 0,
+            merged: zeroed(nand.width())?,
+            is_plain: shape.short_cuts && nand.width() == 0 && cache_entries.is_none(),
+            coming_reads: Cell::default(),
+            log,
+        })
     }
 
     #[inline(never)]
@@ -99,14 +108,14 @@ impl PageFtl {
         check_data(width, count as usize, out)?;
         for (index, page) in check_range(&self.shape, first, count.into())?.enumerate() {
             if let Some(cache) = &mut self.cache {
-                cache.load(&mut self.space, page as u32)?;
+                cache.load(&mut self.log, page as u32)?;
                 // What recovery found stale can wait, so that a chip which is only read does not change.
-                if self.space.nand.counters().programs > self.space.earlier_programs {
-                    cache.write_back(&mut self.space)?;
+                if self.log.programs() > 0 {
+                    cache.write_back(&mut self.log, &mut self.collector)?;
                 }
             }
-            self.space.read(page as u32, &mut out[index * width..][..width])?;
-            self.space.counters.reads += 1;
+            self.log.read(page as u32, &mut out[index * width..][..width])?;
+            self.reads += 1;
         }
         Ok(())
     }
@@ -122,26 +131,60 @@ impl PageFtl {
         Ok(())
     }
 
-    #[inline]
     fn write_page(&mut self, write: &PageWrite, data: &[u8]) -> Result<(), StackError> {
         let page = write.page.0 as u32;
         if let Some(cache) = &mut self.cache {
-            cache.load(&mut self.space, page)?;
+            cache.load(&mut self.log, page)?;
         }
         let data = if write.is_whole(self.shape.page_bytes) {
             data
         } else {
-            self.space.read(page, &mut self.merged)?;
+            self.log.read(page, &mut self.merged)?;
             self.shape.payload.overlay(&mut self.merged, data, write.bytes());
             &self.merged
         };
-        let is_hot = self.heat.as_mut().is_some_and(|heat| heat.note_write(page));
-        let stream = if is_hot { self.space.ids.hot } else { HOST };
-        self.space.write(page, stream, data)?;
-        self.space.counters.writes += 1;
+        self.collector.write_host(&mut self.log, page, data)?;
+        self.writes += 1;
         if let Some(cache) = &mut self.cache {
             cache.note_change(page);
-            cache.write_back(&mut self.space)?;
+            cache.write_back(&mut self.log, &mut self.collector)?;
+        }
+        Ok(())
+    }
+
+    /// Writes all of the host's pages, a block at a time, striped as single writes would be.
+    fn fill_by_blocks(&mut self, stream: StreamId, contents: Contents) -> Result<(), StackError> {
+        let (pages, geometry) = (self.log.layout().host_pages, *self.log.nand().geometry());
+        if !self.log.nand().is_blank() {
+            (0..pages).for_each(|page| _ = self.log.unmap(page));
+        }
+        let (dies, stripe) = (geometry.dies, geometry.dies * geometry.pages_per_block);
+        for start in (0..pages).step_by(stripe as usize) {
+            let end = start + stripe.min(pages - start);
+            for first in (start..end).take(dies as usize) {
+                let (mut written, count) = (0, (end - first).div_ceil(dies));
+                while written < count {
+                    self.collector.make_room(&mut self.log, stream)?;
+                    let run =
+                        (first + written * dies, dies, self.log.room(stream).min(count - written));
+                    let progress = self.log.append_run(run, stream, contents);
+                    self.writes += u64::from(progress.done);
+                    written += progress.done;
+                    // After a failed program, the rest goes to another block.
+                    let _ = progress.outcome?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn fill_by_pages(&mut self, contents: Contents) -> Result<(), StackError> {
+        for page in 0..self.log.layout().host_pages {
+            if !self.merged.is_empty() {
+                contents(LogicalPage(page.into()), &mut self.merged);
+            }
+            self.collector.write_host(&mut self.log, page, &self.merged)?;
+            self.writes += 1;
         }
         Ok(())
     }
@@ -154,9 +197,9 @@ impl Backend for PageFtl {
 
     #[inline(always)]
     fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
-        if count == 1 && self.is_plain && first.0 < self.space.host_pages.into() {
-            self.space.read(first.0 as u32, &mut [])?;
-            self.space.counters.reads += 1;
+        if count == 1 && self.is_plain && first.0 < self.log.layout().host_pages.into() {
+            self.log.read(first.0 as u32, &mut [])?;
+            self.reads += 1;
             return Ok(());
         }
         self.read_pages(first, count, out)
@@ -166,11 +209,11 @@ impl Backend for PageFtl {
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         if let [write] = pages
             && self.is_plain
-            && write.page.0 < self.space.host_pages.into()
+            && write.page.0 < self.log.layout().host_pages.into()
             && *write == PageWrite::whole(write.page, self.shape.page_bytes)
         {
-            self.space.write(write.page.0 as u32, HOST, &[])?;
-            self.space.counters.writes += 1;
+            self.collector.write_host(&mut self.log, write.page.0 as u32, &[])?;
+            self.writes += 1;
             return Ok(());
         }
         self.write_pages(pages, data)
@@ -178,22 +221,19 @@ impl Backend for PageFtl {
 
     #[inline]
     fn prefetch(&self, accesses: &[PageAccess]) {
+        if !self.shape.short_cuts {
+            return;
+        }
         for access in accesses {
-            self.space.table.prefetch(access.page().index());
+            self.log.table().prefetch(access.page().index());
             if !access.is_write() {
-                // By now the place of an earlier read has arrived, and tells what the chip will check.
+                // By now the entry of an earlier read has arrived, and tells what the chip will check.
                 let [earlier, a, b, c] = self.coming_reads.get();
-                self.coming_reads.set([
-                    a,
-                    b,
-                    c,
-                    access.page().0.min((self.space.host_pages - 1).into()) as u32,
-                ]);
-                self.space
-                    .table
-                    .place_of(earlier)
-                    .into_iter()
-                    .for_each(|place| self.space.nand.prefetch(place));
+                let page = access.page().0.min((self.log.layout().host_pages - 1).into());
+                self.coming_reads.set([a, b, c, page as u32]);
+                if let Some(physical) = self.log.table().physical_of(earlier) {
+                    self.log.nand().prefetch(physical);
+                }
             }
         }
     }
@@ -201,29 +241,27 @@ impl Backend for PageFtl {
     fn trim(&mut self, first: LogicalPage, count: u64) -> Result<(), StackError> {
         let pages = check_range(&self.shape, first, count)?;
         if self.is_read_only() {
-            return Err(wear_out(&mut self.space.nand));
+            return Err(wear_out(self.log.nand_mut()));
         }
-        for page in pages.map(|page| page as u32) {
-            if self.space.unmap(page)
-                && let Some(cache) = &mut self.cache
-            {
-                cache.note_change(page);
-            }
+        for page in pages.map(|page| page as u32).filter(|&page| self.log.unmap(page)) {
+            self.collector.note_trim(page);
+            self.cache.iter_mut().for_each(|cache| cache.note_change(page));
         }
-        self.cache.as_mut().map_or(Ok(()), |cache| cache.write_back(&mut self.space))
+        self.cache.as_mut().map_or(Ok(()), |it| it.write_back(&mut self.log, &mut self.collector))
     }
 
     fn flush(&mut self) -> Result<(), StackError> {
         if self.is_read_only() {
-            self.space.nand.mark_worn_out()?;
+            self.log.nand_mut().mark_worn_out()?;
         }
-        self.space.nand.sync()
+        self.log.nand_mut().sync()
     }
 
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
         check_range(&self.shape, page, 1)?;
-        let nand = &self.space.nand;
-        let block = self.space.place_of(page.0 as u32).map(|place| nand.geometry().block_of(place));
+        let nand = self.log.nand();
+        let block =
+            self.log.locate(page.0 as u32).map(|physical| nand.geometry().block_of(physical));
         Ok(block.map_or(0, |block| nand.erase_counts()[block.index()]))
     }
 
@@ -232,46 +270,59 @@ impl Backend for PageFtl {
         check_data(self.merged.len(), 1, out)?;
         let out = &mut out[..self.merged.len()];
         out.fill(0);
-        let place = self.space.place_of(page.0 as u32);
-        place.map_or(Ok(()), |place| self.space.nand.peek(place, out))
+        self.log
+            .locate(page.0 as u32)
+            .map_or(Ok(()), |physical| self.log.nand().peek(physical, out))
     }
 
     fn events(&mut self) -> &mut EventLog {
-        self.space.nand.events()
+        self.log.nand_mut().events()
     }
 
     fn check_invariants(&self) -> Result<(), BrokenInvariant> {
         let FtlCounters { writes, copies, metadata_writes, .. } = self.counters();
-        let programs = self.nand_counters().programs - self.space.earlier_programs;
-        invariant!(programs == writes + copies + metadata_writes, "a program went uncounted");
+        invariant!(
+            self.log.programs() == writes + copies + metadata_writes,
+            "a program went uncounted"
+        );
         self.cache.as_ref().map_or(Ok(()), MapCache::check_invariants)?;
-        self.space.check_invariants()
+        self.log.check_invariants()
     }
 }
 
 impl Ftl for PageFtl {
     fn counters(&self) -> FtlCounters {
-        self.space.counters
+        FtlCounters {
+            reads: self.reads,
+            writes: self.writes,
+            metadata_writes: self.cache.as_ref().map_or(0, MapCache::pages_written),
+            ..self.collector.counters()
+        }
     }
 
     fn nand(&self) -> Option<&Nand> {
-        Some(&self.space.nand)
+        Some(self.log.nand())
     }
 
     fn nand_mut(&mut self) -> Option<&mut Nand> {
-        Some(&mut self.space.nand)
+        Some(self.log.nand_mut())
     }
 
     fn into_nand(self: Box<Self>) -> Option<Nand> {
-        Some(self.space.nand)
+        Some(self.log.into_nand())
     }
 
-    fn fill(&mut self, contents: &mut dyn FnMut(LogicalPage, &mut [u8])) -> Result<(), StackError> {
-        self.space.fill(contents)?;
-        self.cache.as_mut().map_or(Ok(()), |cache| cache.write_whole_table(&mut self.space))
+    fn fill(&mut self, contents: Contents) -> Result<(), StackError> {
+        match self.collector.fill_stream(&self.log)? {
+            Some(stream) => self.fill_by_blocks(stream, contents)?,
+            None => self.fill_by_pages(contents)?,
+        }
+        let Some(cache) = &mut self.cache else { return Ok(()) };
+        cache.mark_all_stale();
+        cache.write_back(&mut self.log, &mut self.collector)
     }
 
     fn is_read_only(&self) -> bool {
-        self.space.is_read_only()
+        self.log.is_read_only()
     }
 }

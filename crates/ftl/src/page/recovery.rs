@@ -1,86 +1,123 @@
-//! Rebuilds the page map from the spare areas. It only reads, so a second cut does no harm.
+//! Rebuilds the mapping table from the spare areas. It only reads, so a second cut does no harm.
 
 use flashlab_core::{BlockId, PhysicalPage, StackError};
-use flashlab_nand::{PageState, zeroed};
+use flashlab_nand::{Nand, PageState, zeroed};
 use rustc_hash::FxHashMap;
 
-use super::space::Space;
-use crate::BuildError;
+use super::log::{Log, stream_in};
+use super::mapping::MappingTable;
+use crate::error::BuildError;
+use crate::setup::StreamId;
 
 /// A block that is not erased.
 struct Found {
     block: BlockId,
+    /// That of its first whole page, if the page says.
+    stream: Option<StreamId>,
     last_sequence: u64,
     /// It has room, and none of the gaps that show a half-done erase.
     can_resume: bool,
 }
 
-impl Space {
-    /// Maps each page to its newest whole copy, and returns their sequence numbers.
-    pub fn rebuild(&mut self) -> Result<Vec<u64>, BuildError> {
-        let mut sequences = zeroed(self.table.logical_pages())?;
-        let mut found = Vec::new();
-        for block in (0..self.geometry.blocks).map(BlockId) {
-            if !self.nand.is_bad(block) && self.nand.frontier(block) > 0 {
-                found.push(self.scan(block, &mut sequences)?);
+/// What a chip was found to hold.
+pub(super) struct Scan {
+    blocks: Vec<Found>,
+    /// For each logical page, the sequence number of its newest whole copy.
+    sequences: Vec<u64>,
+}
+
+impl Scan {
+    /// Reads every page, and maps each logical page in the empty `table` to its newest whole copy.
+    pub fn new(nand: &mut Nand, table: &mut MappingTable) -> Result<Self, BuildError> {
+        let mut scan = Self { blocks: Vec::new(), sequences: zeroed(table.logical_pages())? };
+        let mut has_free_block = false;
+        for block in (0..nand.geometry().blocks).map(BlockId) {
+            has_free_block |= nand.frontier(block) == 0;
+            if !nand.is_bad(block) && nand.frontier(block) > 0 {
+                scan.read_block(nand, table, block)?;
             }
         }
-        self.epoch = found.iter().map(|found| found.last_sequence).max().unwrap_or(0);
-        if self.allocator.free_blocks() == 0 {
-            self.undo_copies(&mut found)?;
+        if !has_free_block {
+            scan.undo_copies(nand, table)?;
         }
-        // A collection that was cut short needs the room that it had, so the roomiest go first.
-        found.sort_by_key(|found| self.nand.frontier(found.block));
-        found.retain(|found| !(found.can_resume && self.resume(found.block)));
-        found.sort_by_key(|found| found.last_sequence);
-        for Found { block, last_sequence, .. } in found {
-            self.close(block, last_sequence);
-        }
-        Ok(sequences)
+        Ok(scan)
     }
 
-    fn scan(&mut self, block: BlockId, sequences: &mut [u64]) -> Result<Found, StackError> {
-        let frontier = self.nand.frontier(block);
-        let can_resume = frontier < self.geometry.pages_per_block;
-        let mut found = Found { block, last_sequence: 0, can_resume };
-        for place in self.geometry.pages_of(block).take(frontier as usize).map(PhysicalPage) {
-            match self.nand.inspect(place)? {
+    pub fn last_sequence(&self) -> u64 {
+        self.blocks.iter().map(|found| found.last_sequence).max().unwrap_or(0)
+    }
+
+    /// Opens or closes each block in `log`, and returns the sequence number of each logical page.
+    pub fn restore(mut self, log: &mut Log) -> Vec<u64> {
+        let stream_of = |found: &Found, log: &Log| {
+            let layout = log.layout();
+            // The chip may have been written under another placement.
+            let own = found.stream.filter(|stream| stream.0 < layout.placement_streams);
+            let translation =
+                layout.translation_stream().filter(|_| log.is_translation(found.block));
+            translation.or(own).unwrap_or_default()
+        };
+        // A collection that was cut short needs the room that it had, so the roomiest go first.
+        self.blocks.sort_by_key(|found| log.nand().frontier(found.block));
+        self.blocks.retain(|it| !(it.can_resume && log.restore_open(it.block, stream_of(it, log))));
+        self.blocks.sort_by_key(|found| found.last_sequence);
+        for found in &self.blocks {
+            log.restore_closed(found.block, stream_of(found, log), found.last_sequence);
+        }
+        self.sequences
+    }
+
+    fn read_block(
+        &mut self,
+        nand: &mut Nand,
+        table: &mut MappingTable,
+        block: BlockId,
+    ) -> Result<(), StackError> {
+        let (geometry, frontier) = (*nand.geometry(), nand.frontier(block));
+        let can_resume = frontier < geometry.pages_per_block;
+        let mut found = Found { block, stream: None, last_sequence: 0, can_resume };
+        for physical in geometry.pages_of(block).take(frontier as usize).map(PhysicalPage) {
+            match nand.inspect(physical)? {
                 PageState::Erased => found.can_resume = false,
                 PageState::Corrupt => {}
                 PageState::Written { tag, sequence } => {
+                    found.stream = found.stream.or(stream_in(tag));
                     found.last_sequence = found.last_sequence.max(sequence);
-                    if let Some(newest) = sequences.get_mut(tag.logical.index())
-                        && sequence > *newest
-                    {
+                    let Some(newest) = self.sequences.get_mut(tag.logical.index()) else {
+                        continue;
+                    };
+                    table.note_logical(physical, tag.logical.0 as u32);
+                    if sequence > *newest {
                         *newest = sequence;
-                        self.adopt(tag.logical.0 as u32, place);
+                        adopt(table, tag.logical.0 as u32, physical);
                     }
                 }
             }
         }
-        Ok(found)
+        self.blocks.push(found);
+        Ok(())
     }
 
     /// Each cut tears a page, so cut after cut in one collection can use up the last free block.
     /// That block holds nothing but copies whose sources still exist. This maps its pages back to
     /// them, which makes it garbage.
-    fn undo_copies(&mut self, found: &mut [Found]) -> Result<(), BuildError> {
-        let predecessors = self.find_predecessors(found)?;
-        let mut places = Vec::new();
-        for found in found {
-            self.table.list_valid(found.block, &mut places);
+    fn undo_copies(&mut self, nand: &mut Nand, table: &mut MappingTable) -> Result<(), StackError> {
+        let predecessors = self.find_predecessors(nand, table)?;
+        let mut valid = Vec::new();
+        for found in &mut self.blocks {
+            table.list_valid(found.block, &mut valid);
             let mut sources = Vec::new();
-            for &place in &places {
-                let page = self.table.owner_of(place);
+            for &physical in &valid {
+                let page = table.logical_of(physical);
                 match predecessors.get(&page) {
-                    Some(&(_, source)) if self.is_copy_of(place, source)? => {
+                    Some(&(_, source)) if is_copy_of(nand, physical, source)? => {
                         sources.push((page, source));
                     }
                     _ => break,
                 }
             }
-            if sources.len() == places.len() {
-                sources.into_iter().for_each(|(page, source)| self.adopt(page, source));
+            if sources.len() == valid.len() {
+                sources.into_iter().for_each(|(page, source)| adopt(table, page, source));
                 found.can_resume = false;
                 break;
             }
@@ -88,54 +125,41 @@ impl Space {
         Ok(())
     }
 
-    /// The sequence number and place of each page's second newest copy.
+    /// The sequence number and physical page of each page's second newest copy.
     fn find_predecessors(
-        &mut self,
-        found: &[Found],
+        &self,
+        nand: &mut Nand,
+        table: &MappingTable,
     ) -> Result<FxHashMap<u32, (u64, PhysicalPage)>, StackError> {
-        let (geometry, mut predecessors) = (self.geometry, FxHashMap::default());
-        for place in found.iter().flat_map(|found| geometry.pages_of(found.block)) {
-            let place = PhysicalPage(place);
-            if let PageState::Written { tag, sequence } = self.nand.inspect(place)?
-                && tag.logical.0 < self.table.logical_pages() as u64
-                && self.table.place_of(tag.logical.0 as u32) != Some(place)
+        let (geometry, mut predecessors) = (*nand.geometry(), FxHashMap::default());
+        for physical in self.blocks.iter().flat_map(|found| geometry.pages_of(found.block)) {
+            let physical = PhysicalPage(physical);
+            if let PageState::Written { tag, sequence } = nand.inspect(physical)?
+                && tag.logical.0 < table.logical_pages() as u64
+                && table.physical_of(tag.logical.0 as u32) != Some(physical)
             {
                 let newest = predecessors.entry(tag.logical.0 as u32).or_default();
-                *newest = (sequence, place).max(*newest);
+                *newest = (sequence, physical).max(*newest);
             }
         }
         Ok(predecessors)
     }
+}
 
-    /// Whether another block has the same contents in `source`.
-    fn is_copy_of(
-        &mut self,
-        place: PhysicalPage,
-        source: PhysicalPage,
-    ) -> Result<bool, StackError> {
-        let [mut ours, mut theirs] = [(); 2].map(|()| vec![0; self.nand.width()]);
-        self.nand.read(place, &mut ours)?;
-        self.nand.read(source, &mut theirs)?;
-        Ok(ours == theirs && self.geometry.block_of(place) != self.geometry.block_of(source))
-    }
+/// Whether another block has the same contents in `source`.
+fn is_copy_of(
+    nand: &mut Nand,
+    copy: PhysicalPage,
+    source: PhysicalPage,
+) -> Result<bool, StackError> {
+    let [mut ours, mut theirs] = [(); 2].map(|()| vec![0; nand.width()]);
+    nand.read(copy, &mut ours)?;
+    nand.read(source, &mut theirs)?;
+    Ok(ours == theirs && nand.geometry().block_of(copy) != nand.geometry().block_of(source))
+}
 
-    fn adopt(&mut self, page: u32, place: PhysicalPage) {
-        if let Some(replaced) = self.table.remap(page, place) {
-            self.table.invalidate(replaced);
-        }
-    }
-
-    /// Reopens a block in a stream of its kind that has none on its die, if there is one.
-    fn resume(&mut self, block: BlockId) -> bool {
-        let die = self.geometry.die_of(block) as usize;
-        let translation = self.ids.translation.filter(|_| self.is_translation(block));
-        let preferred = translation.into_iter().chain([self.ids.copies]);
-        let mut streams = preferred.chain(0..self.ids.count);
-        let Some(stream) = streams.find(|&stream| self.streams[stream].open[die].is_empty()) else {
-            return false;
-        };
-        let pages = self.geometry.pages_of(block);
-        self.streams[stream].open[die] = pages.start + self.nand.frontier(block)..pages.end;
-        true
+fn adopt(table: &mut MappingTable, page: u32, physical: PhysicalPage) {
+    if let Some(replaced) = table.remap(page, physical) {
+        table.invalidate(replaced);
     }
 }

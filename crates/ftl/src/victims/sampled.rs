@@ -2,16 +2,35 @@
 //! draw, `random`.
 
 use flashlab_core::BlockId;
+use flashlab_core::member::{Declaration, MemberError, Parameter};
 use flashlab_nand::{Geometry, OutOfMemory, zeroed};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::GcRule;
+use super::{Candidate, Candidates, VictimRule, VictimRuleMember, victim_rule};
+
+pub(crate) const CHOICES: Parameter =
+    Parameter::count("gc.choices", 8, 1..=1 << 16, "d-choices: the random blocks to choose among.");
+
+pub(crate) fn d_choices() -> VictimRuleMember {
+    let declaration = Declaration::new("d-choices")
+        .with_origin("Van Houdt, 2013")
+        .with_summary("Takes the emptiest of a few blocks drawn at random.")
+        .with_parameter(CHOICES);
+    victim_rule(declaration, |setup| {
+        Ok(Sampled::new(&setup.geometry, setup.arguments.whole(&CHOICES) as u32, setup.seed)?)
+    })
+}
+
+pub(crate) fn random() -> VictimRuleMember {
+    let declaration = Declaration::new("random").with_summary("Takes a block drawn at random.");
+    victim_rule(declaration, |setup| Ok(Sampled::new(&setup.geometry, 1, setup.seed)?))
+}
 
 /// Keeps these draws apart from those of a workload that has the same seed.
 const SEED_SALT: u64 = 0x6763_2d76_6963_7469;
 
-pub(super) struct Sampled {
+struct Sampled {
     choices: u32,
     /// Each candidate and its valid pages, in no order.
     candidates: Vec<(BlockId, u32)>,
@@ -20,7 +39,7 @@ pub(super) struct Sampled {
 }
 
 impl Sampled {
-    pub fn new(geometry: &Geometry, choices: u32, seed: u64) -> Result<Self, OutOfMemory> {
+    fn new(geometry: &Geometry, choices: u32, seed: u64) -> Result<Self, OutOfMemory> {
         Ok(Self {
             choices,
             candidates: Vec::new(),
@@ -30,8 +49,8 @@ impl Sampled {
     }
 }
 
-impl GcRule for Sampled {
-    fn add(&mut self, block: BlockId, valid: u32, _: u64) {
+impl VictimRule for Sampled {
+    fn add(&mut self, &Candidate { block, valid, .. }: &Candidate) {
         self.positions[block.index()] = self.candidates.len() as u32;
         self.candidates.push((block, valid));
     }
@@ -48,10 +67,13 @@ impl GcRule for Sampled {
         }
     }
 
-    fn victim(&mut self, _: u64) -> Option<BlockId> {
-        let count = Some(self.candidates.len() as u32).filter(|&count| count > 0)?;
+    fn victim(&mut self, _: &Candidates) -> Result<Option<BlockId>, MemberError> {
+        let count = self.candidates.len() as u32;
+        if count == 0 {
+            return Ok(None);
+        }
         let draws = (0..self.choices).map(|_| self.random.random_range(0..count));
         let drawn = draws.map(|position| self.candidates[position as usize]);
-        drawn.min_by_key(|&(_, valid)| valid).map(|(block, _)| block)
+        Ok(drawn.min_by_key(|&(_, valid)| valid).map(|(block, _)| block))
     }
 }

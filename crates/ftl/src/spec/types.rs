@@ -1,4 +1,4 @@
-//! What FTL to build.
+//! The types that describe an FTL of built-in members.
 
 use crate::CacheSpec;
 
@@ -99,28 +99,4 @@ pub struct FtlSpec {
     /// Fields will be added, so a literal must end in `..Default::default()`.
     #[doc(hidden)]
     pub _more: (),
-}
-
-impl Default for FtlSpec {
-    fn default() -> Self {
-        Self {
-            kind: FtlKind::default(),
-            logical_pages: 262_144,
-            over_provisioning: 0.07,
-            log_blocks: None,
-            sequential_log: true,
-            wear_levelling: WearLevelling::default(),
-            wear_threshold: 0.02,
-            gc_victim: GcVictim::default(),
-            gc_choices: 8,
-            separate_gc_writes: false,
-            separate_hot_writes: false,
-            sast_group: 8,
-            sast_logs: 4,
-            dftl_cache_bytes: 64 * 1024,
-            flash_cache: CacheSpec::default(),
-            seed: 1,
-            _more: (),
-        }
-    }
 }

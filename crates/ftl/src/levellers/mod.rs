@@ -1,0 +1,113 @@
+//! Wear levellers: which free block is used next, and whose data is moved to spread the wear.
+
+pub(crate) mod dynamic;
+pub(crate) mod none;
+pub(crate) mod static_;
+
+use std::sync::Arc;
+
+use flashlab_core::member::{Declaration, Member, MemberError};
+use flashlab_core::{BlockId, BrokenInvariant};
+use flashlab_nand::Nand;
+
+use crate::error::BuildError;
+use crate::setup::{Builder, Setup};
+
+/// A wear leveller that a config can name. [`leveller`] makes one.
+pub type LevellerMember = Member<Builder<dyn Leveller>>;
+
+/// A move of one block's data, for the sake of wear.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WearMove {
+    /// An occupied block.
+    pub from: BlockId,
+    /// A free block.
+    pub to: BlockId,
+}
+
+impl WearMove {
+    /// A move of the data in `from` into `to`.
+    pub fn new(from: BlockId, to: BlockId) -> Self {
+        Self { from, to }
+    }
+}
+
+/// Guides the [`Allocator`](crate::Allocator) of any FTL. With no method written, it takes the least
+/// worn free block and moves nothing.
+///
+/// A block goes round from free to taken, [occupied](Self::occupied), [vacated](Self::vacated) and
+/// [erased](Self::erased). Only a leveller that [moves data](Self::moves_data) hears of these steps.
+pub trait Leveller: Send {
+    /// The rank of a block that has just become free. The lowest rank is taken first, and among
+    /// equals the lowest block number.
+    fn rank(&mut self, nand: &Nand, block: BlockId) -> u64 {
+        nand.erase_counts()[block.index()].into()
+    }
+
+    /// The rank of every block that was never used.
+    fn rank_of_unused(&self) -> u64 {
+        0
+    }
+
+    /// Whether it ever asks for a move. This is asked once.
+    fn moves_data(&self) -> bool {
+        false
+    }
+
+    /// `block` now holds data that can be moved.
+    fn occupied(&mut self, _nand: &Nand, _block: BlockId) {}
+
+    /// `block`, occupied or not, is given back and is about to be erased.
+    fn vacated(&mut self, _nand: &Nand, _block: BlockId) {}
+
+    /// The block that was vacated last has been erased, and is free.
+    fn erased(&mut self, _nand: &Nand, _block: BlockId) {}
+
+    /// The next move. It is asked after each collection or merge, until it names none.
+    fn next_move(
+        &mut self,
+        _nand: &Nand,
+        _is_free: &dyn Fn(BlockId) -> bool,
+    ) -> Result<Option<WearMove>, MemberError> {
+        Ok(None)
+    }
+
+    /// Checks its own bookkeeping, for tests. It may scan everything.
+    fn check_invariants(
+        &self,
+        _nand: &Nand,
+        _is_occupied: &dyn Fn(BlockId) -> bool,
+    ) -> Result<(), BrokenInvariant> {
+        Ok(())
+    }
+}
+
+/// Declares a wear leveller.
+///
+/// ```
+/// use flashlab_core::BlockId;
+/// use flashlab_core::member::Declaration;
+/// use flashlab_ftl::{FtlDesign, Leveller, leveller};
+/// use flashlab_nand::Nand;
+///
+/// /// Reuses blocks in the order in which they were freed.
+/// struct Queue(u64);
+///
+/// impl Leveller for Queue {
+///     fn rank(&mut self, _: &Nand, _: BlockId) -> u64 {
+///         self.0 += 1;
+///         self.0
+///     }
+/// }
+///
+/// let mut design = FtlDesign::default();
+/// design.leveller = leveller(Declaration::new("queue"), |_| Ok(Queue(0)));
+/// ```
+pub fn leveller<L: Leveller + 'static>(
+    declaration: Declaration,
+    build: impl Fn(&Setup) -> Result<L, BuildError> + Send + Sync + 'static,
+) -> LevellerMember {
+    let boxed = move |setup: &Setup| Ok(Box::new(build(setup)?) as Box<dyn Leveller>);
+    Member::new(declaration, Arc::new(boxed))
+}

@@ -1,0 +1,164 @@
+//! Where each logical page lives, and the reverse: four bytes a page in each direction.
+
+use std::cell::Cell;
+use std::mem;
+use std::num::NonZeroU32;
+
+use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, invariant};
+use flashlab_nand::{Bits, Geometry, Nand, OutOfMemory, zeroed};
+
+pub(super) struct MappingTable {
+    geometry: Geometry,
+    /// One more than the physical page, so that fresh memory means "nowhere".
+    to_physical: Vec<Option<NonZeroU32>>,
+    /// The logical page that each physical page was last programmed with.
+    to_logical: Vec<u32>,
+    valid: Bits,
+    valid_counts: Vec<u32>,
+}
+
+#[inline]
+fn encode(physical: u32) -> Option<NonZeroU32> {
+    NonZeroU32::new(physical + 1)
+}
+
+#[inline]
+fn decode(physical: Option<NonZeroU32>) -> Option<PhysicalPage> {
+    physical.map(|physical| PhysicalPage(physical.get() - 1))
+}
+
+impl MappingTable {
+    pub fn new(logical_pages: u32, geometry: Geometry) -> Result<Self, OutOfMemory> {
+        Ok(Self {
+            geometry,
+            to_physical: zeroed(logical_pages as usize)?,
+            to_logical: zeroed(geometry.pages() as usize)?,
+            valid: Bits::new(geometry.pages())?,
+            valid_counts: zeroed(geometry.blocks as usize)?,
+        })
+    }
+
+    pub fn logical_pages(&self) -> usize {
+        self.to_physical.len()
+    }
+
+    #[inline]
+    pub fn physical_of(&self, page: u32) -> Option<PhysicalPage> {
+        decode(self.to_physical[page as usize])
+    }
+
+    #[inline]
+    pub fn prefetch(&self, page: usize) {
+        flashlab_core::prefetch(self.to_physical.get(page));
+    }
+
+    #[inline]
+    pub fn logical_of(&self, physical: PhysicalPage) -> u32 {
+        self.to_logical[physical.index()]
+    }
+
+    /// For recovery: notes what a physical page holds, valid or not.
+    pub fn note_logical(&mut self, physical: PhysicalPage, page: u32) {
+        self.to_logical[physical.index()] = page;
+    }
+
+    pub fn valid_count(&self, block: BlockId) -> u32 {
+        self.valid_counts[block.index()]
+    }
+
+    /// Replaces `pages` with the block's valid pages, in ascending order.
+    #[inline]
+    pub fn list_valid(&self, block: BlockId, pages: &mut Vec<PhysicalPage>) {
+        pages.resize(self.valid_count(block) as usize, PhysicalPage(0));
+        let (pages, mut found) = (&mut pages[..], 0);
+        self.valid.for_each_set(self.geometry.pages_of(block), |physical| {
+            pages[found] = PhysicalPage(physical);
+            found += 1;
+        });
+    }
+
+    /// Unmaps a page, and returns its physical page to be [invalidated](Self::invalidate).
+    #[inline]
+    pub fn unmap(&mut self, page: u32) -> Option<PhysicalPage> {
+        decode(self.to_physical[page as usize].take())
+    }
+
+    /// Maps a page anew, and returns its old physical page to be [invalidated](Self::invalidate).
+    #[inline(always)]
+    pub fn remap(&mut self, page: u32, physical: PhysicalPage) -> Option<PhysicalPage> {
+        self.to_logical[physical.index()] = page;
+        self.valid.set(physical.0, true);
+        self.valid_counts[self.geometry.block_of(physical).index()] += 1;
+        decode(mem::replace(&mut self.to_physical[page as usize], encode(physical.0)))
+    }
+
+    /// Makes a physical page garbage, and returns its block with the valid pages that are left there.
+    #[inline]
+    pub fn invalidate(&mut self, physical: PhysicalPage) -> (BlockId, u32) {
+        let block = self.geometry.block_of(physical);
+        self.valid.set(physical.0, false);
+        let valid = &mut self.valid_counts[block.index()];
+        *valid -= 1;
+        (block, *valid)
+    }
+
+    /// Maps `count` unmapped pages, `stride` apart, to consecutive pages of one block.
+    pub fn map_run(&mut self, first: u32, stride: u32, count: u32, to: PhysicalPage) {
+        for (index, logical) in (0..count).zip(&mut self.to_logical[to.index()..]) {
+            *logical = first + index * stride;
+            self.to_physical[*logical as usize] = encode(to.0 + index);
+        }
+        self.validate_run(to, count);
+    }
+
+    /// Moves valid pages of one block, in ascending order, to consecutive pages of another.
+    pub fn relocate(&mut self, sources: &[PhysicalPage], to: PhysicalPage) {
+        let (Some(&first), Some(last)) = (sources.first(), sources.last()) else { return };
+        let (to_logical, to_physical) = (&mut self.to_logical[..], &mut self.to_physical[..]);
+        // Two passes, so that no load has to wait for the address of a scattered store.
+        let to_logical = Cell::from_mut(to_logical).as_slice_of_cells();
+        let targets = &to_logical[to.index()..][..sources.len()];
+        for (source, target) in sources.iter().zip(targets) {
+            target.set(to_logical[source.index()].get());
+        }
+        for (page, physical) in targets.iter().zip(to.0..) {
+            to_physical[page.get() as usize] = encode(physical);
+        }
+        let span = first.0..last.0 + 1;
+        if self.valid.count(span.clone()) as usize == sources.len() {
+            self.valid.fill(span, false);
+        } else {
+            // The pages in between are bound for other streams.
+            sources.iter().for_each(|source| self.valid.set(source.0, false));
+        }
+        self.valid_counts[self.geometry.block_of(first).index()] -= sources.len() as u32;
+        self.validate_run(to, sources.len() as u32);
+    }
+
+    #[inline]
+    fn validate_run(&mut self, first: PhysicalPage, count: u32) {
+        self.valid.fill(first.0..first.0 + count, true);
+        self.valid_counts[self.geometry.block_of(first).index()] += count;
+    }
+
+    pub fn check_invariants(&self, nand: &Nand) -> Result<(), BrokenInvariant> {
+        let mut mapped = 0;
+        for page in 0..self.to_physical.len() as u32 {
+            let Some(physical) = self.physical_of(page) else { continue };
+            let agrees = self.valid.get(physical.0) && self.logical_of(physical) == page;
+            invariant!(agrees, "page {page} maps to {physical}, which does not map back");
+            invariant!(
+                nand.is_programmed(physical),
+                "page {page} maps to {physical}, which is erased"
+            );
+            mapped += 1;
+        }
+        let valid = self.valid.count(0..self.geometry.pages());
+        invariant!(valid == mapped, "{valid} pages are valid, but {mapped} are mapped");
+        for block in (0..self.geometry.blocks).map(BlockId) {
+            let valid = self.valid.count(self.geometry.pages_of(block));
+            invariant!(valid == self.valid_count(block), "block {block} has a wrong valid count");
+        }
+        Ok(())
+    }
+}

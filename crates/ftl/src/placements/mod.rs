@@ -1,0 +1,131 @@
+//! Placements: the stream that each write goes to, and so which pages share a block.
+
+pub(crate) mod basic;
+
+use std::fmt;
+use std::sync::Arc;
+
+use flashlab_core::LogicalPage;
+use flashlab_core::member::{Arguments, Declaration, Member, MemberError};
+
+use crate::error::BuildError;
+use crate::setup::{Builder, Setup, StreamId};
+use crate::victims::Candidate;
+
+/// A placement that a config can name. [`placement`] makes one.
+pub type PlacementMember = Member<PlacementBuilder>;
+
+/// Chooses a stream for each page that a page-mapped FTL programs. Pages that die together should
+/// share one, since their blocks then empty without copies.
+///
+/// A placement with one stream has nothing to choose, and is never asked. After a power cut a new
+/// placement is built, and the blocks keep their streams.
+pub trait Placement: Send {
+    /// The stream of a write by the host.
+    fn host_write(&mut self, page: LogicalPage) -> Result<StreamId, MemberError>;
+
+    /// The stream of a valid page that is being copied out of `victim`.
+    fn copy(&mut self, page: LogicalPage, victim: &Candidate) -> Result<StreamId, MemberError>;
+
+    /// `victim` is about to be emptied. Naming a stream sends all of its pages there, which is
+    /// faster than a call of [`copy`](Self::copy) for each.
+    fn collecting(&mut self, _victim: &Candidate) -> Result<Option<StreamId>, MemberError> {
+        Ok(None)
+    }
+
+    /// A page that held data was trimmed.
+    fn trimmed(&mut self, _page: LogicalPage) {}
+
+    /// Naming a stream sends the pages that fill a new device there, unseen by the placement.
+    /// Otherwise they are host writes like any other.
+    fn fill_stream(&self) -> Option<StreamId> {
+        None
+    }
+}
+
+/// How many streams a placement uses. Each keeps a block open on every die, which costs spare space.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Streams {
+    /// All of them. They are numbered from 0.
+    pub count: u32,
+    /// How many of them take copies. One victim may open a block in each, so the FTL keeps that
+    /// many blocks free on every die, and two at least.
+    pub for_copies: u32,
+}
+
+impl Streams {
+    /// `count` streams, any of which may take copies.
+    pub fn new(count: u32) -> Self {
+        Self { count, for_copies: count }
+    }
+
+    /// Sets [`for_copies`](Self::for_copies).
+    pub fn with_copies_in(self, for_copies: u32) -> Self {
+        Self { for_copies, ..self }
+    }
+}
+
+/// The closures of a [`PlacementMember`].
+pub struct PlacementBuilder {
+    streams: Box<dyn Fn(&Arguments) -> Streams + Send + Sync>,
+    build: Box<Builder<dyn Placement>>,
+}
+
+impl PlacementBuilder {
+    /// The streams that the placement will use, which the chip is sized for.
+    pub fn streams(&self, arguments: &Arguments) -> Streams {
+        (self.streams)(arguments)
+    }
+
+    /// Builds the placement for one run.
+    pub fn build(&self, setup: &Setup) -> Result<Box<dyn Placement>, BuildError> {
+        (self.build)(setup)
+    }
+}
+
+impl fmt::Debug for PlacementBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PlacementBuilder").finish_non_exhaustive()
+    }
+}
+
+/// Declares a placement, with the streams that it uses under given arguments.
+///
+/// ```
+/// use flashlab_core::LogicalPage;
+/// use flashlab_core::member::{Declaration, MemberError};
+/// use flashlab_ftl::{Candidate, FtlDesign, Placement, StreamId, Streams, placement};
+///
+/// /// Keeps the two halves of the address space apart.
+/// struct Halves {
+///     middle: u64,
+/// }
+///
+/// impl Placement for Halves {
+///     fn host_write(&mut self, page: LogicalPage) -> Result<StreamId, MemberError> {
+///         Ok(StreamId((page.0 >= self.middle).into()))
+///     }
+///     fn copy(&mut self, _: LogicalPage, victim: &Candidate) -> Result<StreamId, MemberError> {
+///         Ok(victim.stream)
+///     }
+/// }
+///
+/// let mut design = FtlDesign::default();
+/// design.placement = placement(
+///     Declaration::new("halves"),
+///     |_| Streams::new(2),
+///     |setup| Ok(Halves { middle: setup.logical_pages / 2 }),
+/// );
+/// ```
+pub fn placement<P: Placement + 'static>(
+    declaration: Declaration,
+    streams: impl Fn(&Arguments) -> Streams + Send + Sync + 'static,
+    build: impl Fn(&Setup) -> Result<P, BuildError> + Send + Sync + 'static,
+) -> PlacementMember {
+    let builder = PlacementBuilder {
+        streams: Box::new(streams),
+        build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
+    };
+    Member::new(declaration, Arc::new(builder))
+}

@@ -101,8 +101,11 @@ impl Collector {
     #[inline(never)]
     pub fn make_room(&mut self, log: &mut Log, stream: StreamId) -> Result<(), StackError> {
         self.is_rested = false;
-        // A move changes DFTL's map, so moves set off by writing the map might never end.
-        let may_level = Some(stream) != log.layout().translation_stream();
+        let blocks = log.nand().geometry().blocks;
+        // A move changes DFTL's map, so moves set off by writing the map might never end. Others
+        // close open blocks and so set off collections, which might feed an eager leveller for ever.
+        let mut moves_left =
+            if Some(stream) == log.layout().translation_stream() { 0 } else { blocks };
         let mut fruitless = 0;
         while !log.is_read_only() {
             log.catch_up()?;
@@ -112,7 +115,10 @@ impl Collector {
                     self.rescue(log, &failed)?;
                     continue;
                 }
-                if may_level && let Some(wanted) = log.next_wear_move()? {
+                if moves_left > 0
+                    && let Some(wanted) = log.next_wear_move()?
+                {
+                    moves_left -= 1;
                     self.move_for_wear(log, wanted)?;
                     continue;
                 }
@@ -123,8 +129,7 @@ impl Collector {
             }
             // With no block free only the emptiest victim may fit, and a rule that keeps choosing
             // wholly valid blocks must not hold the device up for ever.
-            let gained =
-                self.collect(log, free == 0 || fruitless > log.nand().geometry().blocks)?;
+            let gained = self.collect(log, free == 0 || fruitless > blocks)?;
             fruitless = if gained { 0 } else { fruitless + 1 };
         }
         Err(wear_out(log.nand_mut()))

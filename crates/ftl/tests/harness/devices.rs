@@ -3,7 +3,7 @@
 use std::{env, thread};
 
 use flashlab_core::Payload;
-use flashlab_ftl::{Ftl, FtlKind, FtlSpec, WearLevelling, build, plan};
+use flashlab_ftl::{Ftl, FtlDesign, FtlKind, FtlSpec, PlacementMember, WearLevelling};
 use flashlab_nand::{Nand, NandSpec};
 
 pub const PAGE_BYTES: u32 = 16;
@@ -12,6 +12,8 @@ pub const PAGE_BYTES: u32 = 16;
 pub struct Device {
     pub spec: FtlSpec,
     pub chip: NandSpec,
+    /// In place of the one that `spec` describes.
+    pub placement: Option<PlacementMember>,
 }
 
 impl Device {
@@ -30,6 +32,7 @@ impl Device {
         Self {
             spec,
             chip: NandSpec { page_bytes, pages_per_block, payload, ..NandSpec::default() },
+            placement: None,
         }
     }
 
@@ -62,18 +65,24 @@ impl Device {
         })
     }
 
+    pub fn design(&self) -> FtlDesign {
+        let mut design = self.spec.to_design(&self.chip).unwrap();
+        design.placement = self.placement.clone().unwrap_or(design.placement);
+        design
+    }
+
     pub fn sized_chip(&self) -> NandSpec {
-        let least = plan(&self.spec, &self.chip).unwrap().physical_blocks;
+        let least = self.design().plan(&self.chip).unwrap().physical_blocks;
         let is_sized = self.chip.blocks != NandSpec::default().blocks;
         NandSpec { blocks: if is_sized { self.chip.blocks } else { least }, ..self.chip.clone() }
     }
 
     pub fn has_logs(&self) -> bool {
-        plan(&self.spec, &self.chip).unwrap().log_blocks.is_some()
+        self.design().plan(&self.chip).unwrap().log_blocks.is_some()
     }
 
     pub fn build(&self) -> Box<dyn Ftl> {
-        build(&self.spec, Nand::new(&self.sized_chip()).unwrap()).unwrap()
+        self.design().build(Nand::new(&self.sized_chip()).unwrap()).unwrap()
     }
 
     pub fn name(&self) -> String {

@@ -4,6 +4,7 @@
 //! run the case alone.
 
 mod ageing;
+mod allocator;
 mod costs;
 mod damage;
 mod devices;

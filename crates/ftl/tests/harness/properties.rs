@@ -86,3 +86,27 @@ fn a_request_past_the_end_is_refused_whole() {
         rig.check();
     }
 }
+
+#[test]
+fn short_cuts_change_no_event() {
+    for device in SIZES.into_iter().flat_map(|(block, pages)| Device::of_every_kind(block, pages)) {
+        let [with, without] = [true, false].map(|short_cuts| {
+            let mut device = device.clone().with_log_blocks(3).with_eager_levelling();
+            (device.chip.payload, device.chip.short_cuts) = (Payload::Empty, short_cuts);
+            let mut ftl = device.build();
+            ftl.observe(true);
+            ftl.fill(&mut |_, _| {}).unwrap();
+            for request in Workload::new(&device, 3).take(500) {
+                match request {
+                    Request::Write(pages) => ftl.write(&pages, &[]),
+                    Request::Read(pages) => ftl.read(LogicalPage(pages.start), 1, &mut []),
+                    Request::Trim(pages) => ftl.trim(LogicalPage(pages.start), 1),
+                    Request::Flush => ftl.check_invariants().map_err(Into::into),
+                }
+                .unwrap();
+            }
+            (ftl.counters(), ftl.events().events().to_vec())
+        });
+        assert!(with == without, "{}", device.name());
+    }
+}

@@ -1,7 +1,7 @@
 //! An FTL beside a plain map that says what each page holds, and what it may hold after a power cut.
 
 use flashlab_core::{LogicalPage, PageWrite, StackError};
-use flashlab_ftl::{BuildError, Ftl, FtlSpec, build, recover};
+use flashlab_ftl::{BuildError, Ftl, FtlDesign};
 use flashlab_nand::Nand;
 
 use crate::devices::{Device, PAGE_BYTES};
@@ -37,7 +37,7 @@ impl Page {
 
 pub struct Rig {
     pub ftl: Box<dyn Ftl>,
-    spec: FtlSpec,
+    design: FtlDesign,
     pages: Vec<Page>,
     versions: u64,
 }
@@ -54,8 +54,8 @@ impl Rig {
         let page =
             Page { current: ZEROS, history: vec![ZEROS], durable_from: 0, flushable_from: 0 };
         Self {
-            ftl: build(&device.spec, nand).unwrap(),
-            spec: device.spec.clone(),
+            ftl: device.design().build(nand).unwrap(),
+            design: device.design(),
             pages: vec![page; device.spec.logical_pages as usize],
             versions: 1,
         }
@@ -173,7 +173,7 @@ impl Rig {
         self.ftl = loop {
             nand.power_on().unwrap();
             cuts.next().inspect(|&nth| nand.cut_power(nth));
-            match recover(&self.spec, nand) {
+            match self.design.recover(nand) {
                 Ok(ftl) => break ftl,
                 Err(error) => {
                     let is_cut = matches!(error.cause, BuildError::Chip(StackError::PowerCut));
@@ -183,7 +183,7 @@ impl Rig {
             }
         };
         self.nand().power_on().unwrap();
-        for number in 0..self.spec.logical_pages {
+        for number in 0..self.pages.len() as u64 {
             let found = self.peek(number);
             let page = &mut self.pages[number as usize];
             assert!(page.history[page.durable_from..].contains(&found), "page {number} is lost");

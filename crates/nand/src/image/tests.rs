@@ -4,7 +4,7 @@ use flashlab_core::{LogicalPage, Payload};
 use tempfile::TempDir;
 
 use super::*;
-use crate::{Nand, Outcome, PageState, Tag};
+use crate::{Damage, Nand, Outcome, PageState, Tag};
 
 fn spec() -> NandSpec {
     let payload = Payload::Bytes;
@@ -146,4 +146,105 @@ fn after_one_failed_write_nothing_more_is_written_or_vouched_for() {
     assert!(image.write_page(PhysicalPage(0), &[1; 512], &[1; SPARE_BYTES]).is_err());
     assert!(image.sync().is_err());
     assert!(fs::read(&path).unwrap() == before);
+}
+
+/// Where the spare areas, the contents and the ledger of `spec()` start.
+const SPARES: usize = 2 * 4096;
+const CONTENTS: usize = 3 * 4096;
+const LEDGER: usize = 7 * 4096;
+
+fn tamper(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
+    let mut bytes = fs::read(path).unwrap();
+    change(&mut bytes);
+    fs::write(path, bytes).unwrap();
+}
+
+/// The damaged, lost and torn pages, once every page has been inspected.
+fn damage_of(nand: &mut Nand) -> [u64; 3] {
+    (0..nand.geometry().pages()).for_each(|page| _ = nand.inspect(PhysicalPage(page)).unwrap());
+    let Damage { damaged_pages, lost_pages, torn_pages } = nand.damage();
+    assert_eq!(nand.corrupt_pages_found() as u64, damaged_pages + torn_pages);
+    [damaged_pages, lost_pages, torn_pages]
+}
+
+#[test]
+fn the_ledger_lies_where_the_manual_says_and_lists_only_synced_pages() {
+    let (_folder, path) = published(&spec());
+    let mut nand = chip(&path, &spec());
+    assert_eq!(nand.erase(BlockId(1)).unwrap(), Outcome::Done);
+    [4, 6].into_iter().for_each(|page| program(&mut nand, page, 1));
+    nand.mark_worn_out().unwrap();
+    program(&mut nand, 7, 1);
+    drop(nand);
+    let bytes = fs::read(&path).unwrap();
+    assert_eq!(bytes.len(), LEDGER + 8 + 8 * 9);
+    assert_eq!(bytes[LEDGER..][..8], *b"worn out");
+    assert_eq!(bytes[LEDGER + 8 + 9..][..9], [1, 0, 0, 0, 0, 0, 0, 0, 0b0101]);
+    assert!(chip(&path, &spec()).is_marked_worn_out());
+    tamper(&path, |bytes| _ = bytes.pop());
+    assert!(matches!(Image::open(&path), Err(ImageError::CutShort { .. })));
+}
+
+#[test]
+fn damage_is_told_from_tearing_and_remembered_after_an_erase() {
+    let (_folder, path) = published(&spec());
+    let mut nand = chip(&path, &spec());
+    [4, 5, 6, 8].into_iter().for_each(|page| program(&mut nand, page, 1));
+    nand.sync().unwrap();
+    program(&mut nand, 7, 1);
+    drop(nand);
+    tamper(&path, |bytes| {
+        [5, 7].into_iter().for_each(|page| bytes[CONTENTS + page * 512] ^= 1);
+        [4, 8].into_iter().for_each(|page| bytes[SPARES + page * 32..][..32].fill(0));
+    });
+    let mut nand = chip(&path, &spec());
+    assert!(!nand.is_marked_worn_out() && !nand.can_program(PhysicalPage(8)));
+    assert_eq!(damage_of(&mut nand), [3, 0, 1]);
+    assert_eq!(nand.erase(BlockId(1)).unwrap(), Outcome::Done);
+    assert_eq!(damage_of(&mut nand), [1, 2, 0]);
+    drop(nand);
+    assert_eq!(damage_of(&mut chip(&path, &spec())), [1, 2, 0]);
+}
+
+#[test]
+fn an_image_of_the_first_release_gains_a_ledger_and_its_erases_raise_no_alarm() {
+    let (_folder, path) = published(&spec());
+    program(&mut chip(&path, &spec()), 4, 1);
+    assert_eq!(fs::metadata(&path).unwrap().len(), LEDGER as u64);
+    let mut nand = chip(&path, &spec());
+    assert_eq!(damage_of(&mut nand), [0; 3]);
+    nand.sync().unwrap();
+    drop(nand);
+    // That release erases a block in these two steps, and leaves the ledger alone.
+    Image::open(&path).unwrap().erase_block(BlockId(1)).unwrap();
+    assert_eq!(damage_of(&mut chip(&path, &spec())), [1, 0, 0]);
+    let record = BlockRecord { erases: 1, bad: false };
+    Image::open(&path).unwrap().write_record(BlockId(1), record).unwrap();
+    assert_eq!(damage_of(&mut chip(&path, &spec())), [0; 3]);
+}
+
+#[test]
+fn a_draft_and_a_published_image_store_the_same_bytes() {
+    // A block is several bulk reads, of which some are holes.
+    let spec = NandSpec { page_bytes: 128 << 10, pages_per_block: 6, blocks: 3, ..spec() };
+    let [as_draft, as_published] = [true, false].map(|is_draft| {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("chip.img");
+        let (image, draft) = Image::create(&path, &spec, "").unwrap();
+        let draft = if is_draft { Some(draft) } else { draft.publish().map(|()| None).unwrap() };
+        let mut nand = Nand::with_storage(&spec, Box::new(image)).unwrap();
+        let tag = Tag::new(LogicalPage(9), 0);
+        [0, 1, 6].into_iter().for_each(|page| program(&mut nand, page, 0));
+        assert_eq!(nand.copy(PhysicalPage(6), PhysicalPage(7), tag).unwrap(), Outcome::Done);
+        [2, 3].into_iter().for_each(|page| program(&mut nand, page, 5));
+        assert_eq!(nand.copy(PhysicalPage(3), PhysicalPage(11), tag).unwrap(), Outcome::Done);
+        program(&mut nand, 4, 0);
+        assert_eq!(nand.erase(BlockId(0)).unwrap(), Outcome::Done);
+        [2, 12, 13].into_iter().for_each(|page| program(&mut nand, page, 0));
+        draft.into_iter().for_each(|draft| draft.publish().unwrap());
+        let bytes = fs::read(&path).unwrap();
+        assert_eq!(damage_of(&mut nand), [0; 3]);
+        bytes
+    });
+    assert!(as_draft == as_published);
 }

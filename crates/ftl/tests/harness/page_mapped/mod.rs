@@ -4,6 +4,7 @@ mod amplification;
 mod collection;
 mod dftl;
 mod lifetime;
+mod members;
 mod options;
 mod planning;
 mod unmanaged;

@@ -1,6 +1,6 @@
 //! How large a chip each FTL is given, and what is refused.
 
-use flashlab_ftl::{FtlKind, FtlSpec, build, plan, recover};
+use flashlab_ftl::{FtlKind, FtlSpec, GcVictim, WearLevelling, build, plan, recover};
 use flashlab_nand::{Nand, NandSpec};
 
 use super::{Drive, chip, spec};
@@ -53,8 +53,9 @@ fn impossible_devices_are_refused_by_their_config_keys() {
         (FtlSpec { wear_threshold: -1.0, ..base() }, "ftl.wear_threshold"),
     ];
     for (spec, key) in cases {
-        let message = plan(&spec, &chip(64)).unwrap_err().to_string();
-        assert!(message.contains(key), "{message}");
+        let error = plan(&spec, &chip(64)).unwrap_err();
+        assert!(error.to_string().contains(key), "{error}");
+        assert!(error.keys().iter().any(|named| named == key), "{error:?}");
     }
 }
 
@@ -64,4 +65,26 @@ fn a_used_chip_is_not_built_on_and_one_without_contents_is_not_recovered() {
     let used = || Drive::full(&spec, &chip(4)).0.into_nand().unwrap();
     assert!(build(&spec, used()).err().unwrap().to_string().contains("holds data"));
     assert!(recover(&spec, used()).err().unwrap().to_string().contains("no spare areas"));
+}
+
+#[test]
+fn a_spec_comes_back_from_its_design() {
+    let mut spec = FtlSpec {
+        kind: FtlKind::Sast,
+        log_blocks: Some(5),
+        sequential_log: false,
+        wear_levelling: WearLevelling::Static,
+        wear_threshold: 0.5,
+        gc_victim: GcVictim::DChoices,
+        gc_choices: 3,
+        separate_gc_writes: true,
+        sast_group: 6,
+        sast_logs: 7,
+        dftl_cache_bytes: 99,
+        seed: 9,
+        ..spec(1000, 0.3)
+    };
+    let cache = &mut spec.flash_cache;
+    (cache.bytes, cache.ways, cache.block_threshold, cache.set_threshold) = (1 << 20, 2, 0.1, 0.2);
+    assert_eq!(spec.to_design(&chip(8)).unwrap().to_spec(&chip(8)), Some(spec));
 }

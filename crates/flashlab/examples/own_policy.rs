@@ -4,7 +4,7 @@ use flashlab::extend::buffer::collections::List;
 use flashlab::extend::buffer::{
     Access, Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Victims, View,
 };
-use flashlab::{Config, Simulation};
+use flashlab::{Config, Registry, Simulation};
 
 /// The name and the parameters become config keys.
 static READS_FIRST: PolicyInfo =
@@ -48,8 +48,11 @@ impl Policy for ReadsFirst {
 }
 
 fn erases(policy: &str) -> Result<u64, flashlab::Error> {
-    let mut config = Config::from_toml("workload = { pages = 4096, requests = 100_000 }")?;
-    config.register_policy(&READS_FIRST);
+    let mut registry = Registry::default();
+    registry.add_policy(&READS_FIRST)?;
+    let mut config = Config::new(registry);
+    config.set("workload.pages", 4096)?;
+    config.set("workload.requests", 100_000)?;
     config.set("buffer.policy", policy)?;
     config.set("buffer.reads-first.spare", 16)?;
     Ok(Simulation::new(config).verify(true).run()?.nand.erases)

@@ -19,7 +19,7 @@
 //! ```
 //!
 //! A run is a pure function of its config, trace and seed. [`extend`] shows how to plug in a policy, a
-//! GC rule or an FTL of your own.
+//! placement, a victim rule, a wear leveller or an FTL of your own.
 
 mod config;
 mod device;

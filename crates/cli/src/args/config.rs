@@ -23,7 +23,7 @@ struct Options {
     /// The buffer's size: 1024 (pages) or 4MiB
     #[arg(long, value_name = "SIZE", value_parser = buffer_size)]
     buffer: Vec<Override>,
-    /// Short for ftl.kind: page, block, bast, fast, sast, dftl, flash-cache or none
+    /// Short for ftl.kind, such as page, fast, dftl or none (`flashlab policies --family ftls`)
     #[arg(long, value_name = "KIND", value_parser = short_for("ftl.kind"))]
     ftl: Vec<Override>,
     /// Short for trace.format, which is otherwise recognised from the content

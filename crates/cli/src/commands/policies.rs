@@ -1,6 +1,6 @@
 //! `flashlab policies`
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use flashlab::extend::buffer::PolicyInfo;
 use flashlab::extend::core::member::{self, Declaration, Parameter};
 use flashlab::{Config, Family, Registry};
@@ -14,21 +14,56 @@ const WIDTH: usize = 100;
 const EXAMPLES: &str = "\
 Examples:
   flashlab policies
-  flashlab policies cflru";
+  flashlab policies cflru
+  flashlab policies --family victim-rules
+  flashlab policies --family ftls sast";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Policies {
     /// The member to explain
     name: Option<String>,
+    /// The kind of part to list; by default buffer policies, or the first that has NAME
+    #[arg(long)]
+    family: Option<FamilyName>,
     /// Print an array with an object for each member
     #[arg(long)]
     json: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum FamilyName {
+    #[value(alias = "policy")]
+    Policies,
+    #[value(alias = "ftl")]
+    Ftls,
+    #[value(alias = "placement")]
+    Placements,
+    #[value(alias = "victim-rule")]
+    VictimRules,
+    #[value(aliases = ["leveller", "levelers"])]
+    Levellers,
+}
+
 impl Policies {
+    fn family(&self, registry: &Registry) -> Family {
+        // Scripts rely on `--json` giving buffer policies only, and `none` is first of all no buffer.
+        let name =
+            self.name.as_deref().filter(|name| !self.json && !name.eq_ignore_ascii_case("none"));
+        let has_name =
+            |family: &Family| name.is_some_and(|name| registry.member(*family, name).is_some());
+        match self.family {
+            None => Family::ALL.iter().copied().find(has_name).unwrap_or(Family::Policy),
+            Some(FamilyName::Policies) => Family::Policy,
+            Some(FamilyName::Ftls) => Family::Ftl,
+            Some(FamilyName::Placements) => Family::Placement,
+            Some(FamilyName::VictimRules) => Family::VictimRule,
+            Some(FamilyName::Levellers) => Family::Leveller,
+        }
+    }
+
     pub fn run(self, registry: &Registry) -> Result<(), Failure> {
-        let (mut config, family) = (Config::new(registry.clone()), Family::Policy);
+        let (mut config, family) = (Config::new(registry.clone()), self.family(registry));
         let mut members = Entry::all(&config, registry, family);
         if let Some(name) = &self.name {
             config.set(family.key(), name)?;
@@ -39,7 +74,7 @@ impl Policies {
             _ if self.json => format!("{:#}", members.iter().map(Entry::json).collect::<Value>()),
             [] => "none: no buffer; every request goes straight down.".into(),
             [entry] if self.name.is_some() => entry.in_full(),
-            _ => list(members),
+            _ => list(members) + &hint(family),
         })
     }
 }
@@ -62,7 +97,18 @@ fn list(mut entries: Vec<Entry<'_>>) -> String {
         }
         text.push('\n');
     }
-    text + "`flashlab policies NAME` explains one. `--policy none` runs without a buffer."
+    text
+}
+
+fn hint(family: Family) -> String {
+    match family {
+        Family::Policy => {
+            "`flashlab policies NAME` explains one. `--policy none` runs without a buffer.\n\
+             `--family` lists the other kinds of part: ftls, placements, victim-rules or levellers."
+                .into()
+        }
+        _ => format!("Add a NAME to explain one. `--set {}=NAME` chooses it.", family.key()),
+    }
 }
 
 impl<'a> Entry<'a> {

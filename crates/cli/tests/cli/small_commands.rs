@@ -27,6 +27,20 @@ fn explain_gives_one_step_for_each_reference() {
 }
 
 #[test]
+fn policies_lists_and_explains_the_other_families_when_asked() {
+    let desk = Desk::new();
+    let levellers = desk.run("policies --family levellers --json").json();
+    assert_eq!(levellers[2]["parameters"][0]["key"], "ftl.wear_threshold");
+    assert!(desk.run("policies --family ftls").ok().contains("ftl.kind=NAME"));
+    assert!(desk.run("policies d-choices").ok().contains("ftl.gc.choices = 8"));
+    assert!(desk.run("policies fifo").ok().starts_with("fifo (classic"));
+    assert!(desk.run("policies --family victim-rules fifo").ok().starts_with("fifo (victim rule"));
+    assert!(desk.run("policies none").ok().starts_with("none: no buffer"));
+    desk.run("policies greedy --json").refused(&["buffer.policy"]);
+    desk.run("policies --family ftls fats").refused(&["Did you mean `fast`"]);
+}
+
+#[test]
 fn explain_prints_as_it_goes_and_stops_when_nobody_reads() {
     for style in ["", "--json"] {
         let endless = "--count 999999999999 --set workload.requests=999999999999";

@@ -29,11 +29,19 @@ pub(crate) struct KeyInfo {
     /// As a config writes it. Empty or [`AUTO`] if the key may be left unset.
     pub(crate) default: String,
     pub(crate) help: String,
+    /// A key and a member's name: a written config shows this key only while that member is chosen.
+    pub(crate) only_with: Option<(&'static str, String)>,
 }
 
 impl KeyInfo {
     pub(crate) fn new(name: &str, kind: Kind, default: impl DefaultText, help: &str) -> Self {
-        Self { name: name.into(), default: default.text(&kind), kind, help: help.trim().into() }
+        Self {
+            name: name.into(),
+            default: default.text(&kind),
+            kind,
+            help: help.trim().into(),
+            only_with: None,
+        }
     }
 
     /// The key `name`, which sets a member's `parameter`.

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use flashlab_buffer::PolicyInfo;
-use flashlab_core::member::{Arguments, Declaration, Parameter};
+use flashlab_core::member::Arguments;
 
 use super::keys::{Catalog, is_under};
 use super::names::did_you_mean;
@@ -112,16 +112,21 @@ impl Config {
         })
     }
 
-    /// The [versions](Declaration::version) of the members that are chosen, where they state one.
-    pub(crate) fn member_versions(&self) -> impl Iterator<Item = &str> {
-        let chosen = choosing_keys().filter(|(key, _)| self.applies(key));
+    /// What can tell it from another that is written the same: the versions of the chosen members, and
+    /// the keys that are set but not shown.
+    pub(crate) fn unwritten_settings(&self) -> Vec<String> {
+        let chosen = choosing_keys().filter(|(key, _)| self.applies_to_buffers(key));
         let members =
             chosen.filter_map(|(key, family)| self.registry().member(family, &self.get(key)?));
-        members.map(|member| member.version.as_str()).filter(|version| !version.is_empty())
+        let versions =
+            members.map(|member| member.version.clone()).filter(|version| !version.is_empty());
+        let hidden =
+            self.values.iter().filter(|(key, _)| self.key(key).is_ok_and(|info| !self.shows(info)));
+        versions.chain(hidden.map(|(key, (value, _))| format!("{key}={value}"))).collect()
     }
 
     /// The keys that choose a member which the registry lacks.
-    pub(super) fn missing_members(&self) -> Vec<(&'static str, Family)> {
+    pub(crate) fn missing_members(&self) -> Vec<(&'static str, Family)> {
         let is_missing = |key: &str| {
             let chosen = self.explicit(key).zip(self.key(key).ok());
             chosen.is_some_and(|(name, info)| info.kind.parse(&name.to_string()).is_err())
@@ -132,7 +137,9 @@ impl Config {
     /// The same, but the default takes the place of each missing member that has no say in the chip's layout.
     pub(crate) fn with_stand_ins(&self) -> Self {
         let mut config = self.clone();
-        for (key, _) in self.missing_members() {
+        for (key, _) in
+            self.missing_members().into_iter().filter(|(_, family)| !family.lays_out_pages())
+        {
             config.unset(key);
         }
         config
@@ -154,16 +161,12 @@ impl Config {
         self.unusable_parameters().try_for_each(|(key, text)| self.clone().set_at(key, text, None))
     }
 
-    /// The values that were set for `member`'s parameters, each under its `key`.
-    pub(super) fn arguments(
-        &self,
-        member: &Declaration,
-        key: impl Fn(&Parameter) -> String,
-    ) -> Arguments {
+    /// The values that were set in `table`, under their names there.
+    pub(super) fn arguments(&self, table: &str) -> Arguments {
         let mut arguments = Arguments::default();
-        for parameter in &member.parameters {
-            if let Some(value) = self.explicit(&key(parameter)) {
-                arguments.set(&*parameter.name, value.clone());
+        for (key, (value, _)) in &self.values {
+            if let Some(name) = key.strip_prefix(table).and_then(|rest| rest.strip_prefix('.')) {
+                arguments.set(name, value.clone());
             }
         }
         arguments

@@ -2,13 +2,20 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::{AUTO, Config};
+use super::{AUTO, Config, KeyInfo};
 
 impl Config {
+    /// Whether a written config has the key.
+    pub(crate) fn shows(&self, info: &KeyInfo) -> bool {
+        // A program without the member could not tell its parameter from a key of a later release.
+        let is_chosen = |(key, name): &(&str, String)| self.get(key).as_ref() == Some(name);
+        self.applies_to_buffers(&info.name) && info.only_with.as_ref().is_none_or(is_chosen)
+    }
+
     /// Every key that applies, in the config's own shape.
     pub(crate) fn to_json(&self) -> Json {
         let mut root = Map::new();
-        for info in self.catalog.keys.iter().filter(|info| self.applies(&info.name)) {
+        for info in self.catalog.keys.iter().filter(|info| self.shows(info)) {
             let json = match self.value_of(info) {
                 Some(value) => info.kind.json(&value),
                 None if info.default == AUTO => AUTO.into(),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use flashlab_core::member::MemberError;
 
 use crate::ConfigError;
-use crate::stack::BuildError;
+use crate::stack::{BuildError, member_error};
 
 /// Why a [`Device`](crate::Device) did not open, or refused a request.
 #[derive(Debug, thiserror::Error)]
@@ -76,6 +76,11 @@ impl DeviceError {
 
     pub(super) fn image(path: &Path, cause: impl Display) -> Self {
         Self::Image { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    /// An FTL could not be put on the chip of an image.
+    pub(super) fn of_ftl(path: &Path, error: flashlab_ftl::BuildError) -> Self {
+        member_error(error).map_or_else(|error| Self::image(path, error), Self::Member)
     }
 
     pub(super) fn recording(cause: impl Display) -> Self {

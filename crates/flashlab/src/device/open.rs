@@ -8,12 +8,13 @@ use flashlab_trace::Tally;
 
 use super::settings::{Settings, describes_chip};
 use super::{Device, DeviceError, Recording};
-use crate::config::keys::buffer;
 use crate::config::keys::replay::PRECONDITION;
+use crate::config::keys::{buffer, ftl};
+use crate::config::printable;
 use crate::monitor::Monitor;
 use crate::replay::{Meter, Player};
 use crate::stack::Stack;
-use crate::{Config, Registry, RunResult};
+use crate::{Config, Error, Registry, RunResult};
 
 impl Device {
     /// A new device whose chip lives in memory. An `auto` capacity is 512 MiB.
@@ -67,10 +68,16 @@ impl Device {
     fn create(path: &Path, config: &Config) -> Result<Self, DeviceError> {
         let settings = Settings::new(config)?;
         let stack_spec = &settings.stack_spec;
+        if !stack_spec.ftl.ftl.builder().can_recover() {
+            let cause = "this `ftl.kind` has no recovery, so its image could never be opened again: \
+                         name no image, and the device lives in memory";
+            return Err(stack_spec.config.refuse(&[ftl::KIND.name], cause).into());
+        }
         let created = Image::create(path, &stack_spec.nand, &settings.toml);
         let (image, draft) = created.map_err(|error| DeviceError::image(path, error))?;
-        let ftl = flashlab_ftl::build(&stack_spec.ftl, chip_in(path, image, &settings)?);
-        let stack = stack_spec.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        let ftl = stack_spec.ftl.build(chip_in(path, image, &settings)?);
+        let stack =
+            stack_spec.build_over(ftl.map_err(|error| DeviceError::of_ftl(path, error))?)?;
         let mut device = Self::start(settings, stack, true)?;
         // This enters the preconditioned pages in the ledger.
         device.player.stack.ftl_mut().flush().map_err(|error| DeviceError::image(path, error))?;
@@ -83,8 +90,9 @@ impl Device {
         let mut settings =
             Settings::reopening(stored_config(path, &image, config, |_| true)?, config)?;
         let stack_spec = &settings.stack_spec;
-        let ftl = flashlab_ftl::recover(&stack_spec.ftl, chip_in(path, image, &settings)?);
-        let stack = stack_spec.build_over(ftl.map_err(|error| DeviceError::image(path, error))?)?;
+        let ftl = stack_spec.ftl.recover(chip_in(path, image, &settings)?);
+        let stack =
+            stack_spec.build_over(ftl.map_err(|error| DeviceError::of_ftl(path, error.cause))?)?;
         let damage = stack.ftl().nand().map(Nand::damage).unwrap_or_default();
         settings.warnings.extend(damage_warnings(path, damage));
         Self::start(settings, stack, false)
@@ -100,7 +108,10 @@ impl Device {
         };
         stack
             .precondition(&stack_spec.config, &Monitor::absent(), |_, page| page.fill(0))
-            .map_err(|e| refused(&e))?;
+            .map_err(|error| match error {
+                Error::Member(error) => DeviceError::Member(error),
+                error => refused(&error).into(),
+            })?;
         let mut as_it_is = stack_spec.clone();
         as_it_is.config.set(PRECONDITION.name, "empty")?;
         Ok(Self {
@@ -153,9 +164,19 @@ fn stored_config(
     members_of: &Config,
     wanted: fn(&str) -> bool,
 ) -> Result<Config, DeviceError> {
-    members_of.stored(image.config(), wanted).map_err(|error| {
+    let stored = members_of.stored(image.config(), wanted).map_err(|error| {
         DeviceError::image(path, format_args!("this flashlab cannot follow its config: {error}"))
-    })
+    })?;
+    match stored.missing_members().into_iter().find(|(_, family)| family.lays_out_pages()) {
+        None => Ok(stored),
+        Some((key, family)) => {
+            let name = printable(&stored.get(key).unwrap_or_default());
+            let cause = format!(
+                "it needs the {family} `{name}`, which this program lacks: open it with the program that made it"
+            );
+            Err(DeviceError::image(path, cause))
+        }
+    }
 }
 
 fn chip_in(path: &Path, image: Image, settings: &Settings) -> Result<Nand, DeviceError> {

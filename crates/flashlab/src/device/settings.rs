@@ -1,8 +1,9 @@
 //! What a config means for a device with real bytes, and what an image keeps of it.
 
 use flashlab_core::{BufferLayer, Payload};
+use flashlab_ftl::Medium;
 
-use crate::config::keys::ftl::Medium;
+use crate::Family;
 use crate::config::keys::{buffer, ftl, replay};
 use crate::config::{Config, ConfigError, Value};
 use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes};
@@ -11,18 +12,9 @@ use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes};
 const CHIP_SECTIONS: [&str; 3] = ["seed", "nand", "ftl"];
 const STORED_SECTIONS: [&str; 5] = ["seed", "nand", "ftl", "buffer", "device_buffer"];
 
-/// The keys of those sections that no stored page depends on.
-const CHANGEABLE: [&str; 9] = [
-    "nand.read",
-    "nand.program",
-    "nand.erase",
-    "nand.program_failures",
-    "nand.erase_failures",
-    "ftl.gc.victim",
-    "ftl.gc.choices",
-    "ftl.wear_levelling",
-    "ftl.wear_threshold",
-];
+/// The keys of `[nand]` that no stored page depends on.
+const CHANGEABLE: [&str; 5] =
+    ["nand.read", "nand.program", "nand.erase", "nand.program_failures", "nand.erase_failures"];
 
 /// Keys that have only one meaningful value while requests come from a real client.
 const FORCED: [(&str, &str, &str); 5] = [
@@ -61,7 +53,7 @@ impl Settings {
 
     /// The keys that `config` sets, on top of those that an image has `stored`.
     pub fn reopening(stored: Config, config: &Config) -> Result<Self, ConfigError> {
-        let is_fixed = |key: &&str| describes_chip(key) && !CHANGEABLE.contains(key);
+        let is_fixed = |key: &&str| is_fixed(&stored, key);
         let differs = |key: &&str| config.get(key) != stored.get(key);
         if let Some(key) = config.explicit_keys().filter(is_fixed).find(differs) {
             let [wanted, has] =
@@ -89,6 +81,26 @@ impl Settings {
 
 pub(super) fn describes_chip(key: &str) -> bool {
     CHIP_SECTIONS.contains(&key.split('.').next().unwrap_or(key))
+}
+
+/// Whether the pages of an image that has `stored` this config depend on `key`.
+fn is_fixed(stored: &Config, key: &str) -> bool {
+    let is_key_of = |family: Family| {
+        let members = stored.registry().members(family);
+        family.key() == key
+            || members.iter().any(|member| {
+                member
+                    .parameters
+                    .iter()
+                    .any(|parameter| family.parameter_key(member, parameter) == key)
+            })
+    };
+    let families: Vec<_> =
+        Family::ALL.iter().copied().filter(|&family| is_key_of(family)).collect();
+    describes_chip(key)
+        && !CHANGEABLE.contains(&key)
+        && stored.key(key).is_ok_and(|info| stored.shows(info))
+        && (families.is_empty() || families.into_iter().any(Family::lays_out_pages))
 }
 
 fn check_suitable(config: &Config) -> Result<(), ConfigError> {

@@ -4,10 +4,10 @@
 //! written and the blocks that share them; how they are shared depends on the wear levelling.
 
 use flashlab_core::BlockId;
-use flashlab_ftl::WearLevelling;
 use flashlab_nand::Nand;
 
 use super::milestone::{Moment, total_endurance};
+use crate::config::keys::ftl::WEAR_THRESHOLD;
 use crate::config::keys::replay::WARMUP;
 use crate::replay::Player;
 use crate::stack::StackSpec;
@@ -35,7 +35,7 @@ pub(super) struct Estimate {
 }
 
 pub(super) struct Estimator {
-    levelling: WearLevelling,
+    leveller: String,
     threshold: f64,
     erases_at_start: u64,
     /// The erases of the whole run.
@@ -61,8 +61,8 @@ impl Estimator {
         let affordable = AFFORDABLE_PROGRAMS / (blocks * u64::from(nand.pages_per_block));
         let cycles = affordable.min(u64::from(nand.endurance) / 10).max(LEAST_CYCLES);
         Self {
-            levelling: stack_spec.ftl.wear_levelling,
-            threshold: stack_spec.ftl.wear_threshold * f64::from(nand.endurance),
+            leveller: stack_spec.ftl.leveller.name().into(),
+            threshold: stack_spec.config.read(WEAR_THRESHOLD) * f64::from(nand.endurance),
             erases_at_start: player.stack.ftl().nand_counters().erases,
             budget: cycles * blocks,
             pass_requests,
@@ -132,8 +132,8 @@ impl Estimator {
         if window_erases == 0.0 {
             return None;
         }
-        let erases_left = match self.levelling {
-            WearLevelling::None => {
+        let erases_left = match self.leveller.as_str() {
+            "none" => {
                 blocks
                     .iter()
                     .filter(|block| block.in_window > 0.0)
@@ -141,7 +141,7 @@ impl Estimator {
                     .fold(f64::INFINITY, f64::min)
                     * window_erases
             }
-            WearLevelling::Static => erases_if_all_share(&blocks, self.threshold),
+            "static" => erases_if_all_share(&blocks, self.threshold),
             _ => erases_if_some_share(&blocks),
         };
         let bytes_left =
@@ -152,14 +152,13 @@ impl Estimator {
         };
         let is_even = sharers(&blocks) >= EVEN_SHARE * blocks.len() as f64
             && moves as f64 <= EVEN_MOVES * chip.counters().erases as f64;
-        let doubt = match self.levelling {
-            WearLevelling::None => {
-                Some("with `ftl.wear_levelling` at `none` a block need not keep its pace")
-            }
-            _ if !is_even => {
+        let doubt = match self.leveller.as_str() {
+            "none" => Some("with `ftl.wear_levelling` at `none` a block need not keep its pace"),
+            "dynamic" | "static" if !is_even => {
                 Some("some data is rewritten too rarely for a short run to show what becomes of it")
             }
-            _ => None,
+            "dynamic" | "static" => None,
+            _ => Some("it takes this `ftl.wear_levelling` to spread the wear as `dynamic` does"),
         };
         Some(Estimate { first_block, doubt })
     }

@@ -6,11 +6,11 @@ mod played;
 
 use std::ops::ControlFlow;
 
+use flashlab_ftl::Medium;
 use flashlab_nand::Nand;
 use flashlab_trace::Request;
 
-use crate::config::keys::ftl::Medium;
-use crate::config::keys::{ftl, lifetime, nand, replay, timing};
+use crate::config::keys::{ftl, lifetime, nand, replay};
 use crate::config::{Config, ConfigError};
 use crate::replay::{Description, Driver, Input, Length, Player, Prepared, Reading};
 use crate::stack::StackSpec;
@@ -85,8 +85,8 @@ pub(crate) fn check(config: &Config) -> Result<(), ConfigError> {
             &[ftl::KIND.name],
             "`ftl.kind` is `none`, which erases nothing and so never wears out: choose an FTL",
         )),
-        Medium::CachedDisk if config.read(timing::CACHE_SIZE) == 0 => Err(config.refuse(
-            &[timing::CACHE_SIZE.name],
+        Medium::CachedDisk if config.read(ftl::CACHE_SIZE) == 0 => Err(config.refuse(
+            &[ftl::CACHE_SIZE.name],
             "`ftl.flash-cache.size` is 0, so there is no flash to wear out",
         )),
         _ => Ok(()),
@@ -217,7 +217,7 @@ impl<'a> Life<'a> {
 
     fn never_wears(&self, player: &Player) -> ConfigError {
         let (why, fix, keys): (_, _, &[_]) = match player.demand.bytes_written {
-            _ if self.stack_spec.medium() == Medium::CachedDisk => (
+            _ if self.stack_spec.ftl.medium() == Medium::CachedDisk => (
                 "no read misses the flash cache",
                 "lower `ftl.flash-cache.size`, or read more",
                 &["ftl.flash-cache.size"],

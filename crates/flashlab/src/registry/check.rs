@@ -31,6 +31,15 @@ pub(super) fn newcomer(
         let shown = printable(&parameter.name);
         let refuse = |why| format!("its parameter `{shown}` {why}");
         check_parameter(parameter).map_err(refuse)?;
+        if family != Family::Policy {
+            if Registry::is_built_in(parameter) {
+                continue;
+            }
+            // By this a program without the member knows its keys in a result or an image.
+            if !parameter.name.starts_with(&format!("{name}.")) {
+                return Err(refuse(format!("needs a name that starts with `{name}.`")));
+            }
+        }
         let key = family.parameter_key(member, parameter);
         if let Some(taken) = keys.iter().find(|taken| overlap(taken, &key)) {
             return Err(refuse(format!("clashes with the key `{taken}`; rename it")));

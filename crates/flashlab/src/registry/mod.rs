@@ -3,8 +3,11 @@
 mod check;
 mod family;
 
+use std::sync::LazyLock;
+
 use flashlab_buffer::PolicyMember;
-use flashlab_core::member::Declaration;
+use flashlab_core::member::{Declaration, Member, Parameter};
+use flashlab_ftl::{FtlMember, LevellerMember, PlacementMember, VictimRuleMember};
 
 use crate::ConfigError;
 use crate::config::same_name;
@@ -37,11 +40,21 @@ pub use family::Family;
 #[derive(Debug, Clone)]
 pub struct Registry {
     pub(crate) policies: Vec<PolicyMember>,
+    pub(crate) ftls: Vec<FtlMember>,
+    pub(crate) placements: Vec<PlacementMember>,
+    pub(crate) victim_rules: Vec<VictimRuleMember>,
+    pub(crate) levellers: Vec<LevellerMember>,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        Self { policies: flashlab_buffer::policies().map(PolicyMember::from).collect() }
+        Self {
+            policies: flashlab_buffer::policies().map(PolicyMember::from).collect(),
+            ftls: flashlab_ftl::ftls().into(),
+            placements: flashlab_ftl::placements().into(),
+            victim_rules: flashlab_ftl::victim_rules().into(),
+            levellers: flashlab_ftl::levellers().into(),
+        }
     }
 }
 
@@ -53,16 +66,49 @@ impl Registry {
         self.add(Family::Policy, |registry| registry.policies.push(policy.into()))
     }
 
+    /// Adds an FTL. Its parameters stand under `ftl`, and the name of each must start with the FTL's
+    /// own and a dot, unless it is one that a built-in member declares too.
+    pub fn add_ftl(&mut self, ftl: FtlMember) -> Result<(), ConfigError> {
+        self.add(Family::Ftl, |registry| registry.ftls.push(ftl))
+    }
+
+    /// Adds a placement. Its parameters are named as an [FTL's](Self::add_ftl) are.
+    pub fn add_placement(&mut self, placement: PlacementMember) -> Result<(), ConfigError> {
+        self.add(Family::Placement, |registry| registry.placements.push(placement))
+    }
+
+    /// Adds a victim rule. Its parameters are named as an [FTL's](Self::add_ftl) are.
+    pub fn add_victim_rule(&mut self, rule: VictimRuleMember) -> Result<(), ConfigError> {
+        self.add(Family::VictimRule, |registry| registry.victim_rules.push(rule))
+    }
+
+    /// Adds a wear leveller. Its parameters are named as an [FTL's](Self::add_ftl) are.
+    pub fn add_leveller(&mut self, leveller: LevellerMember) -> Result<(), ConfigError> {
+        self.add(Family::Leveller, |registry| registry.levellers.push(leveller))
+    }
+
     /// The members of `family`, in the order in which they were added.
     pub fn members(&self, family: Family) -> Vec<&Declaration> {
         match family {
             Family::Policy => self.policies.iter().map(PolicyMember::declaration).collect(),
+            Family::Ftl => self.ftls.iter().map(Member::declaration).collect(),
+            Family::Placement => self.placements.iter().map(Member::declaration).collect(),
+            Family::VictimRule => self.victim_rules.iter().map(Member::declaration).collect(),
+            Family::Leveller => self.levellers.iter().map(Member::declaration).collect(),
         }
     }
 
     /// The member of `family` that a config means by `name`.
     pub fn member(&self, family: Family, name: &str) -> Option<&Declaration> {
         self.members(family).into_iter().find(|member| same_name(&member.name, name))
+    }
+
+    /// Whether a built-in member declares this very parameter under `ftl`.
+    pub(crate) fn is_built_in(parameter: &Parameter) -> bool {
+        static BUILT_IN: LazyLock<Registry> = LazyLock::new(Registry::default);
+        let families = Family::ALL.iter().filter(|&&family| family != Family::Policy);
+        let mut members = families.flat_map(|&family| BUILT_IN.members(family));
+        members.any(|member| member.parameters.contains(parameter))
     }
 
     fn add(&mut self, family: Family, push: impl FnOnce(&mut Self)) -> Result<(), ConfigError> {

@@ -1,9 +1,8 @@
 //! The part of a result that a flash cache and its disk add.
 
-use flashlab_ftl::FtlCounters;
+use flashlab_ftl::{FtlCounters, Medium};
 
 use crate::RunResult;
-use crate::config::keys::ftl::Medium;
 use crate::config::keys::timing::{DISK_ACCESS, DISK_BANDWIDTH};
 use crate::result::{Cache, ratio};
 use crate::stack::StackSpec;
@@ -13,7 +12,7 @@ pub(super) fn section(
     now: &FtlCounters,
     start: &FtlCounters,
 ) -> Option<Cache> {
-    if stack_spec.medium() != Medium::CachedDisk {
+    if stack_spec.ftl.medium() != Medium::CachedDisk {
         return None;
     }
     let (reads, hits) = (now.reads - start.reads, now.cache_hits - start.cache_hits);

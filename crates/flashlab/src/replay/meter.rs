@@ -4,12 +4,11 @@ mod idle;
 
 use flashlab_buffer::BufferCounters;
 use flashlab_core::BlockId;
-use flashlab_ftl::FtlCounters;
+use flashlab_ftl::{FtlCounters, Medium};
 use flashlab_nand::{Nand, NandCounters};
 
 use super::history::{Sample, Samples};
 use super::{Description, cache, warnings};
-use crate::config::keys::ftl::Medium;
 use crate::config::keys::nand;
 use crate::energy::energy;
 use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, WearMap, ratio};
@@ -162,7 +161,7 @@ pub(super) fn device_section(stack_spec: &StackSpec) -> result::Device {
         over_provisioning: (physical_pages * u64::from(chip.page_bytes))
             .checked_sub(capacity_bytes)
             .and_then(|spare| ratio(spare, capacity_bytes))
-            .filter(|_| stack_spec.medium() == Medium::Flash),
+            .filter(|_| stack_spec.ftl.medium() == Medium::Flash),
         page_bytes: chip.page_bytes,
         pages_per_block: chip.pages_per_block,
     }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use flashlab_core::{BufferLayer, Payload};
+use flashlab_ftl::Medium;
 use flashlab_trace::{Op, Request, Tally};
 
 use super::addressing::Footprint;
 use super::{Addressing, Description, Feed, Input, Pass, future};
-use crate::config::keys::ftl::Medium;
 use crate::config::keys::replay::{ADDRESSING, AddressMode, REPEAT};
 use crate::config::keys::{SEED, buffer, ftl, nand, workload};
 use crate::config::{Choice, Config, ConfigError, Value};

@@ -1,5 +1,6 @@
 //! The layers put together, and addressed in bytes.
 
+mod error;
 pub(crate) mod memory;
 mod precondition;
 mod spec;
@@ -12,7 +13,8 @@ use flashlab_core::{Backend, LogicalPage, PageWrite, Shape, StackError};
 use flashlab_ftl::Ftl;
 use flashlab_trace::Request;
 
-pub(crate) use spec::{BuildError, DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
+pub(crate) use error::{BuildError, member_error};
+pub(crate) use spec::{DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
 pub(crate) use verify::Verifier;
 
 /// A long request goes down in pieces of about this many pages, which bounds the scratch memory.

@@ -1,12 +1,12 @@
 //! Bringing a new device to the state in which a run starts.
 
 use flashlab_core::{LogicalPage, PageWrite};
+use flashlab_ftl::Medium;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Stack;
 use crate::config::Config;
-use crate::config::keys::ftl::Medium;
 use crate::config::keys::replay::{PRECONDITION, Precondition};
 use crate::config::keys::{SEED, ftl};
 use crate::monitor::Monitor;

@@ -3,13 +3,11 @@
 use std::sync::Arc;
 
 use flashlab_buffer::{Buffer, BufferError, BufferSpec};
-use flashlab_core::member::MemberError;
 use flashlab_core::{Backend, BufferLayer, Payload, Shape};
-use flashlab_ftl::{Ftl, FtlSpec, Plan};
+use flashlab_ftl::{Ftl, FtlDesign, FtlSpec, Medium, Plan, SpecError};
 use flashlab_nand::{Nand, NandSpec};
 
-use super::{Stack, memory};
-use crate::config::keys::ftl::Medium;
+use super::{BuildError, Stack, member_error, memory};
 use crate::config::keys::{buffer, ftl, nand};
 use crate::config::{Config, ConfigError, Value};
 use crate::units::size_text;
@@ -23,23 +21,6 @@ pub(crate) const DEFAULT_CAPACITY_BYTES: u64 = 512 << 20;
 
 const MOST_PAGES: u64 = u32::MAX as u64;
 
-/// Why a stack whose spec is sound could not be built.
-#[derive(Debug, thiserror::Error)]
-#[error(transparent)]
-pub(crate) enum BuildError {
-    Config(#[from] ConfigError),
-    Member(#[from] MemberError),
-}
-
-impl From<BuildError> for crate::Error {
-    fn from(error: BuildError) -> Self {
-        match error {
-            BuildError::Config(error) => error.into(),
-            BuildError::Member(error) => error.into(),
-        }
-    }
-}
-
 /// All that is needed to build a [`Stack`].
 #[derive(Clone)]
 pub(crate) struct StackSpec {
@@ -47,7 +28,7 @@ pub(crate) struct StackSpec {
     pub(crate) config: Config,
     pub(crate) shape: Shape,
     pub(crate) nand: NandSpec,
-    pub(crate) ftl: FtlSpec,
+    pub(crate) ftl: FtlDesign,
     /// Absent with `ftl.kind = "none"`.
     pub(crate) plan: Option<Plan>,
     pub(crate) host_buffer: Option<BufferSpec>,
@@ -65,14 +46,15 @@ impl StackSpec {
         let mut config = config.clone();
         let mut nand = nand::spec(&config, payload)?;
         let pages = capacity_bytes.map(|bytes| logical_pages(&config, bytes)).transpose()?;
-        let shape = nand.shape(pages);
-        let ftl = ftl::spec(&config, pages.unwrap_or_default());
+        let ftl = ftl::design(&config, capacity_bytes.unwrap_or_default());
+        let unit = ftl::geometry(&config)?;
+        let mut shape = nand.shape(pages);
+        (shape.page_bytes, shape.pages_per_block) = (unit.page_bytes, unit.pages_per_block);
 
         let mut plan = None;
-        if ftl::medium(&config) != Medium::Ideal {
-            let planned = flashlab_ftl::plan(&ftl, &nand).map_err(|error| {
-                config.refuse(&[ftl::KIND.name, ftl::CAPACITY.name, ftl::LOG_BLOCKS.name], error)
-            })?;
+        if ftl.medium() != Medium::Ideal {
+            check_shape(&config, ftl.shape(&nand), shape)?;
+            let planned = ftl.plan(&nand).map_err(|error| spec_error(&config, &error))?;
             nand.blocks = planned.physical_blocks;
             if let Some(log_blocks) = planned.log_blocks {
                 config.resolve(ftl::LOG_BLOCKS.name, Value::Whole(log_blocks.into()));
@@ -86,10 +68,6 @@ impl StackSpec {
 
     pub(crate) fn capacity_bytes(&self) -> Option<u64> {
         self.shape.logical_pages.map(|pages| pages * u64::from(self.shape.page_bytes))
-    }
-
-    pub(crate) fn medium(&self) -> Medium {
-        ftl::medium(&self.config)
     }
 
     /// What a NAND page holds of the FTL's pages, to weigh the counts of one against the other.
@@ -135,31 +113,36 @@ impl StackSpec {
 
     /// A stack over a new chip in memory.
     pub(crate) fn build(&self, custom: Option<&FtlBuilder>) -> Result<Stack, BuildError> {
-        if custom.is_some() && self.plan.as_ref().is_none_or(|plan| plan.physical_blocks == 0) {
-            let cause = "`custom_ftl` needs a chip, and this `ftl.kind` has none: choose a kind with flash, such as `page`";
-            return Err(self.config.refuse(&[ftl::KIND.name], cause).into());
+        if self.plan.is_some() {
+            self.check_memory()?;
         }
-        if self.plan.is_none() {
-            return self.build_over(flashlab_ftl::unmanaged(self.shape));
-        }
-        self.check_memory()?;
-        let too_large = |error: &dyn std::fmt::Display| {
-            self.config.refuse(
-                &[ftl::CAPACITY.name],
-                format_args!("a device of this `ftl.capacity` cannot be built: {error}"),
-            )
-        };
-        if self.nand.blocks == 0 {
-            let disk = flashlab_ftl::bare_disk(self.shape);
-            return self.build_over(disk.map_err(|error| too_large(&error))?);
-        }
-        let chip = Nand::new(&self.nand).map_err(|error| too_large(&error))?;
         self.build_over(match custom {
-            Some(build) => {
-                build(&self.ftl, chip).map_err(|error| self.config.refuse(&[], error))?
-            }
-            None => flashlab_ftl::build(&self.ftl, chip).map_err(|error| too_large(&error))?,
+            Some(build) => self.custom_ftl(build)?,
+            None => self.ftl.create(&self.nand).map_err(|error| self.ftl_error(error))?,
         })
+    }
+
+    fn custom_ftl(&self, build: &FtlBuilder) -> Result<Box<dyn Ftl>, BuildError> {
+        let refuse = |cause| self.config.refuse(&[ftl::KIND.name], cause);
+        if self.plan.is_none_or(|plan| plan.physical_blocks == 0) {
+            return Err(refuse("`custom_ftl` needs a chip, and this `ftl.kind` has none: choose a kind with flash, such as `page`").into());
+        }
+        let spec = self.ftl.to_spec(&self.nand).ok_or_else(|| {
+            refuse("`custom_ftl` cannot be told of this config's members under `ftl`: add your FTL to the `Registry` instead")
+        })?;
+        let chip = Nand::new(&self.nand).map_err(|error| self.ftl_error(error.into()))?;
+        Ok(build(&spec, chip).map_err(|error| self.config.refuse(&[], error))?)
+    }
+
+    fn ftl_error(&self, error: flashlab_ftl::BuildError) -> BuildError {
+        match member_error(error) {
+            Ok(error) => error.into(),
+            Err(flashlab_ftl::BuildError::Spec(error)) => spec_error(&self.config, &error).into(),
+            Err(error) => {
+                let cause = format!("a device of this `ftl.capacity` cannot be built: {error}");
+                self.config.refuse(&[ftl::CAPACITY.name], cause).into()
+            }
+        }
     }
 
     /// The buffers, over an FTL that is built already.
@@ -228,6 +211,21 @@ fn logical_pages(config: &Config, capacity_bytes: u64) -> Result<u64, ConfigErro
         )));
     }
     Ok(pages)
+}
+
+/// An FTL whose unit depended on the capacity, or that dropped the payload, would give wrong results.
+fn check_shape(config: &Config, mut stated: Shape, expected: Shape) -> Result<(), ConfigError> {
+    stated.short_cuts = expected.short_cuts;
+    if stated == expected {
+        return Ok(());
+    }
+    let cause =
+        format!("this `ftl.kind` states the shape {stated:?}, where the config needs {expected:?}");
+    Err(config.refuse(&[ftl::KIND.name], cause))
+}
+
+fn spec_error(config: &Config, error: &SpecError) -> ConfigError {
+    config.refuse(&error.keys().iter().map(String::as_str).collect::<Vec<_>>(), error)
 }
 
 fn checked_buffer(

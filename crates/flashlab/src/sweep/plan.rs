@@ -99,15 +99,14 @@ impl<'a> Plan<'a> {
     ) {
         let (verify, length) = (self.sweep.verify, self.grid.length);
         let config = combination.config.to_json().to_string();
+        let unwritten = combination.config.unwritten_settings();
         let parts = [
             config.as_bytes(),
             trace_name.as_bytes(),
             trace_identity,
             &[verify.into(), (length == Length::Endless).into()],
         ];
-        let id = digest(
-            parts.into_iter().chain(combination.config.member_versions().map(str::as_bytes)),
-        );
+        let id = digest(parts.into_iter().chain(unwritten.iter().map(String::as_bytes)));
         let listed = Listed { id, trace: trace_name.into(), values: combination.values.clone() };
         if self.is_next_ours() {
             self.jobs.push(Job::new(listed.clone(), &combination.config, trace, verify, length));

@@ -1,6 +1,7 @@
-//! Holds the table of keys in docs/config.md current. `UPDATE_DOCS=1` rewrites it.
+//! Holds the tables of keys and of members in the docs current. `UPDATE_DOCS=1` rewrites it.
 
-use flashlab::Config;
+use flashlab::extend::core::member::Declaration;
+use flashlab::{Config, Family, Registry};
 use serde_json::Value;
 
 use crate::support::assert_docs_hold;
@@ -42,4 +43,26 @@ fn the_table_of_keys_is_current() {
     let mut table = String::from("| key | default | meaning |\n|---|---|---|\n");
     rows("", &Config::default().json_schema(), &mut table);
     assert_docs_hold("config.md", "keys", &table);
+}
+
+#[test]
+fn the_tables_of_members_are_current() {
+    let registry = Registry::default();
+    for &family in Family::ALL.iter().filter(|&&family| family != Family::Policy) {
+        let mut table = format!(
+            "| `{}` | label | origin | idea | keys |\n|---|---|---|---|---|\n",
+            family.key()
+        );
+        for member in registry.members(family) {
+            let Declaration { name, label, origin, summary, choices, parameters, .. } = member;
+            let idea =
+                [std::slice::from_ref(summary), choices].concat().join(" ").replace('|', "\\|");
+            let keys: Vec<_> = parameters
+                .iter()
+                .map(|it| format!("`{}`", family.parameter_key(member, it)))
+                .collect();
+            table += &format!("| `{name}` | {label} | {origin} | {idea} | {} |\n", keys.join(", "));
+        }
+        assert_docs_hold("parts.md", family.key(), &table);
+    }
 }

@@ -90,9 +90,9 @@ impl Config {
         self.registry().policies.iter().find(|policy| policy.info().name() == name)
     }
 
-    /// Whether a written config shows the key. It leaves out an absent device buffer, a size that was
-    /// given the other way, and the defaults of policies that are not in use.
-    pub(in crate::config) fn applies(&self, key: &str) -> bool {
+    /// Whether the key is not one of a buffer's that a written config leaves out: those of an absent
+    /// device buffer, a size that was given the other way, and the defaults of policies not in use.
+    pub(in crate::config) fn applies_to_buffers(&self, key: &str) -> bool {
         let Some((section, rest)) = key.split_once('.') else { return true };
         let layers = [BufferLayer::Host, BufferLayer::Device];
         let Some(layer) = layers.into_iter().find(|&layer| self::section(layer) == section) else {
@@ -152,9 +152,7 @@ pub(crate) fn resolve(
     let frames = frames(config, layer, page_bytes.into())?;
     let write_back = config.read_in(layer, WRITE_BACK).unwrap_or(policy.write_back());
 
-    let arguments = config.arguments(member.declaration(), |parameter| {
-        full_name(layer, &format!("{}.{}", policy.name(), parameter.name))
-    });
+    let arguments = config.arguments(&full_name(layer, policy.name()));
     let mut spec = BufferSpec::for_member(member, arguments, frames as u32);
     spec.layer = layer;
     spec.pages_per_frame = page_bytes / ftl::geometry(config)?.page_bytes;

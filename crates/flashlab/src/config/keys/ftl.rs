@@ -1,89 +1,97 @@
-//! `[ftl]`: the flash translation layer.
+//! `[ftl]`: the flash translation layer. Its members declare their own parameters.
 
-use flashlab_core::{Payload, Shape};
-use flashlab_ftl::{FtlKind, FtlSpec, GcVictim, WearLevelling};
+use flashlab_core::member::Member;
+use flashlab_core::{Payload, SECTOR_BYTES, Shape};
+use flashlab_ftl::{FtlDesign, Medium};
 
 use super::{SEED, nand};
-use crate::config::{Choice, Config, ConfigError, Kind, choice, keys};
+use crate::config::{Config, ConfigError, Key, KeyInfo, Kind, keys};
+use crate::{Family, Registry};
 
-choice!(FtlKind: "page" => Page, "block" => Block, "bast" => Bast, "fast" => Fast, "sast" => Sast,
-    "dftl" => Dftl, "flash-cache" => FlashCache, "none" => None);
-choice!(WearLevelling: "none" => None, "dynamic" => Dynamic, "static" => Static);
-choice!(GcVictim: "greedy" => Greedy, "fifo" => Fifo, "cost-benefit" => CostBenefit,
-    "d-choices" => DChoices, "random" => Random);
-
-const MOST_BLOCKS: u64 = u32::MAX as u64;
-
+// The keys that choose a member take their choices from the registry.
 keys! {
     /// The mapping scheme.
-    KIND: FtlKind = "ftl.kind", FtlKind::kind(), "page";
+    KIND: String = "ftl.kind", Kind::Text, FtlDesign::default().ftl.name().to_owned();
     /// The logical size; `auto` fits the trace.
     CAPACITY: Option<u64> = "ftl.capacity", Kind::Size(1, u64::MAX), "auto";
     /// (physical - logical) / logical. It is raised to what the FTL needs, with a warning.
-    OVER_PROVISIONING: f64 = "ftl.over_provisioning", Kind::Real(0.0, 1e6), "0.07";
-    /// The log blocks of bast, fast and sast; by default every spare block that merges do not need.
-    LOG_BLOCKS: Option<u32> = "ftl.log_blocks", Kind::Count(1, MOST_BLOCKS), "";
-    /// fast: keep one log block for sequential writes.
-    SEQUENTIAL_LOG: bool = "ftl.sequential_log", Kind::Switch, "true";
+    OVER_PROVISIONING: f64 = "ftl.over_provisioning", Kind::Real(0.0, 1e6), FtlDesign::default().over_provisioning;
     /// How free blocks are chosen, and whether unchanging data is moved.
-    WEAR_LEVELLING: WearLevelling = "ftl.wear_levelling", WearLevelling::kind(), "dynamic";
-    /// static: the gap in wear that moves a block's data, as a share of `nand.endurance`.
-    WEAR_THRESHOLD: f64 = "ftl.wear_threshold", Kind::Real(0.0, 1.0), "0.02";
+    WEAR_LEVELLING: String = "ftl.wear_levelling", Kind::Text, FtlDesign::default().leveller.name().to_owned();
     /// page and dftl: which block garbage collection reclaims.
-    GC_VICTIM: GcVictim = "ftl.gc.victim", GcVictim::kind(), "greedy";
-    /// d-choices: the random blocks to choose among.
-    GC_CHOICES: u32 = "ftl.gc.choices", Kind::Count(1, 1 << 16), "8";
-    /// page and dftl: keep the copies of garbage collection apart from host writes.
-    SEPARATE_COPIES: bool = "ftl.gc.separate_copies", Kind::Switch, "false";
-    /// page and dftl: keep pages that are rewritten often apart from the others.
-    SEPARATE_HOT: bool = "ftl.gc.separate_hot", Kind::Switch, "false";
-    /// sast: the consecutive logical blocks that share log blocks.
-    SAST_GROUP: u32 = "ftl.sast.group", Kind::Count(1, MOST_BLOCKS), "8";
-    /// sast: the most log blocks of a group.
-    SAST_LOGS: u32 = "ftl.sast.logs", Kind::Count(1, MOST_BLOCKS), "4";
-    /// dftl: the RAM that holds part of the mapping table.
-    DFTL_CACHE: u64 = "ftl.dftl.cache", Kind::Size(1, u64::MAX), "64KiB";
+    GC_VICTIM: String = "ftl.gc.victim", Kind::Text, FtlDesign::default().victim_rule.name().to_owned();
+    /// page and dftl: which pages share a block.
+    PLACEMENT: String = "ftl.placement", Kind::Text, FtlDesign::default().placement.name().to_owned();
 }
 
-/// Where an FTL keeps the host's data.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Medium {
-    Flash,
-    CachedDisk,
-    Ideal,
+// Parameters of built-in members that this crate has a use for too.
+pub(crate) const LOG_BLOCKS: Key<Option<u32>> = Key::named("ftl.log_blocks");
+pub(crate) const WEAR_THRESHOLD: Key<f64> = Key::named("ftl.wear_threshold");
+pub(crate) const CACHE_SIZE: Key<u64> = Key::named("ftl.flash-cache.size");
+
+const FAMILIES: [Family; 4] =
+    [Family::Ftl, Family::Leveller, Family::VictimRule, Family::Placement];
+
+/// The section's own keys, then the members' parameters, each once.
+pub(super) fn declared_for(registry: &Registry) -> Vec<KeyInfo> {
+    let mut keys = declared();
+    for family in FAMILIES {
+        let members = registry.members(family);
+        for info in keys.iter_mut().filter(|info| info.name == family.key()) {
+            info.kind = Kind::one_of(members.iter().map(|member| member.name.as_str()));
+        }
+        for member in members {
+            for parameter in &member.parameters {
+                let mut info =
+                    KeyInfo::for_parameter(&family.parameter_key(member, parameter), parameter);
+                if !Registry::is_built_in(parameter) {
+                    info.only_with = Some((family.key(), member.name.clone()));
+                }
+                if keys.iter().all(|known| known.name != info.name) {
+                    keys.push(info);
+                }
+            }
+        }
+    }
+    keys
+}
+
+/// The default stands in for a member that is missing, which a [`StackSpec`](crate::stack::StackSpec) refuses.
+pub(crate) fn design(config: &Config, capacity_bytes: u64) -> FtlDesign {
+    let (mut design, registry) = (FtlDesign::default(), config.registry());
+    choose(&mut design.ftl, &registry.ftls, &config.read(KIND));
+    choose(&mut design.placement, &registry.placements, &config.read(PLACEMENT));
+    choose(&mut design.victim_rule, &registry.victim_rules, &config.read(GC_VICTIM));
+    choose(&mut design.leveller, &registry.levellers, &config.read(WEAR_LEVELLING));
+    design.arguments = config.arguments("ftl");
+    design.capacity_bytes = capacity_bytes;
+    design.over_provisioning = config.read(OVER_PROVISIONING);
+    design.seed = config.read(SEED);
+    design
+}
+
+fn choose<B: ?Sized>(chosen: &mut Member<B>, members: &[Member<B>], name: &str) {
+    if let Some(member) = members.iter().find(|member| member.name() == name) {
+        chosen.clone_from(member);
+    }
 }
 
 pub(crate) fn medium(config: &Config) -> Medium {
-    match config.read(KIND) {
-        FtlKind::None => Medium::Ideal,
-        FtlKind::FlashCache => Medium::CachedDisk,
-        _ => Medium::Flash,
-    }
+    design(config, 0).medium()
 }
 
 /// The pages and blocks in which the layers above address the FTL. They need not be the chip's.
 pub(crate) fn geometry(config: &Config) -> Result<Shape, ConfigError> {
-    Ok(nand::spec(config, Payload::Empty)?.shape(None))
-}
-
-pub(crate) fn spec(config: &Config, logical_pages: u64) -> FtlSpec {
-    FtlSpec {
-        kind: config.read(KIND),
-        logical_pages,
-        over_provisioning: config.read(OVER_PROVISIONING),
-        log_blocks: config.read(LOG_BLOCKS),
-        sequential_log: config.read(SEQUENTIAL_LOG),
-        wear_levelling: config.read(WEAR_LEVELLING),
-        wear_threshold: config.read(WEAR_THRESHOLD),
-        gc_victim: config.read(GC_VICTIM),
-        gc_choices: config.read(GC_CHOICES),
-        separate_gc_writes: config.read(SEPARATE_COPIES),
-        separate_hot_writes: config.read(SEPARATE_HOT),
-        sast_group: config.read(SAST_GROUP),
-        sast_logs: config.read(SAST_LOGS),
-        dftl_cache_bytes: config.read(DFTL_CACHE),
-        flash_cache: super::timing::cache_spec(config),
-        seed: config.read(SEED),
-        ..FtlSpec::default()
+    let design = design(config, 0);
+    let Shape { page_bytes, pages_per_block, .. } =
+        design.shape(&nand::spec(config, Payload::Empty)?);
+    if page_bytes == 0 || !page_bytes.is_multiple_of(SECTOR_BYTES) || pages_per_block == 0 {
+        let cause = format!(
+            "with these settings `ftl.kind` {} has blocks of {pages_per_block} pages of {page_bytes} \
+             bytes, but a block must hold a page, and a page whole sectors of 512 bytes",
+            design.ftl.name()
+        );
+        return Err(config.refuse(&[KIND.name], cause));
     }
+    Ok(Shape::new(page_bytes, pages_per_block, None, Payload::Empty))
 }

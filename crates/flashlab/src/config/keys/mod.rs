@@ -32,7 +32,7 @@ impl Catalog {
         let sections = [
             declared(),
             nand::declared(),
-            ftl::declared(),
+            ftl::declared_for(&registry),
             buffer::declared_for(BufferLayer::Host, &registry),
             buffer::declared_for(BufferLayer::Device, &registry),
             replay::declared(),

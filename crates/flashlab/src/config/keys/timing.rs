@@ -1,8 +1,7 @@
-//! `[ftl.flash-cache]`, `[disk]`, `[timing]` and `[energy]`.
+//! `[disk]`, `[timing]` and `[energy]`.
 
 use std::num::NonZeroU64;
 
-use flashlab_ftl::CacheSpec;
 use flashlab_nand::timing::Speeds;
 
 use super::nand::{self, HOUR_NS};
@@ -18,15 +17,6 @@ pub(crate) enum Arrival {
 choice!(Arrival: "trace" => Trace, "closed" => Closed);
 
 keys! {
-    /// flash-cache: the flash, in whole erase blocks; 0 leaves the disk alone. `ftl.capacity` is the disk's.
-    CACHE_SIZE: u64 = "ftl.flash-cache.size", Kind::Size(0, u64::MAX), "128MiB";
-    /// flash-cache: the blocks in a set.
-    CACHE_WAYS: u32 = "ftl.flash-cache.ways", Kind::Count(1, 1024), "16";
-    /// flash-cache: the lead in wear that spares a block from replacement, as a share of `nand.endurance`.
-    BLOCK_THRESHOLD: f64 = "ftl.flash-cache.block_threshold", Kind::Real(0.0, 1.0), "0.02";
-    /// flash-cache: the lead in wear that makes two sets swap blocks, as a share of `nand.endurance`.
-    SET_THRESHOLD: f64 = "ftl.flash-cache.set_threshold", Kind::Real(0.0, 1.0), "0.02";
-
     /// flash-cache: the time of each disk access before its first byte.
     DISK_ACCESS: u64 = "disk.access", Kind::Time(0, HOUR_NS), Speeds::default().disk_access_ns;
     /// flash-cache: the disk's rate once an access has begun.
@@ -57,15 +47,6 @@ keys! {
     DRAM_IDLE: u64 = "energy.dram.idle", Kind::Power, "80mW";
     /// The rate at which pages move in and out of a buffer. It affects energy, never latency.
     DRAM_BANDWIDTH: u64 = "energy.dram.bandwidth", Kind::Rate, "6400MB/s";
-}
-
-pub(crate) fn cache_spec(config: &Config) -> CacheSpec {
-    let mut spec = CacheSpec::default();
-    spec.bytes = config.read(CACHE_SIZE);
-    spec.ways = config.read(CACHE_WAYS);
-    spec.block_threshold = config.read(BLOCK_THRESHOLD);
-    spec.set_threshold = config.read(SET_THRESHOLD);
-    spec
 }
 
 pub(crate) fn speeds(config: &Config) -> Speeds {

@@ -7,7 +7,8 @@ use flashlab::extend::buffer::collections::List;
 use flashlab::extend::buffer::{self, BufferSpec, Label, ParamInfo, PolicyInfo};
 use flashlab::extend::core::member::{Declaration, Domain, MemberError, Parameter};
 use flashlab::extend::ftl;
-use flashlab::{Config, Registry, Simulation, Sweep};
+use flashlab::result::Study;
+use flashlab::{Config, Family, Registry, Simulation, Sweep};
 
 use super::{Fuse, Queue, config};
 use crate::support::{assert_says, refusal, simulation};
@@ -26,6 +27,56 @@ fn a_policys_parameters_are_keys_and_all_sweeps_it() {
         study.unwrap().points.into_iter().map(|point| point.result.unwrap().buffer).collect();
     assert_ne!(counts[0], counts[2]);
     assert_eq!([&counts[4], &counts[5]], [&counts[0], &counts[2]]);
+}
+
+#[test]
+fn all_sweeps_each_family_below_the_buffer() {
+    for (family, own) in [
+        (Family::Ftl, "copy"),
+        (Family::Placement, "parity"),
+        (Family::VictimRule, "oldest"),
+        (Family::Leveller, "idle"),
+    ] {
+        let sweep = Sweep::new(config("ftl.flash-cache.size=256KiB")).vary(family.key(), "all");
+        let points = sweep.verify(true).run().unwrap().points;
+        assert_eq!(points.len(), Registry::default().members(family).len() + 1);
+        assert!(points.iter().all(|point| point.result.is_ok()), "{family}");
+        assert_eq!(points.last().unwrap().values, [own]);
+    }
+    let counts = |settings| Simulation::new(config(settings)).run().unwrap().nand;
+    assert_eq!(counts("ftl.gc.victim=oldest"), counts("ftl.gc.victim=fifo"));
+    assert_ne!(counts("ftl.gc.victim=oldest"), counts(""));
+}
+
+#[test]
+fn points_that_differ_only_in_a_parameter_of_an_unused_member_are_all_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    Sweep::new(config("")).vary("ftl.oldest.fuse", "1,2").save_in(folder.path()).run().unwrap();
+    assert_eq!(Study::load(&[folder.path()]).unwrap().points.len(), 2);
+}
+
+#[test]
+fn a_parameter_below_the_buffer_is_under_its_members_name_or_a_built_in_one() {
+    let add = |name, parameter| {
+        let declaration = Declaration::new(name).with_parameter(parameter);
+        let rule = ftl::victim_rule(declaration, |_| Ok(Fuse(1)));
+        Registry::default().add_victim_rule(rule).map_err(|error| error.to_string())
+    };
+    let registry = Registry::default();
+    let choices = &registry.member(Family::VictimRule, "d-choices").unwrap().parameters[0];
+    assert_eq!(add("mine", choices.clone()), Ok(()));
+    assert_says(
+        &add("mine", Parameter::flag("gc.window", true, "")).unwrap_err(),
+        &["starts with `mine.`"],
+    );
+    assert_says(
+        &add("gc", Parameter::flag("gc.choices", true, "")).unwrap_err(),
+        &["the key `ftl.gc.choices`"],
+    );
+    assert_says(
+        &add("capacity", Parameter::flag("capacity.x", true, "")).unwrap_err(),
+        &["the key `ftl.capacity`"],
+    );
 }
 
 #[test]
@@ -143,6 +194,13 @@ fn the_default_policy_can_be_replaced_under_a_new_spelling() {
         config.register_policy(&FIFO);
         assert_eq!(Simulation::new(config).run().unwrap().buffer, fifo.buffer);
     }
+}
+
+#[test]
+fn a_custom_ftl_is_refused_where_it_would_pass_over_a_member() {
+    let custom = Simulation::new(config("ftl.gc.victim=oldest"))
+        .custom_ftl(|spec, chip| Ok(ftl::build(spec, chip)?));
+    assert_says(&refusal(custom.run()), &["custom_ftl", "Registry"]);
 }
 
 #[test]

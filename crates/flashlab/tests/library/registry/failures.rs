@@ -9,10 +9,13 @@ use flashlab::{Device, DeviceError, Error, Simulation, Sweep};
 use super::{Blown, config};
 
 /// Each chooses a member, and ends in the key of its fuse.
-const MEMBERS: [&str; 3] = [
+const MEMBERS: [&str; 6] = [
     "buffer.policy=queue buffer.queue.fuse",
     "buffer.policy=queue buffer.queue.at_eviction=true buffer.queue.fuse",
     "buffer.policy=none device_buffer.policy=queue device_buffer.queue.fuse",
+    "ftl.placement=parity ftl.parity.fuse",
+    "ftl.gc.victim=oldest ftl.oldest.fuse",
+    "ftl.wear_levelling=idle ftl.idle.fuse",
 ];
 
 #[track_caller]
@@ -63,6 +66,19 @@ fn a_sweep_keeps_its_message_or_stops_with_it() {
     assert!(points[1].result.is_ok());
     let Err(Error::Member(error)) = sweep.stop_at_member_error(true).run() else { panic!() };
     assert_blown(error);
+}
+
+#[test]
+fn a_new_image_gives_it_and_is_not_left_behind() {
+    let folder = tempfile::tempdir().unwrap();
+    let image = folder.path().join("chip.img");
+    for settings in ["ftl.kind=copy ftl.copy.fuse=0", "ftl.placement=parity ftl.parity.fuse=5"] {
+        let Err(DeviceError::Member(error)) = Device::open(&image, &config(settings)) else {
+            panic!("{settings}")
+        };
+        assert_blown(error);
+        assert!(!image.exists());
+    }
 }
 
 #[test]

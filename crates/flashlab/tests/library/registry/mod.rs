@@ -1,5 +1,6 @@
 //! Members from outside the library.
 
+mod below;
 mod declarations;
 mod failures;
 mod stored;
@@ -25,6 +26,7 @@ fn config(settings: &str) -> Config {
 fn registry() -> Registry {
     let mut registry = Registry::default();
     registry.add_policy(queue()).unwrap();
+    below::add_to(&mut registry);
     registry
 }
 

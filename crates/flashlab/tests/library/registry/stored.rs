@@ -8,9 +8,11 @@ use super::{config, registry};
 use crate::support::{assert_says, refusal};
 
 /// Settings that choose a member, its key, and a built-in member to put in its place.
-const MEMBERS: [(&str, &str, &str); 2] = [
+const MEMBERS: [(&str, &str, &str); 4] = [
     ("buffer.policy=queue buffer.queue.renew=true", "buffer.policy", "clock"),
     ("device_buffer.policy=queue device_buffer.queue.renew=true", "device_buffer.policy", "none"),
+    ("ftl.gc.victim=oldest ftl.oldest.fuse=1e9 ftl.idle.fuse=7", "ftl.gc.victim", "fifo"),
+    ("ftl.wear_levelling=idle ftl.idle.fuse=1e9 ftl.kind=fast", "ftl.wear_levelling", "static"),
 ];
 
 #[test]
@@ -41,6 +43,28 @@ fn an_image_opens_once_the_missing_member_is_overridden() {
 }
 
 #[test]
+fn an_image_keeps_the_keys_of_its_ftl_and_its_placement_and_needs_both() {
+    for (key, name) in [("ftl.kind", "copy"), ("ftl.placement", "parity")] {
+        let folder = tempfile::tempdir().unwrap();
+        let image = folder.path().join("chip.img");
+        drop(Device::open(&image, &config(&format!("{key}={name} ftl.{name}.fuse=1e9"))).unwrap());
+        let open =
+            |config: &Config| Device::open(&image, config).map_err(|error| error.to_string());
+
+        assert_says(&open(&Config::default()).unwrap_err(), &[name, "the program that made it"]);
+        assert_says(
+            &open(&config(&format!("ftl.{name}.fuse=2e9"))).unwrap_err(),
+            &["the image was made with"],
+        );
+        let other_parts = config(
+            "ftl.gc.victim=oldest ftl.oldest.fuse=99 ftl.wear_threshold=0.5 ftl.idle.fuse=3",
+        );
+        assert_eq!(open(&other_parts).unwrap().result().config["ftl"][name]["fuse"], 1_000_000_000);
+        assert!(Device::stored_wear_with(&image, &registry()).unwrap().wear.is_some());
+    }
+}
+
+#[test]
 fn a_result_runs_once_the_missing_member_is_overridden_or_registered() {
     for (settings, key, other) in MEMBERS {
         let result = Simulation::new(config(settings)).run().unwrap();
@@ -51,7 +75,7 @@ fn a_result_runs_once_the_missing_member_is_overridden_or_registered() {
         for saved in [Config::load(&path).unwrap(), Config::from_result(&result).unwrap()] {
             assert_says(&refusal(Simulation::new(saved.clone()).run()), &[key, "no such"]);
 
-            let [mut overridden, mut fresh] = [saved.clone(), config("")];
+            let [mut overridden, mut fresh] = [saved.clone(), config(settings)];
             overridden.set(key, other).unwrap();
             fresh.set(key, other).unwrap();
             let [overridden, fresh] =

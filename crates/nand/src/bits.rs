@@ -16,7 +16,8 @@ pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> 
 
 const WORD: u32 = usize::BITS;
 
-/// One bit for each page or block. The hot operations work on whole words.
+/// One bit for each page or block. The hot operations work on whole words, which makes the FTLs
+/// faster than bitvec's own do; `docs/performance.md` has the gain.
 #[derive(Debug, Clone)]
 pub struct Bits(BitVec);
 

@@ -69,7 +69,8 @@ impl BlockMapped {
             let page = writes[index].page;
             Tag::new(page, role).completing(marked == Some(page.0 as u32))
         };
-        let Progress { done, outcome } = if count == 1 {
+        let is_partial = !writes[0].is_whole(self.shape.page_bytes);
+        let Progress { done, outcome } = if is_partial || count == 1 && self.shape.short_cuts {
             let outcome = self.program_page(first, tag(0), &writes[0], &data[..width]);
             Progress { done: matches!(outcome, Ok(Outcome::Done)).into(), outcome }
         } else {

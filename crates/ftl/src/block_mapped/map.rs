@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::ops::Range;
 
 use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, invariant};
-use flashlab_nand::{Bits, Geometry, OutOfMemory, zeroed};
+use flashlab_nand::{Bits, Geometry, Nand, OutOfMemory, zeroed};
 
 use super::logs::{Log, LogId, Logs};
 
@@ -36,6 +36,7 @@ pub(super) struct Run {
 #[derive(Debug)]
 pub(super) struct Map {
     geometry: Geometry,
+    short_cuts: bool,
     pages: u32,
     /// For each logical block, one more than the number of its data block.
     data_blocks: Vec<Option<NonZeroU32>>,
@@ -49,9 +50,11 @@ pub(super) struct Map {
 }
 
 impl Map {
-    pub fn new(geometry: Geometry, pages: u32) -> Result<Self, OutOfMemory> {
+    pub fn new(nand: &Nand, pages: u32) -> Result<Self, OutOfMemory> {
+        let geometry = *nand.geometry();
         Ok(Self {
             geometry,
+            short_cuts: nand.spec().short_cuts,
             pages,
             data_blocks: zeroed(pages.div_ceil(geometry.pages_per_block) as usize)?,
             users: zeroed(geometry.blocks as usize)?,
@@ -206,7 +209,7 @@ impl Map {
             let to_offset = first.offset + (page - first.page);
             Run { page, count, from: self.geometry.page(block, to_offset), to_offset }
         };
-        if self.in_data.all(pages.clone()) {
+        if self.short_cuts && self.in_data.all(pages.clone()) {
             return runs.push(run(pages.start, pages.end - pages.start));
         }
         let earlier = runs.len();

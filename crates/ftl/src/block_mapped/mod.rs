@@ -93,7 +93,7 @@ impl BlockMapped {
         Ok(Self {
             shape: design.shape(nand.spec()),
             allocator: design.allocator(&nand)?,
-            map: Map::new(*nand.geometry(), design.logical_pages(nand.spec()) as u32)?,
+            map: Map::new(&nand, design.logical_pages(nand.spec()) as u32)?,
             scheme,
             counters: FtlCounters::default(),
             earlier_programs: nand.counters().programs,

@@ -84,7 +84,7 @@ impl BlockMapped {
         log.filled += done;
         self.scheme.appended(log);
         let pages = address.page..address.page + done;
-        if log.in_order && done == self.shape.pages_per_block {
+        if self.shape.short_cuts && log.in_order && done == self.shape.pages_per_block {
             // A whole block in one go is switched at once, and never enters the page map.
             self.map.forget(pages.clone());
             self.map.record_in_data(pages);

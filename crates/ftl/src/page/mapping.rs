@@ -9,6 +9,7 @@ use flashlab_nand::{Bits, Geometry, Nand, OutOfMemory, zeroed};
 
 pub(super) struct MappingTable {
     geometry: Geometry,
+    short_cuts: bool,
     /// One more than the physical page, so that fresh memory means "nowhere".
     to_physical: Vec<Option<NonZeroU32>>,
     /// The logical page that each physical page was last programmed with.
@@ -28,9 +29,11 @@ fn decode(physical: Option<NonZeroU32>) -> Option<PhysicalPage> {
 }
 
 impl MappingTable {
-    pub fn new(logical_pages: u32, geometry: Geometry) -> Result<Self, OutOfMemory> {
+    pub fn new(logical_pages: u32, nand: &Nand) -> Result<Self, OutOfMemory> {
+        let geometry = *nand.geometry();
         Ok(Self {
             geometry,
+            short_cuts: nand.spec().short_cuts,
             to_physical: zeroed(logical_pages as usize)?,
             to_logical: zeroed(geometry.pages() as usize)?,
             valid: Bits::new(geometry.pages())?,
@@ -125,10 +128,10 @@ impl MappingTable {
             to_physical[page.get() as usize] = encode(physical);
         }
         let span = first.0..last.0 + 1;
-        if self.valid.count(span.clone()) as usize == sources.len() {
+        // Valid pages in between, which are bound for other streams, must stay so.
+        if self.short_cuts && self.valid.count(span.clone()) as usize == sources.len() {
             self.valid.fill(span, false);
         } else {
-            // The pages in between are bound for other streams.
             sources.iter().for_each(|source| self.valid.set(source.0, false));
         }
         self.valid_counts[self.geometry.block_of(first).index()] -= sources.len() as u32;

@@ -13,8 +13,6 @@ pub(crate) mod members;
 mod open_blocks;
 mod recovery;
 
-use std::cell::Cell;
-
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, LogicalPage, PageAccess, PageWrite, Shape, StackError,
     invariant,
@@ -47,8 +45,6 @@ struct PageFtl {
     merged: Vec<u8>,
     /// No payload or cache, so a read or write of one whole page needs few checks.
     is_plain: bool,
-    /// The pages of the last reads that were announced.
-    coming_reads: Cell<[u32; 4]>,
 }
 
 impl PageFtl {
@@ -58,7 +54,7 @@ impl PageFtl {
         cache_entries: Option<u32>,
         nand: Nand,
     ) -> Result<Self, BuildError> {
-        let table = MappingTable::new(layout.pages(), *nand.geometry())?;
+        let table = MappingTable::new(layout.pages(), &nand)?;
         Self::over(design, Log::new(design, layout, nand, table, 0)?, cache_entries)
     }
 
@@ -68,8 +64,7 @@ impl PageFtl {
         cache_entries: Option<u32>,
         mut nand: Nand,
     ) -> Result<Self, RecoveryError> {
-        let mut table =
-            MappingTable::new(layout.pages(), *nand.geometry()).map_err(|error| (error, None))?;
+        let mut table = MappingTable::new(layout.pages(), &nand).map_err(|error| (error, None))?;
         let scan = match Scan::new(&mut nand, &mut table) {
             Ok(scan) => scan,
             Err(error) => return Err((error, Some(nand)).into()),
@@ -92,7 +87,6 @@ impl PageFtl {
             writes: 0,
             merged: zeroed(nand.width())?,
             is_plain: shape.short_cuts && nand.width() == 0 && cache_entries.is_none(),
-            coming_reads: Cell::default(),
             log,
         })
     }
@@ -221,20 +215,8 @@ impl Backend for PageFtl {
 
     #[inline]
     fn prefetch(&self, accesses: &[PageAccess]) {
-        if !self.shape.short_cuts {
-            return;
-        }
-        for access in accesses {
-            self.log.table().prefetch(access.page().index());
-            if !access.is_write() {
-                // By now the entry of an earlier read has arrived, and tells what the chip will check.
-                let [earlier, a, b, c] = self.coming_reads.get();
-                let page = access.page().0.min((self.log.layout().host_pages - 1).into());
-                self.coming_reads.set([a, b, c, page as u32]);
-                if let Some(physical) = self.log.table().physical_of(earlier) {
-                    self.log.nand().prefetch(physical);
-                }
-            }
+        if self.shape.short_cuts {
+            accesses.iter().for_each(|access| self.log.table().prefetch(access.page().index()));
         }
     }
 

@@ -14,7 +14,6 @@ pub(crate) const CHOICES: Parameter =
 
 pub(crate) fn d_choices() -> VictimRuleMember {
     let declaration = Declaration::new("d-choices")
-        .with_origin("Van Houdt, 2013")
         .with_summary("Takes the emptiest of a few blocks drawn at random.")
         .with_parameter(CHOICES);
     victim_rule(declaration, |setup| {

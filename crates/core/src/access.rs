@@ -8,19 +8,16 @@ pub struct PageAccess(u64);
 
 impl PageAccess {
     /// `page` must lie below 2^63.
-    #[inline]
     pub fn new(page: LogicalPage, is_write: bool) -> Self {
         Self(page.0 << 1 | u64::from(is_write))
     }
 
     /// The page.
-    #[inline]
     pub fn page(self) -> LogicalPage {
         LogicalPage(self.0 >> 1)
     }
 
     /// Whether it is a write.
-    #[inline]
     pub fn is_write(self) -> bool {
         self.0 & 1 == 1
     }

@@ -33,7 +33,6 @@ impl Shape {
     }
 
     /// The length of the slice that stands for one page.
-    #[inline]
     pub fn width(&self) -> usize {
         self.payload.width(self.page_bytes)
     }
@@ -52,19 +51,16 @@ pub struct PageWrite {
 
 impl PageWrite {
     /// A write of all of `page`.
-    #[inline]
     pub fn whole(page: LogicalPage, page_bytes: u32) -> Self {
         Self { page, start: 0, end: page_bytes }
     }
 
     /// Whether nothing of the page's old contents survives.
-    #[inline]
     pub fn is_whole(&self, page_bytes: u32) -> bool {
         self.end - self.start == page_bytes
     }
 
     /// The bytes covered.
-    #[inline]
     pub fn bytes(&self) -> Range<u32> {
         self.start..self.end
     }
@@ -132,12 +128,10 @@ impl<B: Backend + ?Sized> Backend for Box<B> {
         (**self).shape()
     }
 
-    #[inline]
     fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
         (**self).read(first, count, out)
     }
 
-    #[inline]
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         (**self).write(pages, data)
     }

@@ -78,13 +78,11 @@ impl EventLog {
     }
 
     /// Whether events are being kept.
-    #[inline]
     pub fn is_enabled(&self) -> bool {
         self.enabled
     }
 
     /// Keeps `event` if recording is on.
-    #[inline]
     pub fn record(&mut self, event: Event) {
         if self.enabled {
             self.events.push(event);
@@ -92,7 +90,6 @@ impl EventLog {
     }
 
     /// Keeps `events` if recording is on.
-    #[inline]
     pub fn record_all(&mut self, events: impl Iterator<Item = Event>) {
         if self.enabled {
             self.events.extend(events);
@@ -100,13 +97,11 @@ impl EventLog {
     }
 
     /// The events since the last [`clear`](Self::clear), oldest first.
-    #[inline]
     pub fn events(&self) -> &[Event] {
         &self.events
     }
 
     /// Forgets the recorded events.
-    #[inline]
     pub fn clear(&mut self) {
         self.events.clear();
     }

@@ -10,7 +10,6 @@ macro_rules! id {
 
         impl $name {
             /// The id as an index into a dense table.
-            #[inline]
             pub const fn index(self) -> usize {
                 self.0 as usize
             }

@@ -28,13 +28,11 @@ impl Payload {
     /// # use flashlab_core::Payload;
     /// assert_eq!(Payload::Stamps.width(2048), 16);
     /// ```
-    #[inline]
     pub fn width(self, page_bytes: u32) -> usize {
         self.span(0..page_bytes).end
     }
 
     /// The part of a page's slice that stands for `bytes` of the page.
-    #[inline]
     pub fn span(self, bytes: Range<u32>) -> Range<usize> {
         match self {
             Self::Empty => 0..0,
@@ -48,7 +46,6 @@ impl Payload {
     }
 
     /// Copies the part of `new` that stands for `bytes` of the page over the same part of `page`.
-    #[inline]
     pub fn overlay(self, page: &mut [u8], new: &[u8], bytes: Range<u32>) {
         if self != Self::Empty {
             let span = self.span(bytes);

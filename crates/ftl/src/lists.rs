@@ -22,13 +22,11 @@ impl Lists {
     }
 
     /// The item that has been in `list` longest.
-    #[inline]
     pub fn front(&self, list: u32) -> Option<u32> {
         self.links[list as usize][NEXT].checked_sub(self.lists)
     }
 
     /// Appends an item that is in no list.
-    #[inline]
     pub fn push_back(&mut self, list: u32, item: u32) {
         let (links, node) = (&mut self.links[..], item + self.lists);
         let last = links[list as usize][PREVIOUS];
@@ -38,7 +36,6 @@ impl Lists {
     }
 
     /// Takes an item out of the list that it is in.
-    #[inline]
     pub fn remove(&mut self, item: u32) {
         let links = &mut self.links[..];
         let [previous, next] = links[(item + self.lists) as usize];

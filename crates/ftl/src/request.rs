@@ -5,7 +5,6 @@ use std::ops::Range;
 use flashlab_core::{BrokenInvariant, LogicalPage, PageWrite, Shape, StackError, invariant};
 
 /// The numbers of `count` pages from `first`, if the device has them all.
-#[inline]
 pub(crate) fn check_range(
     shape: &Shape,
     first: LogicalPage,
@@ -19,7 +18,6 @@ pub(crate) fn check_range(
 }
 
 /// Checks that `data` has a slice of `width` for each of `pages` pages.
-#[inline]
 pub(crate) fn check_data(width: usize, pages: usize, data: &[u8]) -> Result<(), BrokenInvariant> {
     let bytes = data.len();
     invariant!(bytes >= pages * width, "{bytes} bytes given for {pages} pages of {width}");
@@ -27,7 +25,6 @@ pub(crate) fn check_data(width: usize, pages: usize, data: &[u8]) -> Result<(), 
 }
 
 /// Checks that each write lies inside the device and inside its page.
-#[inline]
 pub(crate) fn check_writes(shape: &Shape, pages: &[PageWrite]) -> Result<(), StackError> {
     for write in pages {
         check_range(shape, write.page, 1)?;

@@ -38,46 +38,39 @@ impl Geometry {
     }
 
     /// All pages of the chip.
-    #[inline]
     pub fn pages(&self) -> u32 {
         self.blocks * self.pages_per_block
     }
 
     /// The page at `offset` in `block`.
-    #[inline]
     pub fn page(&self, block: BlockId, offset: u32) -> PhysicalPage {
         PhysicalPage(block.0 * self.pages_per_block + offset)
     }
 
     /// The numbers of a block's pages.
-    #[inline]
     pub fn pages_of(&self, block: BlockId) -> Range<u32> {
         let first = self.page(block, 0).0;
         first..first + self.pages_per_block
     }
 
     /// The block that holds `page`.
-    #[inline]
     pub fn block_of(&self, page: PhysicalPage) -> BlockId {
         let scaled = u128::from(self.reciprocal) * u128::from(u64::from(page.0) + 1);
         BlockId((scaled >> 64) as u32)
     }
 
     /// The block that holds `page`, and the page's offset in it.
-    #[inline]
     pub fn locate(&self, page: PhysicalPage) -> (BlockId, u32) {
         let block = self.block_of(page);
         (block, page.0 - block.0 * self.pages_per_block)
     }
 
     /// The die that holds `block`.
-    #[inline]
     pub fn die_of(&self, block: BlockId) -> u32 {
         block.0 % self.dies
     }
 
     /// The channel that `die` is wired to.
-    #[inline]
     pub fn channel_of(&self, die: u32) -> u32 {
         die % self.channels
     }

@@ -34,13 +34,11 @@ pub struct Tag {
 
 impl Tag {
     /// A tag without the completion mark.
-    #[inline]
     pub fn new(logical: LogicalPage, role: u8) -> Self {
         Self { logical, role, complete: false }
     }
 
     /// The same tag with the completion mark set or cleared.
-    #[inline]
     pub fn completing(self, complete: bool) -> Self {
         Self { complete, ..self }
     }

@@ -38,20 +38,17 @@ impl Wear {
         })
     }
 
-    #[inline]
     pub fn endurance_of(&self, block: BlockId) -> u32 {
         self.endurances.get(block.index()).copied().unwrap_or(self.nominal_endurance)
     }
 
     /// The record of a good block after one more erase.
-    #[inline]
     pub fn after_erase(&self, block: BlockId) -> BlockRecord {
         let erases = self.erases[block.index()].saturating_add(1);
         BlockRecord { erases, bad: erases >= self.endurance_of(block) }
     }
 
     /// Gives a good block a new record.
-    #[inline]
     pub fn update(&mut self, block: BlockId, record: BlockRecord) {
         self.erases[block.index()] = record.erases;
         if record.bad {

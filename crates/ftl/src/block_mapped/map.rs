@@ -72,20 +72,17 @@ impl Map {
         self.data_blocks.len() as u32
     }
 
-    #[inline]
     pub fn address(&self, page: u32) -> Address {
         let (BlockId(block), offset) = self.geometry.locate(PhysicalPage(page));
         Address { page, block, offset }
     }
 
     /// The pages of a logical block. The last block may be short.
-    #[inline]
     pub fn pages_of(&self, logical_block: u32) -> Range<u32> {
         let pages = self.geometry.pages_of(BlockId(logical_block));
         pages.start..pages.end.min(self.pages)
     }
 
-    #[inline]
     pub fn data_block(&self, logical_block: u32) -> Option<BlockId> {
         self.data_blocks[logical_block as usize].map(|number| BlockId(number.get() - 1))
     }
@@ -118,13 +115,11 @@ impl Map {
         if is_data { Usage::Data(user) } else { Usage::Log(LogId(user)) }
     }
 
-    #[inline]
     pub fn is_in_log(&self, page: u32) -> bool {
         self.in_log.get(page)
     }
 
     /// The newest copy of a page, if it has contents.
-    #[inline]
     pub fn locate(&self, page: u32) -> Option<PhysicalPage> {
         if self.in_data.get(page) {
             let address = self.address(page);
@@ -140,12 +135,10 @@ impl Map {
     }
 
     /// Notes that the newest copies of `pages`, none of which is in a log, are in their data block.
-    #[inline]
     pub fn record_in_data(&mut self, pages: Range<u32>) {
         self.in_data.fill(pages, true);
     }
 
-    #[inline]
     pub fn record_in_log(&mut self, id: LogId, offset: u32, page: u32) {
         self.logs.record(id, offset, page);
         self.in_log.set(page, true);

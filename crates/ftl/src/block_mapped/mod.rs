@@ -52,7 +52,6 @@ impl From<StackError> for Halt {
 }
 
 /// Turns the failure of a program into a [`Halt`].
-#[inline]
 fn succeeded(outcome: Result<Outcome, StackError>) -> Result<(), Halt> {
     if outcome? == Outcome::Done { Ok(()) } else { Err(Halt::ProgramFailed) }
 }

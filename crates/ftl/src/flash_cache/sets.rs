@@ -43,7 +43,6 @@ impl Set {
         sets
     }
 
-    #[inline]
     pub(super) fn find(&self, line: u32) -> Option<usize> {
         self.ways.iter().position(|way| way.line == Some(line))
     }

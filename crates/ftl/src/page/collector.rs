@@ -71,11 +71,13 @@ impl Collector {
     /// Writes one of the host's pages, where the placement says.
     #[inline(always)]
     pub fn write_host(&mut self, log: &mut Log, page: u32, data: &[u8]) -> Result<(), StackError> {
-        let stream = match &mut self.placement {
-            Some(placement) => own_stream(log, placement.host_write(LogicalPage(page.into()))?)?,
-            None => ONLY_STREAM,
-        };
-        self.write(log, page, stream, data)
+        match &mut self.placement {
+            Some(placement) => {
+                let stream = own_stream(log, placement.host_write(LogicalPage(page.into()))?)?;
+                self.write(log, page, stream, data)
+            }
+            None => self.write(log, page, ONLY_STREAM, data),
+        }
     }
 
     #[inline(always)]

@@ -396,15 +396,11 @@ impl Log {
 
     /// After recovery, reopens a block in `stream`, or else in any that has none on its die.
     pub fn restore_open(&mut self, block: BlockId, stream: StreamId) -> bool {
-        let die = self.geometry.die_of(block);
-        let mut streams = [stream].into_iter().chain(self.open.streams());
-        let Some(vacant) = streams.find(|&stream| !self.open.is_open(stream, die)) else {
-            return false;
-        };
-        let pages = self.geometry.pages_of(block);
-        self.open.open(vacant, die, pages.start + self.nand.frontier(block)..pages.end);
+        let (die, pages) = (self.geometry.die_of(block), self.geometry.pages_of(block));
+        let erased = pages.start + self.nand.frontier(block)..pages.end;
         self.history.streams[block.index()] = stream.0;
-        true
+        let mut streams = [stream].into_iter().chain(self.open.streams());
+        streams.any(|stream| self.open.open(stream, die, erased.clone()))
     }
 
     /// After recovery, closes a block that `stream` filled at `time`.

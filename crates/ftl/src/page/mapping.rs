@@ -18,12 +18,10 @@ pub(super) struct MappingTable {
     valid_counts: Vec<u32>,
 }
 
-#[inline]
 fn encode(physical: u32) -> Option<NonZeroU32> {
     NonZeroU32::new(physical + 1)
 }
 
-#[inline]
 fn decode(physical: Option<NonZeroU32>) -> Option<PhysicalPage> {
     physical.map(|physical| PhysicalPage(physical.get() - 1))
 }
@@ -45,17 +43,14 @@ impl MappingTable {
         self.to_physical.len()
     }
 
-    #[inline]
     pub fn physical_of(&self, page: u32) -> Option<PhysicalPage> {
         decode(self.to_physical[page as usize])
     }
 
-    #[inline]
     pub fn prefetch(&self, page: usize) {
         flashlab_core::prefetch(self.to_physical.get(page));
     }
 
-    #[inline]
     pub fn logical_of(&self, physical: PhysicalPage) -> u32 {
         self.to_logical[physical.index()]
     }
@@ -70,7 +65,6 @@ impl MappingTable {
     }
 
     /// Replaces `pages` with the block's valid pages, in ascending order.
-    #[inline]
     pub fn list_valid(&self, block: BlockId, pages: &mut Vec<PhysicalPage>) {
         pages.resize(self.valid_count(block) as usize, PhysicalPage(0));
         let (pages, mut found) = (&mut pages[..], 0);
@@ -81,7 +75,6 @@ impl MappingTable {
     }
 
     /// Unmaps a page, and returns its physical page to be [invalidated](Self::invalidate).
-    #[inline]
     pub fn unmap(&mut self, page: u32) -> Option<PhysicalPage> {
         decode(self.to_physical[page as usize].take())
     }
@@ -96,7 +89,6 @@ impl MappingTable {
     }
 
     /// Makes a physical page garbage, and returns its block with the valid pages that are left there.
-    #[inline]
     pub fn invalidate(&mut self, physical: PhysicalPage) -> (BlockId, u32) {
         let block = self.geometry.block_of(physical);
         self.valid.set(physical.0, false);
@@ -138,7 +130,6 @@ impl MappingTable {
         self.validate_run(to, sources.len() as u32);
     }
 
-    #[inline]
     fn validate_run(&mut self, first: PhysicalPage, count: u32) {
         self.valid.fill(first.0..first.0 + count, true);
         self.valid_counts[self.geometry.block_of(first).index()] += count;

@@ -213,7 +213,6 @@ impl Backend for PageFtl {
         self.write_pages(pages, data)
     }
 
-    #[inline]
     fn prefetch(&self, accesses: &[PageAccess]) {
         if self.shape.short_cuts {
             accesses.iter().for_each(|access| self.log.table().prefetch(access.page().index()));

@@ -7,11 +7,24 @@ use flashlab_core::PhysicalPage;
 
 use crate::setup::StreamId;
 
+#[derive(Clone)]
 struct Stream {
-    /// For each die, the erased pages of its open block. Empty if it has none.
-    erased: Vec<Range<u32>>,
-    /// The die whose turn it is.
-    die: usize,
+    /// The die whose turn it is, and the erased pages of its open block. Empty if it has none.
+    die: u32,
+    current: Range<u32>,
+    /// The same for each other die.
+    waiting: Vec<Range<u32>>,
+}
+
+impl Stream {
+    fn erased(&mut self, die: u32) -> &mut Range<u32> {
+        if die == self.die { &mut self.current } else { &mut self.waiting[die as usize] }
+    }
+
+    fn turn_to(&mut self, die: u32) {
+        self.waiting[self.die as usize] = self.current.clone();
+        (self.die, self.current) = (die, mem::take(&mut self.waiting[die as usize]));
+    }
 }
 
 /// A stream's writes visit the dies in turn. Its *current* block is that of the die whose turn it is.
@@ -19,7 +32,8 @@ pub(super) struct OpenBlocks(Vec<Stream>);
 
 impl OpenBlocks {
     pub fn new(streams: u32, dies: u32) -> Self {
-        Self((0..streams).map(|_| Stream { erased: vec![0..0; dies as usize], die: 0 }).collect())
+        let stream = Stream { die: 0, current: 0..0, waiting: vec![0..0; dies as usize] };
+        Self(vec![stream; streams as usize])
     }
 
     pub fn streams(&self) -> impl Iterator<Item = StreamId> + use<> {
@@ -27,36 +41,39 @@ impl OpenBlocks {
     }
 
     pub fn current_die(&self, stream: StreamId) -> u32 {
-        self.0[stream.index()].die as u32
+        self.0[stream.index()].die
     }
 
     /// The erased pages of the current block.
     pub fn current(&self, stream: StreamId) -> Range<u32> {
-        let stream = &self.0[stream.index()];
-        stream.erased[stream.die].clone()
+        self.0[stream.index()].current.clone()
     }
 
     /// Uses pages of the current block and turns to the next die. Returns whether they were its last.
+    #[inline(always)]
     pub fn advance(&mut self, stream: StreamId, pages: u32) -> bool {
         let stream = &mut self.0[stream.index()];
-        let erased = &mut stream.erased[stream.die];
-        erased.start += pages;
-        let is_full = erased.start == erased.end;
-        stream.die = if stream.die + 1 == stream.erased.len() { 0 } else { stream.die + 1 };
+        stream.current.start += pages;
+        let (is_full, dies) = (stream.current.is_empty(), stream.waiting.len() as u32);
+        if dies > 1 {
+            stream.turn_to(if stream.die + 1 == dies { 0 } else { stream.die + 1 });
+        }
         is_full
     }
 
-    pub fn is_open(&self, stream: StreamId, die: u32) -> bool {
-        self.0.get(stream.index()).is_some_and(|stream| !stream.erased[die as usize].is_empty())
-    }
-
-    pub fn open(&mut self, stream: StreamId, die: u32, erased: Range<u32>) {
-        self.0[stream.index()].erased[die as usize] = erased;
+    /// Opens a block with `erased` pages, unless the stream has one on that die. Returns whether it did.
+    pub fn open(&mut self, stream: StreamId, die: u32, erased: Range<u32>) -> bool {
+        let slot = self.0[stream.index()].erased(die);
+        let is_vacant = slot.start == slot.end;
+        if is_vacant {
+            *slot = erased;
+        }
+        is_vacant
     }
 
     /// Gives up an open block, and returns its erased pages.
     pub fn take(&mut self, stream: StreamId, die: u32) -> Range<u32> {
-        mem::take(&mut self.0[stream.index()].erased[die as usize])
+        mem::take(self.0[stream.index()].erased(die))
     }
 
     /// A last resort: makes an open block of another stream the current one of `stream`.
@@ -64,16 +81,17 @@ impl OpenBlocks {
     pub fn borrow_for(&mut self, stream: StreamId) -> bool {
         let Some((lender, die, _)) = self.iter().next() else { return false };
         let erased = self.take(lender, die);
-        self.open(stream, die, erased);
-        self.0[stream.index()].die = die as usize;
-        true
+        self.0[stream.index()].turn_to(die);
+        self.open(stream, die, erased)
     }
 
     /// The stream, the die and the next page of each open block.
     pub fn iter(&self) -> impl Iterator<Item = (StreamId, u32, PhysicalPage)> {
         self.streams().zip(&self.0).flat_map(|(id, stream)| {
-            let open = (0..).zip(&stream.erased).filter(|(_, erased)| !erased.is_empty());
-            open.map(move |(die, erased)| (id, die, PhysicalPage(erased.start)))
+            (0..).zip(&stream.waiting).filter_map(move |(die, waiting)| {
+                let erased = if die == stream.die { &stream.current } else { waiting };
+                (!erased.is_empty()).then_some((id, die, PhysicalPage(erased.start)))
+            })
         })
     }
 }

@@ -127,13 +127,11 @@ impl Nand {
     }
 
     /// The layout.
-    #[inline]
     pub fn geometry(&self) -> &Geometry {
         &self.geometry
     }
 
     /// The length of the slice that stands for one page.
-    #[inline]
     pub fn width(&self) -> usize {
         self.register.len()
     }
@@ -144,7 +142,6 @@ impl Nand {
     }
 
     /// The operations that succeeded.
-    #[inline]
     pub fn counters(&self) -> NandCounters {
         self.counters
     }
@@ -166,73 +163,61 @@ impl Nand {
     }
 
     /// Whether [`mark_worn_out`](Self::mark_worn_out) was ever called.
-    #[inline]
     pub fn is_marked_worn_out(&self) -> bool {
         self.is_marked_worn_out
     }
 
     /// The erases of each block over its whole life.
-    #[inline]
     pub fn erase_counts(&self) -> &[u32] {
         &self.wear.erases
     }
 
     /// The erase count at which `block` is worn out.
-    #[inline]
     pub fn endurance_of(&self, block: BlockId) -> u32 {
         self.wear.endurance_of(block)
     }
 
     /// Whether `block` is out of use: bad from the factory, worn out, or retired after a failure.
-    #[inline]
     pub fn is_bad(&self, block: BlockId) -> bool {
         self.wear.bad.get(block.0)
     }
 
     /// Whether a program in `block` has failed since the power came on.
-    #[inline]
     pub fn has_failed(&self, block: BlockId) -> bool {
         self.wear.failed.get(block.0)
     }
 
     /// The number of blocks that are [out of use](Self::is_bad).
-    #[inline]
     pub fn bad_blocks(&self) -> u32 {
         self.wear.bad_blocks
     }
 
     /// The number of blocks that are not bad.
-    #[inline]
     pub fn good_blocks(&self) -> u32 {
         self.geometry.blocks - self.wear.bad_blocks
     }
 
     /// The number of blocks that reached their endurance.
-    #[inline]
     pub fn worn_out_blocks(&self) -> u32 {
         self.wear.worn_out_blocks
     }
 
     /// Whether `page` was programmed, well or badly, since its block was erased.
-    #[inline]
     pub fn is_programmed(&self, page: PhysicalPage) -> bool {
         self.programmed.get(page.0)
     }
 
     /// Asks for the memory that a read of `page` will check. It changes nothing.
-    #[inline]
     pub fn prefetch(&self, page: PhysicalPage) {
         self.programmed.prefetch(page.0);
     }
 
     /// The lowest offset in `block` that may be programmed, or the pages in a block if none may.
-    #[inline]
     pub fn frontier(&self, block: BlockId) -> u32 {
         self.frontiers[block.index()]
     }
 
     /// Whether the rules allow a program of `page` now.
-    #[inline]
     pub fn can_program(&self, page: PhysicalPage) -> bool {
         let (block, offset) = self.geometry.locate(page);
         self.frontiers.get(block.index()).is_some_and(|&frontier| offset >= frontier)
@@ -244,7 +229,6 @@ impl Nand {
     }
 
     /// The log of the whole stack.
-    #[inline]
     pub fn events(&mut self) -> &mut EventLog {
         &mut self.events
     }

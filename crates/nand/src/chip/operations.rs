@@ -11,7 +11,6 @@ use crate::{BlockRecord, PageState, Tag};
 
 impl Nand {
     /// Reads a programmed page.
-    #[inline]
     pub fn read(&mut self, page: PhysicalPage, out: &mut [u8]) -> Result<(), StackError> {
         if !self.plain {
             self.spend_read()?;
@@ -22,7 +21,6 @@ impl Nand {
     }
 
     /// Reads a programmed page without counting it.
-    #[inline]
     pub fn peek(&self, page: PhysicalPage, out: &mut [u8]) -> Result<(), StackError> {
         self.check_readable(page)?;
         if let Some(contents) = &self.contents {
@@ -66,7 +64,6 @@ impl Nand {
     }
 
     /// Reads `from` and programs `to` with it, under a new tag and sequence number.
-    #[inline]
     pub fn copy(
         &mut self,
         from: PhysicalPage,
@@ -196,13 +193,11 @@ impl Nand {
         self.check_power()
     }
 
-    #[inline]
     fn count_read(&mut self, page: PhysicalPage) {
         self.counters.reads += 1;
         self.events.record(Event::Read(page));
     }
 
-    #[inline]
     fn count_program(&mut self, page: PhysicalPage, block: BlockId, offset: u32) {
         self.frontiers[block.index()] = offset + 1;
         self.programmed.set(page.0, true);
@@ -225,12 +220,10 @@ impl Nand {
         Ok(())
     }
 
-    #[inline]
     fn check_readable(&self, page: PhysicalPage) -> Result<(), BrokenInvariant> {
         if self.is_programmed(page) { Ok(()) } else { Err(self.refuse("read", page)) }
     }
 
-    #[inline]
     fn check_programmable(&self, page: PhysicalPage) -> Result<(BlockId, u32), BrokenInvariant> {
         if self.can_program(page) {
             Ok(self.geometry.locate(page))

@@ -22,7 +22,6 @@ pub(super) struct Calendar {
 
 impl Calendar {
     /// The first idle moment from `ready` on.
-    #[inline]
     pub(super) fn first_idle(&self, ready: u64) -> u64 {
         let gap =
             if self.is_solid_from(ready) { None } else { self.gaps.get(self.gap_after(ready)) };
@@ -30,13 +29,11 @@ impl Calendar {
     }
 
     /// Whether work that is ready at `ready` has no gap to go into.
-    #[inline]
     pub(super) fn is_solid_from(&self, ready: u64) -> bool {
         ready >= self.gaps_end
     }
 
     /// Books `length` from `ready` on and returns its end. No later booking is ready before `now`.
-    #[inline]
     pub(super) fn book(&mut self, now: u64, ready: u64, length: u64) -> u64 {
         if !self.is_solid_from(ready) {
             return self.book_in_gaps(now, ready, length);
@@ -44,7 +41,6 @@ impl Calendar {
         self.append(now, ready, length)
     }
 
-    #[inline]
     fn append(&mut self, now: u64, ready: u64, length: u64) -> u64 {
         if ready > self.booked_until.max(now) {
             self.forget_before(now);
@@ -72,7 +68,6 @@ impl Calendar {
     }
 
     /// The index of the first gap that ends after `time`.
-    #[inline]
     fn gap_after(&self, time: u64) -> usize {
         match self.gaps.front() {
             Some(first) if first.end <= time => self.gaps.partition_point(|gap| gap.end <= time),
@@ -80,7 +75,6 @@ impl Calendar {
         }
     }
 
-    #[inline]
     fn forget_before(&mut self, now: u64) {
         while self.gaps.front().is_some_and(|gap| gap.end <= now) || self.gaps.len() > MAX_GAPS {
             self.gaps.pop_front();

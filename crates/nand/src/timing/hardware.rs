@@ -31,7 +31,6 @@ pub(super) struct Pages {
 }
 
 impl Pages {
-    #[inline]
     pub(super) fn has(self, page: PhysicalPage) -> bool {
         page.0.wrapping_sub(self.first) < self.count
     }
@@ -66,12 +65,10 @@ impl Hardware {
         }
     }
 
-    #[inline]
     pub(super) fn advance_to(&mut self, now: u64) {
         self.now = self.now.max(now);
     }
 
-    #[inline]
     pub(super) fn now(&self) -> u64 {
         self.now
     }
@@ -81,7 +78,6 @@ impl Hardware {
         self.written_at
     }
 
-    #[inline]
     pub(super) fn block_around(&self, page: PhysicalPage) -> (Place, Pages) {
         let block = self.geometry.block_of(page);
         let count = self.geometry.pages_per_block;
@@ -89,7 +85,6 @@ impl Hardware {
     }
 
     /// The die is held until the page has left its register.
-    #[inline]
     pub(super) fn read(&mut self, place: Place, ready: u64) -> u64 {
         let sensed = self.work(place, ready, self.speeds.read_ns);
         if self.transfer_ns == 0 {
@@ -100,7 +95,6 @@ impl Hardware {
     }
 
     /// Programs `pages` pages. Each enters the register only when the die is free.
-    #[inline]
     pub(super) fn program(&mut self, place: Place, pages: u64, ready: u64) -> u64 {
         let mut end = ready.max(self.blocks[place.block].done_at);
         if self.transfer_ns == 0 {
@@ -116,7 +110,6 @@ impl Hardware {
         end
     }
 
-    #[inline]
     pub(super) fn copy(&mut self, from: Place, to: Place, pages: u64, ready: u64) -> u64 {
         let is_steady = self.transfer_ns == 0
             && self.speeds.read_ns <= self.speeds.program_ns
@@ -136,7 +129,6 @@ impl Hardware {
     }
 
     /// The same times as page by page, when no program but the first can be kept waiting by a read.
-    #[inline]
     fn copy_at_once(&mut self, from: Place, to: Place, pages: u64, ready: u64) -> u64 {
         let Speeds { read_ns, program_ns, .. } = self.speeds;
         if from.die == to.die {
@@ -165,21 +157,18 @@ impl Hardware {
     }
 
     /// Books a block's die, after all earlier work on that block.
-    #[inline]
     fn work(&mut self, place: Place, ready: u64, length: u64) -> u64 {
         let done_at = &mut self.blocks[place.block].done_at;
         *done_at = self.dies[place.die].book(self.now, ready.max(*done_at), length);
         *done_at
     }
 
-    #[inline]
     fn transfer(&mut self, place: Place, ready: u64) -> u64 {
         let channel = remainder(place.die, self.buses.len());
         self.buses[channel].book(self.now, ready, self.transfer_ns)
     }
 
     /// A block past the chip's end, as a stack with no FTL has, shares the record of one on its die.
-    #[inline]
     fn place_of(&self, block: BlockId) -> Place {
         let (block, blocks) = (block.index(), self.blocks.len());
         let block = if block < blocks { block } else { block % blocks };
@@ -188,7 +177,6 @@ impl Hardware {
 }
 
 /// A division would cost more than the rest of an operation.
-#[inline]
 fn remainder(number: usize, divisor: usize) -> usize {
     if divisor & (divisor - 1) == 0 { number & (divisor - 1) } else { number % divisor }
 }

@@ -9,7 +9,6 @@ use flashlab_buffer::PolicyInfo;
 use flashlab_core::member::Arguments;
 
 use super::keys::{Catalog, is_under};
-use super::names::did_you_mean;
 use super::{Config, ConfigError, Place, Value, printable, same_name};
 use crate::{Family, Registry};
 
@@ -149,14 +148,12 @@ impl Config {
     pub(crate) fn check_members(&self) -> Result<(), ConfigError> {
         if let Some(&(key, family)) = self.missing_members().first() {
             let name = self.get(key).unwrap_or_default();
-            let members = self.registry().members(family);
-            let names: Vec<_> = members.iter().map(|member| &member.name).collect();
             let cause = format!(
                 "`{key}` is `{}`, and this program has no such {family}: use the program that has it, or \
                  choose another with `--set {key}=NAME`",
                 printable(&name)
             );
-            return Err(self.refuse(&[key], cause).hint(did_you_mean(&name, &names)));
+            return Err(self.refuse(&[key], cause));
         }
         self.unusable_parameters().try_for_each(|(key, text)| self.clone().set_at(key, text, None))
     }

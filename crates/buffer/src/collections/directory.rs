@@ -54,6 +54,7 @@ impl<T> Directory<T> {
     }
 
     /// Adds `key`, which must be absent.
+    #[inline]
     pub fn insert(&mut self, key: u64, value: T) -> Slot {
         debug_assert!(self.find(key).is_none(), "{key} is in the directory already");
         let slot = if let Some(slot) = self.free.pop() {

@@ -41,6 +41,7 @@ impl<I: Id> List<I> {
     }
 
     /// Whether `id` is a member.
+    #[inline]
     pub fn contains(&self, id: I) -> bool {
         self.link(id).is_some()
     }
@@ -94,6 +95,7 @@ impl<I: Id> List<I> {
     }
 
     /// Takes `id` out, and says whether it was a member.
+    #[inline]
     pub fn remove(&mut self, id: I) -> bool {
         let Some(link) = self.link(id) else { return false };
         self.bridge(link);
@@ -124,6 +126,7 @@ impl<I: Id> List<I> {
         }
     }
 
+    #[inline]
     fn link(&self, id: I) -> Option<Link> {
         self.links.get(id.index()).copied().filter(|link| link.older != UNLINKED.older)
     }
@@ -143,6 +146,7 @@ impl<I: Id> List<I> {
         self.links.resize(id.index() + 1, UNLINKED);
     }
 
+    #[inline]
     fn bridge(&mut self, Link { older, newer }: Link) {
         let links = self.links.as_mut_slice();
         links[older as usize].newer = newer;
@@ -150,6 +154,7 @@ impl<I: Id> List<I> {
         self.len -= 1;
     }
 
+    #[inline]
     fn attach(&mut self, number: u32, older: u32, newer: u32) {
         let links = self.links.as_mut_slice();
         links[number as usize] = Link { older, newer };

@@ -242,13 +242,19 @@ impl Frames {
     #[inline]
     pub(crate) fn mark_dirty(&mut self, frame: Frame, nand_page: u64) {
         if self.has_sub_pages() {
-            let bit = self.position(frame, nand_page);
-            self.dirty_bits.set(bit, true);
+            self.mark_sub_page_dirty(frame, nand_page);
         }
         let marks = Marks { dirty: true, in_dirty_log: true };
         if !std::mem::replace(&mut self.marks[index_of(frame)], marks).in_dirty_log {
             self.dirty_log.push(frame);
         }
+    }
+
+    /// Out of line, so that [`mark_dirty`](Self::mark_dirty) is small enough to join each write.
+    #[inline(never)]
+    fn mark_sub_page_dirty(&mut self, frame: Frame, nand_page: u64) {
+        let bit = self.position(frame, nand_page);
+        self.dirty_bits.set(bit, true);
     }
 
     #[inline]

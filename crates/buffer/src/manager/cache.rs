@@ -95,7 +95,7 @@ impl Cache {
         match self.reference(below, Access { page, write: false }, true, |_, _| {})? {
             Some(_) if out.is_empty() => {}
             Some(frame) => out.copy_from_slice(self.frames.contents(frame, &part)),
-            None => self.io.read_through(below, page, &part, out)?,
+            None => self.io.read_through(below, page, part, out)?,
         }
         Ok(())
     }
@@ -111,8 +111,13 @@ impl Cache {
         is_covered: bool,
     ) -> Result<(), StackError> {
         let fetch = self.fetch_on_write || !is_covered;
-        let change = |frames: &mut Frames, frame| frames.write(frame, writes, data);
-        match self.reference(below, Access { page, write: true }, fetch, change)? {
+        match self.reference(
+            below,
+            Access { page, write: true },
+            fetch,
+            #[inline(always)]
+            |frames, frame| frames.write(frame, writes, data),
+        )? {
             Some(_) => Ok(()),
             None => self.io.write_page(below, page, writes, data),
         }

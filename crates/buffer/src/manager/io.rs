@@ -81,11 +81,11 @@ impl Io {
         &mut self,
         below: &mut impl Backend,
         page: BufferPage,
-        part: &Range<u64>,
+        part: Range<u64>,
         out: &mut [u8],
     ) -> Result<(), StackError> {
-        self.fetch(below, page, part, out)?;
-        self.stranded.overlay(part, out);
+        self.fetch(below, page, &part, out)?;
+        self.stranded.overlay(&part, out);
         Ok(())
     }
 

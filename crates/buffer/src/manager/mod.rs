@@ -151,15 +151,10 @@ impl<B: Backend> Backend for Buffer<B> {
     }
 
     fn replay(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
-        if self.cache.is_none() {
-            return self.below.replay(accesses);
+        match &mut self.cache {
+            Some(cache) => requests::replay(cache, &mut self.below, accesses),
+            None => self.below.replay(accesses),
         }
-        let page_bytes = self.shape().page_bytes;
-        for (done, access) in accesses.iter().enumerate() {
-            self.look_ahead(accesses, done);
-            access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;
-        }
-        Ok(())
     }
 
     fn prefetch(&self, accesses: &[PageAccess]) {

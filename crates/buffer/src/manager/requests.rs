@@ -1,8 +1,11 @@
 //! Reads and writes of NAND pages, cut into references to buffer pages.
 
-use flashlab_core::{Backend, BufferPage, LogicalPage, PageWrite, StackError};
+use flashlab_core::{
+    Backend, BufferPage, Interrupted, LogicalPage, PageAccess, PageWrite, StackError,
+};
 
 use super::cache::Cache;
+use super::prefetch::GROUP;
 use crate::frames::overlap;
 
 #[inline(always)]
@@ -80,6 +83,28 @@ fn write_any(
         let is_covered = count as u64 == own.end - own.start
             && part.iter().all(|write| write.is_whole(layout.page_bytes));
         cache.write(below, page, part, part_data, is_covered)?;
+    }
+    Ok(())
+}
+
+/// Makes each access, and asks for the memory of later ones as it goes.
+pub(super) fn replay(
+    cache: &mut Cache,
+    below: &mut impl Backend,
+    accesses: &[PageAccess],
+) -> Result<(), Interrupted> {
+    for (start, group) in (0..).step_by(GROUP).zip(accesses.chunks(GROUP)) {
+        if cache.layout().short_cuts {
+            cache.look_ahead(below, &accesses[start..]);
+        }
+        for (index, access) in group.iter().enumerate() {
+            let (page, page_bytes) = (access.page(), cache.layout().page_bytes);
+            let outcome = match access.is_write() {
+                true => write(cache, below, &[PageWrite::whole(page, page_bytes)], &[]),
+                false => read(cache, below, page, 1, &mut []),
+            };
+            outcome.map_err(|error| Interrupted { done: start + index, error })?;
+        }
     }
     Ok(())
 }

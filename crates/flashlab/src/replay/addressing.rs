@@ -134,7 +134,10 @@ impl Footprint {
             for extent in request.offset / self.extent_bytes
                 ..=(request.offset + request.len - 1) / self.extent_bytes
             {
-                self.extents.insert((request.volume, extent));
+                // Nearly every extent is known already, and asking costs less than inserting.
+                if !self.extents.contains(&(request.volume, extent)) {
+                    self.extents.insert((request.volume, extent));
+                }
             }
         }
     }

@@ -51,6 +51,7 @@ impl FourLists {
 
     /// If `page` is a ghost, takes it out and moves the target in favour of its side: by that
     /// side's entry in `weights` over the length of its ghost list, and by at least 1.
+    #[inline]
     pub(super) fn revive(&mut self, page: BufferPage, weights: [u32; 2]) -> Option<Side> {
         let slot = self.ghosts.find(page.0)?;
         let side = self.ghosts[slot];
@@ -64,6 +65,7 @@ impl FourLists {
     }
 
     /// Takes out the oldest page of T1 or T2, and makes it a ghost.
+    #[inline]
     pub(super) fn demote(&mut self, side: Side, view: &View) -> Option<Frame> {
         let list = if side == Side::One { &mut self.t1 } else { &mut self.t2 };
         let frame = list.pop_oldest()?;
@@ -72,6 +74,7 @@ impl FourLists {
         Some(frame)
     }
 
+    #[inline]
     pub(super) fn forget_oldest(&mut self, side: Side) {
         if let Some(slot) = self.histories[side as usize].pop_oldest() {
             self.ghosts.remove(slot);
@@ -86,6 +89,7 @@ impl FourLists {
     }
 
     /// Drops a ghost if a new page would take T1 and B1 past c, or all four lists past 2c.
+    #[inline]
     pub(super) fn make_history_room(&mut self) {
         let first = self.t1.len() + self.b1();
         if first == self.frames {

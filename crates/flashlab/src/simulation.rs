@@ -161,7 +161,19 @@ impl Simulation {
         self
     }
 
-    /// Ends the work with [`Error::Cancelled`] soon after any thread sets `flag`.
+    /// Ends the work with [`Error::Cancelled`] once any thread sets `flag`. It is looked at between
+    /// batches of requests, and while the device is preconditioned or verified, so that takes a
+    /// fraction of a second. Only the copying of a pipe to a temporary file cannot be cut short.
+    ///
+    /// ```
+    /// use std::sync::{Arc, atomic::{AtomicBool, Ordering}};
+    ///
+    /// let cancel = Arc::new(AtomicBool::new(false));
+    /// let simulation = flashlab::Simulation::new(Default::default()).cancel_when(Arc::clone(&cancel));
+    /// let lifetime = std::thread::spawn(move || simulation.lifetime());
+    /// cancel.store(true, Ordering::Relaxed);
+    /// assert!(matches!(lifetime.join(), Ok(Err(flashlab::Error::Cancelled))));
+    /// ```
     pub fn cancel_when(mut self, flag: Arc<AtomicBool>) -> Self {
         self.hooks.cancel = flag;
         self

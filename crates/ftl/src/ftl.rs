@@ -67,6 +67,16 @@ pub trait Ftl: Backend + Send {
     /// asked when the payload is empty.
     fn fill(&mut self, contents: &mut dyn FnMut(LogicalPage, &mut [u8])) -> Result<(), StackError>;
 
+    /// A [`fill`](Self::fill) that can be cancelled. Now and then it shows `go_on` how many pages it has
+    /// written, and it leaves the rest unwritten if the answer is `false`. By default it never asks.
+    fn fill_while(
+        &mut self,
+        contents: &mut dyn FnMut(LogicalPage, &mut [u8]),
+        _go_on: &mut dyn FnMut(u64) -> bool,
+    ) -> Result<(), StackError> {
+        self.fill(contents)
+    }
+
     /// Whether the device is worn out: it still reads, and refuses writes.
     fn is_read_only(&self) -> bool;
 }

@@ -36,8 +36,18 @@ impl Stack {
         if state == Precondition::Empty || medium == Medium::Ideal {
             return Ok(());
         }
-        self.ftl_mut()
-            .fill(&mut |page, payload| fill(&PageWrite::whole(page, page_bytes), payload))?;
+        let mut next_report = 0;
+        let mut go_on = |written| {
+            if written >= next_report {
+                next_report = written + WRITES_A_REPORT;
+                monitor.report(Stage::Preconditioning, None, written);
+            }
+            monitor.check_cancelled().is_ok()
+        };
+        let mut contents =
+            |page, payload: &mut [u8]| fill(&PageWrite::whole(page, page_bytes), payload);
+        self.ftl_mut().fill_while(&mut contents, &mut go_on)?;
+        monitor.check_cancelled()?;
         // A flash cache starts empty, and writes never reach its flash.
         if state == Precondition::Steady && medium == Medium::Flash {
             self.write_until_steady(config.read(SEED), monitor, fill)?;

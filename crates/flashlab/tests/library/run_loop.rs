@@ -110,15 +110,15 @@ fn a_run_that_has_failed_gives_no_result() {
 
 type Work = fn(&Simulation) -> Result<(), Error>;
 
-/// Cancels at the second report of `stage`, and fails if much more is reported after that.
+/// Cancels at the third report of `stage`. The run must get there, and report no more than once after it.
 fn cancelled_during(stage: Stage, settings: &str, work: Work) {
     let (cancel, reports) = (Arc::new(AtomicBool::new(false)), AtomicU64::new(0));
     let simulation = Simulation::new(config(settings)).cancel_when(Arc::clone(&cancel));
     let simulation = simulation.on_progress(move |progress| {
         if progress.stage == stage || cancel.load(Ordering::Relaxed) {
             let earlier = reports.fetch_add(1, Ordering::Relaxed);
-            assert!(earlier < 3, "the run went on");
-            cancel.store(earlier > 0, Ordering::Relaxed);
+            assert!(earlier < 4, "the run went on");
+            cancel.store(earlier >= 2, Ordering::Relaxed);
         }
     });
     assert!(matches!(work(&simulation), Err(Error::Cancelled)), "{stage:?} {settings}");
@@ -134,9 +134,13 @@ fn every_stage_of_every_kind_of_run_can_be_cancelled() {
     let long = "workload.requests=999999999999 ftl.capacity=64MiB";
     for work in works {
         cancelled_during(Stage::Replaying, long, work);
+        for ftl in ["page", "dftl", "fast"] {
+            cancelled_during(Stage::Preconditioning, &format!("{long} ftl.kind={ftl}"), work);
+        }
+        // Filling this device takes one report, so the run is cancelled on its way to a steady state.
         cancelled_during(
             Stage::Preconditioning,
-            &format!("{long} replay.precondition=steady"),
+            "ftl.capacity=8MiB replay.precondition=steady",
             work,
         );
     }

@@ -107,8 +107,19 @@ impl Ftl for BlockMapped {
     }
 
     fn fill(&mut self, contents: Contents) -> Result<(), StackError> {
+        self.fill_while(contents, &mut |_| true)
+    }
+
+    fn fill_while(
+        &mut self,
+        contents: Contents,
+        go_on: &mut dyn FnMut(u64) -> bool,
+    ) -> Result<(), StackError> {
         invariant!(self.map.blocks().next().is_none(), "only a new device can be filled");
         for logical_block in 0..self.map.logical_blocks() {
+            if !go_on(self.map.pages_of(logical_block).start.into()) {
+                break;
+            }
             while let Err(halt) = self.fill_block(logical_block, contents) {
                 self.overcome(halt)?;
             }

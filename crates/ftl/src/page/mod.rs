@@ -147,13 +147,18 @@ impl PageFtl {
     }
 
     /// Writes all of the host's pages, a block at a time, striped as single writes would be.
-    fn fill_by_blocks(&mut self, stream: StreamId, contents: Contents) -> Result<(), StackError> {
+    fn fill_by_blocks(
+        &mut self,
+        stream: StreamId,
+        contents: Contents,
+        go_on: &mut dyn FnMut(u64) -> bool,
+    ) -> Result<(), StackError> {
         let (pages, geometry) = (self.log.layout().host_pages, *self.log.nand().geometry());
         if !self.log.nand().is_blank() {
             (0..pages).for_each(|page| _ = self.log.unmap(page));
         }
         let (dies, stripe) = (geometry.dies, geometry.dies * geometry.pages_per_block);
-        for start in (0..pages).step_by(stripe as usize) {
+        for start in (0..pages).step_by(stripe as usize).take_while(|&start| go_on(start.into())) {
             let end = start + stripe.min(pages - start);
             for first in (start..end).take(dies as usize) {
                 let (mut written, count) = (0, (end - first).div_ceil(dies));
@@ -172,8 +177,12 @@ impl PageFtl {
         Ok(())
     }
 
-    fn fill_by_pages(&mut self, contents: Contents) -> Result<(), StackError> {
-        for page in 0..self.log.layout().host_pages {
+    fn fill_by_pages(
+        &mut self,
+        contents: Contents,
+        go_on: &mut dyn FnMut(u64) -> bool,
+    ) -> Result<(), StackError> {
+        for page in (0..self.log.layout().host_pages).take_while(|&page| go_on(page.into())) {
             if !self.merged.is_empty() {
                 contents(LogicalPage(page.into()), &mut self.merged);
             }
@@ -294,9 +303,17 @@ impl Ftl for PageFtl {
     }
 
     fn fill(&mut self, contents: Contents) -> Result<(), StackError> {
+        self.fill_while(contents, &mut |_| true)
+    }
+
+    fn fill_while(
+        &mut self,
+        contents: Contents,
+        go_on: &mut dyn FnMut(u64) -> bool,
+    ) -> Result<(), StackError> {
         match self.collector.fill_stream(&self.log)? {
-            Some(stream) => self.fill_by_blocks(stream, contents)?,
-            None => self.fill_by_pages(contents)?,
+            Some(stream) => self.fill_by_blocks(stream, contents, go_on)?,
+            None => self.fill_by_pages(contents, go_on)?,
         }
         let Some(cache) = &mut self.cache else { return Ok(()) };
         cache.mark_all_stale();

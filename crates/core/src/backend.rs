@@ -85,9 +85,10 @@ pub trait Backend {
     /// Makes each access as a call of its own would, only faster. The payload must be empty.
     fn replay(&mut self, accesses: &[PageAccess]) -> Result<(), Interrupted> {
         const AHEAD: usize = 16;
-        let page_bytes = self.shape().page_bytes;
+        let Shape { page_bytes, short_cuts, .. } = self.shape();
+        let prefetched = if short_cuts { accesses } else { &[] };
         for (done, access) in accesses.iter().enumerate() {
-            if let Some(later) = accesses.get(done + AHEAD) {
+            if let Some(later) = prefetched.get(done + AHEAD) {
                 self.prefetch(std::slice::from_ref(later));
             }
             access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;

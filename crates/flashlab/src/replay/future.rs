@@ -12,6 +12,7 @@ use crate::Error;
 use crate::config::keys::buffer::policy_key;
 use crate::config::keys::ftl;
 use crate::config::{Config, ConfigError};
+use crate::monitor::Monitor;
 use crate::stack::{StackSpec, memory};
 
 /// What a future costs for each reference while it is built.
@@ -49,14 +50,21 @@ pub(super) fn check(stack_spec: &StackSpec, length: Length) -> Result<(), Config
 pub(super) fn provide(stack_spec: &mut StackSpec, feed: &mut Feed) -> Result<(), Error> {
     let needs = |spec: &&BufferSpec| spec.policy.needs_future();
     if stack_spec.host_buffer.as_ref().filter(needs).is_some() {
-        let future = Future::from_pages(host_references(stack_spec, feed)?);
+        let future = future_of(host_references(stack_spec, feed)?, &feed.monitor)?;
         stack_spec.host_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
     }
     if let Some(spec) = stack_spec.device_buffer.as_ref().filter(needs) {
-        let future = Future::from_pages(device_references(stack_spec, spec, feed)?);
+        let future = future_of(device_references(stack_spec, spec, feed)?, &feed.monitor)?;
         stack_spec.device_buffer.iter_mut().for_each(|spec| spec.future = Some(future.clone()));
     }
     Ok(())
+}
+
+/// Linking each reference to the next takes seconds for a long trace, so it can be cancelled too.
+fn future_of(pages: Vec<BufferPage>, monitor: &Monitor) -> Result<Future, Error> {
+    let future =
+        Future::from_pages(pages.into_iter().take_while(|_| monitor.check_cancelled().is_ok()));
+    monitor.check_cancelled().map(|()| future)
 }
 
 fn host_references(stack_spec: &StackSpec, feed: &mut Feed) -> Result<Vec<BufferPage>, Error> {

@@ -188,14 +188,13 @@ impl Contents {
     fn prepare_erase(&mut self, block: BlockId) -> io::Result<()> {
         self.inspected = None;
         let pages = self.geometry.pages_of(block);
-        let corrupt =
-            self.corrupt.extract_if(PhysicalPage(pages.start)..PhysicalPage(pages.end), |_| true);
+        let pages = PhysicalPage(pages.start)..PhysicalPage(pages.end);
         if let Some(ledger) = &mut self.ledger {
-            let damaged = corrupt.filter(|&page| ledger.contains(page)).count() as u32;
+            let damaged = self.corrupt.range(pages.clone()).filter(|&&page| ledger.contains(page));
+            let damaged = damaged.count() as u32;
             self.unordered |= ledger.strike_out(&mut *self.storage, block, damaged)?;
-        } else {
-            corrupt.for_each(drop);
         }
+        self.corrupt.extract_if(pages, |_| true).for_each(drop);
         self.barrier()
     }
 
@@ -222,19 +221,20 @@ impl Contents {
     fn barrier(&mut self) -> io::Result<()> {
         if self.unordered {
             self.storage.barrier()?;
-            self.after_barrier()?;
+            self.after_barrier();
         }
         Ok(())
     }
 
     pub fn sync(&mut self) -> io::Result<()> {
         self.storage.sync()?;
-        self.after_barrier()
+        self.after_barrier();
+        Ok(())
     }
 
-    fn after_barrier(&mut self) -> io::Result<()> {
+    fn after_barrier(&mut self) {
         self.unordered = false;
-        self.ledger.as_mut().map_or(Ok(()), |ledger| ledger.store(&mut *self.storage))
+        self.ledger.iter_mut().for_each(|ledger| ledger.store(&mut *self.storage));
     }
 }
 

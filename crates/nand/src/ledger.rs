@@ -70,12 +70,12 @@ impl Ledger {
         }
     }
 
-    /// Stores the pages that were entered. Call it only after a sync.
-    pub fn store(&mut self, storage: &mut dyn Storage) -> io::Result<()> {
-        while let Some(&block) = self.changed.first() {
-            self.store_entry(storage, block)?;
-        }
-        Ok(())
+    /// Stores the pages that were entered. Call it only after a sync. The data is safe without this,
+    /// so what a full disk refuses is left for the next time.
+    pub fn store(&mut self, storage: &mut dyn Storage) {
+        while let Some(&block) = self.changed.first()
+            && self.store_entry(storage, block).is_ok()
+        {}
     }
 
     /// Strikes out the pages of a block that is about to be erased, of which `damaged` are then lost
@@ -86,16 +86,22 @@ impl Ledger {
         block: BlockId,
         damaged: u32,
     ) -> io::Result<bool> {
-        if self.pages(block).any() {
-            self.pages_mut(block).fill(false);
-            self.set_word(block, LOST, self.word(block, LOST).saturating_add(damaged));
-            self.changed.insert(block);
+        if !self.pages(block).any() && !self.changed.contains(&block) {
+            return Ok(false);
         }
-        let has_changed = self.changed.contains(&block);
-        if has_changed {
-            self.store_entry(storage, block)?;
+        let before = self.bytes[self.entry(block)].to_vec();
+        self.pages_mut(block).fill(false);
+        self.set_word(block, LOST, self.word(block, LOST).saturating_add(damaged));
+        self.changed.insert(block);
+        match self.store_entry(storage, block) {
+            // A loss must not go unrecorded. Otherwise the new erase count will void the stored entry.
+            Err(error) if damaged > 0 => {
+                let entry = self.entry(block);
+                self.bytes[entry].copy_from_slice(&before);
+                Err(error)
+            }
+            stored => Ok(stored.is_ok()),
         }
-        Ok(has_changed)
     }
 
     /// The damaged pages whose blocks have since been erased.

@@ -7,7 +7,7 @@
 //! ```
 //! use flashlab_core::member::{Arguments, Declaration, Parameter, Value};
 //!
-//! const WINDOW: Parameter = Parameter::count("gc.window", 16, 1..=1024, "The blocks to compare.");
+//! const WINDOW: Parameter = Parameter::count("windowed.window", 16, 1..=1024, "The blocks to compare.");
 //! let declaration = Declaration::new("windowed")
 //!     .with_origin("Hu et al., 2009")
 //!     .with_summary("Takes the emptiest of the oldest blocks.")
@@ -16,7 +16,7 @@
 //!
 //! let mut arguments = Arguments::default();
 //! assert_eq!(arguments.whole(&WINDOW), 16);
-//! arguments.set("gc.window", Value::Whole(4));
+//! arguments.set("windowed.window", Value::Whole(4));
 //! assert_eq!(arguments.whole(&WINDOW), 4);
 //! ```
 

@@ -1,7 +1,7 @@
 //! Pages and spare areas that are damaged while the device is off.
 
-use flashlab_core::{LogicalPage, PhysicalPage};
-use flashlab_ftl::{Ftl, recover};
+use flashlab_core::{BlockId, LogicalPage, PhysicalPage};
+use flashlab_ftl::{Ftl, FtlKind, recover};
 use flashlab_nand::{PageState, SpareBytes};
 
 use crate::devices::{Device, PAGE_BYTES};
@@ -114,4 +114,18 @@ fn without_a_ledger_damage_still_costs_at_most_its_own_page() {
         let changed = changed_pages(&whole, &contents(&mut *open(device, &disk)));
         assert!(changed.iter().all(|&lost| lost == logical), "{page} cost {changed:?}");
     });
+}
+
+#[test]
+fn a_damaged_block_is_not_erased_while_the_disk_cannot_record_the_loss() {
+    let device = Device::new(FtlKind::Page, 4, 8);
+    let disk = Disk::new(device.sized_chip());
+    Rig::on(&device, disk.open()).filled();
+    disk.tamper(PhysicalPage(1), HARMS[0]);
+    let mut nand = open(&device, &disk).into_nand().unwrap();
+    for (refusals, expected) in [(1, (1, 0)), (0, (0, 1))] {
+        disk.fill_up(0, refusals);
+        assert_eq!(nand.erase(BlockId(0)).is_err(), refusals > 0);
+        assert_eq!((nand.damage().damaged_pages, nand.damage().lost_pages), expected);
+    }
 }

@@ -24,7 +24,9 @@ struct State {
     durable: File,
     unsynced: Vec<Change>,
     unsynced_erases: Vec<BlockId>,
+    /// Those of the ledger are counted apart, since their failure is no error.
     changes: u64,
+    ledger_changes: u64,
     /// The changes that are refused, by number.
     full_during: Range<u64>,
 }
@@ -39,8 +41,15 @@ impl Disk {
     pub fn new(chip: NandSpec) -> Self {
         let cached = File { pages: MemoryStorage::new(&chip).unwrap(), ledger: Vec::new() };
         let (durable, unsynced, unsynced_erases) = (cached.clone(), Vec::new(), Vec::new());
-        let state =
-            State { cached, durable, unsynced, unsynced_erases, changes: 0, full_during: 0..0 };
+        let state = State {
+            cached,
+            durable,
+            unsynced,
+            unsynced_erases,
+            changes: 0,
+            ledger_changes: 0,
+            full_during: 0..0,
+        };
         Self { chip, state: Arc::new(Mutex::new(state)) }
     }
 
@@ -63,7 +72,8 @@ impl Disk {
 
     /// How many changes were asked for.
     pub fn changes(&self) -> u64 {
-        self.state().changes
+        let state = self.state();
+        state.changes + state.ledger_changes
     }
 
     /// Changes a page's contents and spare area behind the chip's back.
@@ -96,12 +106,19 @@ impl Disk {
 
     fn change(&self, change: Change) -> io::Result<()> {
         let mut state = self.state();
+        let applied = state.apply(change);
         state.changes += 1;
-        if state.full_during.contains(&(state.changes - 1)) {
+        applied
+    }
+}
+
+impl State {
+    fn apply(&mut self, change: Change) -> io::Result<()> {
+        if self.full_during.contains(&self.changes) {
             return Err(io::ErrorKind::StorageFull.into());
         }
-        change(&mut state.cached)?;
-        state.unsynced.push(change);
+        change(&mut self.cached)?;
+        self.unsynced.push(change);
         Ok(())
     }
 }
@@ -148,11 +165,13 @@ impl Storage for Disk {
 
     fn write_ledger(&mut self, at: u64, bytes: &[u8]) -> io::Result<()> {
         let (span, bytes) = (at as usize..at as usize + bytes.len(), bytes.to_vec());
-        self.change(Box::new(move |File { ledger, .. }| {
+        let change: Change = Box::new(move |File { ledger, .. }| {
             ledger.resize(ledger.len().max(span.end), 0);
             ledger[span.clone()].copy_from_slice(&bytes);
             Ok(())
-        }))
+        });
+        self.state().ledger_changes += 1;
+        self.state().apply(change)
     }
 
     fn sync(&mut self) -> io::Result<()> {

@@ -116,10 +116,14 @@ impl Image {
         }
     }
 
+    fn check_not_failed(&self) -> io::Result<()> {
+        self.failure
+            .as_ref()
+            .map_or(Ok(()), |(kind, message)| Err(io::Error::new(*kind, message.clone())))
+    }
+
     fn change(&mut self, work: impl FnOnce(&Self) -> io::Result<()>) -> io::Result<()> {
-        if let Some((kind, message)) = &self.failure {
-            return Err(io::Error::new(*kind, message.clone()));
-        }
+        self.check_not_failed()?;
         work(self).inspect_err(|error| self.failure = Some((error.kind(), error.to_string())))
     }
 
@@ -237,11 +241,13 @@ impl Storage for Image {
 
     fn write_ledger(&mut self, at: u64, bytes: &[u8]) -> io::Result<()> {
         let ledger = self.header.ledger();
+        // No page depends on the ledger, so a failure here does not stop later writes.
+        self.check_not_failed()?;
         if !self.has_ledger && self.file.metadata()?.len() < ledger.end {
-            self.change(|image| image.file.set_len(ledger.end))?;
+            self.file.set_len(ledger.end)?;
         }
         self.has_ledger = true;
-        self.change(|image| write_at(&image.file, ledger.start + at, bytes))
+        write_at(&self.file, ledger.start + at, bytes)
     }
 
     fn sync(&mut self) -> io::Result<()> {

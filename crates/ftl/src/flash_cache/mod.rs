@@ -14,7 +14,7 @@ mod tests;
 
 use std::ops::Range;
 
-use flashlab_core::member::Declaration;
+use flashlab_core::member::{Declaration, Label};
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, PhysicalPage, Shape, StackError,
     invariant,
@@ -31,8 +31,10 @@ pub use spec::CacheSpec;
 
 pub(crate) fn member() -> FtlMember {
     let declaration = Declaration::new("flash-cache")
+        .with_label(Label::Interpreted)
         .with_origin("Kgil and Mudge, 2006")
         .with_summary("Uses the flash as a read cache in front of a disk.")
+        .with_choice("Its two thresholds of wear are shares of the endurance.")
         .with_parameter(spec::SIZE)
         .with_parameter(spec::WAYS)
         .with_parameter(spec::BLOCK_THRESHOLD)

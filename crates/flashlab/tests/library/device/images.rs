@@ -98,7 +98,7 @@ fn a_device_that_cannot_be_built_leaves_no_file() {
 fn images_of_version_1_still_open() {
     let mut expected = vec![0; 32 * 512];
     (1..=200).for_each(|write| expected[write * 7 % 32 * 512..][..512].fill(write as u8));
-    for (ftl, most_erases) in [("page", 8), ("fast", 20)] {
+    for (ftl, most_erases) in [("page", 8), ("fast", 20), ("ledger", 20)] {
         let (_folder, image) = place();
         fs::copy(format!("tests/fixtures/v1-{ftl}.img"), &image).unwrap();
         assert_eq!(Device::stored_wear(&image).unwrap().wear.unwrap().total.max, most_erases);
@@ -159,4 +159,14 @@ fn zeroed_spare_areas_are_counted_at_each_opening() {
             device.finish().unwrap();
         }
     }
+}
+
+#[test]
+fn a_stored_ledger_still_tells_of_damage() {
+    let (_folder, image) = place();
+    let mut bytes = fs::read("tests/fixtures/v1-ledger.img").unwrap();
+    let last_write = bytes.windows(512).position(|page| page == [200; 512]).unwrap();
+    bytes[last_write] = 0;
+    fs::write(&image, bytes).unwrap();
+    assert!(reopen(&image).warnings().concat().contains("1 page fails its checksum after"));
 }

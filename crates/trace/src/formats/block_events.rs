@@ -73,7 +73,11 @@ impl Events {
         !needed.iter().all(|action| self.seen.contains(action))
     }
 
-    fn counted(&self) -> Action {
+    pub fn requeued(&self) -> u64 {
+        self.requeued
+    }
+
+    pub fn counted(&self) -> Action {
         self.wanted
             .or_else(|| Action::ALL.iter().copied().find(|action| self.seen.contains(action)))
             .unwrap_or(Action::Issued)

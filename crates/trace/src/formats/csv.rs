@@ -1,5 +1,6 @@
 //! Any table whose columns are named, by its header or by `trace.columns`.
 
+use super::action_column::{action, holds_actions, two_values};
 use super::block_events::{Event, Events};
 use super::published::with_published_units;
 use super::rwbs::{Command, Rwbs};
@@ -45,6 +46,9 @@ struct Table {
     layout: Layout,
     /// For rows that are more than a plain request: those with an action, or with RWBS letters.
     events: Events,
+    /// The rows with an action, and those of them whose action is the counted one.
+    action_rows: u64,
+    counted_rows: u64,
     volume_name: Vec<u8>,
     warnings: Vec<String>,
 }
@@ -86,7 +90,12 @@ impl Table {
         let op = only(header, "operation", |role| {
             matches!(role, Role::Op | Role::IsRead | Role::IsWrite)
         })?;
-        let action = action_column(header, sample);
+        let offset = only(header, "address", |role| role == Role::Offset)?;
+        let named_action =
+            || (0..header.columns.len()).filter(|&cell| header.columns[cell].role == Role::Action);
+        let action = offset.and_then(|(address, _)| {
+            named_action().find(|&cell| holds_actions(sample, cell, address, op.is_some()))
+        });
         // A column with an unknown name may well be the one that is missing.
         let unknown: Vec<_> = (0..header.columns.len())
             .filter(|&cell| {
@@ -101,8 +110,13 @@ impl Table {
                 quoted(header, &unknown)
             ),
         };
-        let offset = only(header, "address", |role| role == Role::Offset)?
-            .ok_or_else(|| missing("address"))?;
+        let offset = offset.ok_or_else(|| missing("address"))?;
+        if action.is_none() {
+            warnings.extend(named_action().filter_map(|cell| {
+                let [one, other] = two_values(sample, cell, offset.0)?;
+                Some(format!("the column {} does not hold blkparse's actions, so every row is a request; if `{one}` and `{other}` are stages of one request, keep only the rows of one stage", quoted(header, &[cell])))
+            }));
+        }
         let mut size = only(header, "size", |role| role == Role::Size)?;
         if size.is_none() && offset.1.unit != Unit::Pages {
             return Err(
@@ -177,7 +191,22 @@ impl Table {
             volumes,
         };
         let events = Events::new(action.and(options.action), options.fua);
-        Ok(Self { layout, events, volume_name: Vec::new(), warnings })
+        Ok(Self {
+            layout,
+            events,
+            action_rows: 0,
+            counted_rows: 0,
+            volume_name: Vec::new(),
+            warnings,
+        })
+    }
+
+    fn rows_passed_over(&self) -> Option<String> {
+        let (counted, rows) = (self.counted_rows - self.events.requeued(), self.action_rows);
+        (counted < rows).then(|| format!(
+            "{counted} of {rows} rows were counted, one for each request with the action `{}`; trace.action chooses another",
+            self.events.counted()
+        ))
     }
 }
 
@@ -186,20 +215,13 @@ fn quoted(header: &Header, cells: &[usize]) -> String {
     some_of(&names)
 }
 
-/// The column that has an action's name and, in the sample, one of the actions that can count.
-fn action_column(header: &Header, sample: &Sample) -> Option<usize> {
-    (0..header.columns.len()).find(|&cell| {
-        header.columns[cell].role == Role::Action
-            && sample.rows().any(|row| action(&row, cell).is_some())
-    })
-}
-
-/// A drive's counts of bytes are multiples of 512. A few odd ones among whole pages of 4 KiB are bytes all the same.
+/// A drive's counts of bytes are multiples of 512. Odd ones are bytes all the same if half of the sizes are 4096 or
+/// more, as few requests have that many sectors.
 fn counts_sectors(sample: &Sample, address: usize, size: usize) -> bool {
     let size_of = |row: Row| row.integer(address, "").and(row.integer(size, "")).ok();
     let sizes = || sample.rows().filter_map(size_of).filter(|&size| size > 0);
     sizes().any(|size| size % SECTOR_BYTES != 0)
-        && sizes().filter(|size| size % 4096 != 0).count() * 10 > sizes().count()
+        && sizes().filter(|&size| size < 4096).count() * 2 > sizes().count()
 }
 
 /// The one column in a role, if there is one.
@@ -240,7 +262,12 @@ impl Parser for Table {
     fn parse(&mut self, row: &Row, sink: &mut Sink) -> Result<(), Fault> {
         match self.layout.read(row, &mut self.volume_name)? {
             Entry::Request(record) => sink.push(record),
-            Entry::Event(event) => event.map_or(Ok(()), |event| self.events.add(event, sink)),
+            Entry::Event(event) => {
+                let counts = event.is_some_and(|event| event.action == self.events.counted());
+                self.action_rows += u64::from(self.layout.action.is_some());
+                self.counted_rows += u64::from(counts);
+                event.map_or(Ok(()), |event| self.events.add(event, sink))
+            }
         }
     }
 
@@ -257,7 +284,8 @@ impl Parser for Table {
     }
 
     fn warnings(&self) -> Vec<String> {
-        [self.warnings.clone(), self.events.warnings()].concat()
+        [self.warnings.clone(), Vec::from_iter(self.rows_passed_over()), self.events.warnings()]
+            .concat()
     }
 }
 
@@ -278,12 +306,9 @@ impl Layout {
         if row.written() < self.width || (row.len() > self.width && !self.is_open_ended) {
             return Err(Fault::Width(self.width));
         }
-        let action = match self.action.map(|cell| (row.cell(cell), action(row, cell))) {
-            Some(([first, ..], None)) if first.is_ascii_alphabetic() => {
-                return Ok(Entry::Event(None));
-            }
-            Some((_, None)) => return Err(Fault::Other("the action is missing")),
-            known => known.and_then(|(_, action)| action),
+        let action = match self.action.map(|cell| action(row, cell)).transpose()? {
+            Some(None) => return Ok(Entry::Event(None)),
+            action => action.flatten(),
         };
         let operation = match self.op {
             None => Operation::Word(Op::Read),
@@ -330,18 +355,6 @@ impl Layout {
         }
         Ok(if self.volumes.is_empty() { Volume::Number(0) } else { Volume::Name(name) })
     }
-}
-
-fn action(row: &Row, cell: usize) -> Option<Action> {
-    const NAMES: &[(Action, &[&str])] = &[
-        (Action::Issued, &["d", "issue", "issued", "dispatch", "block_rq_issue"]),
-        (Action::Completed, &["c", "complete", "completed", "block_rq_complete"]),
-        (Action::Queued, &["q", "queue", "queued", "block_bio_queue"]),
-    ];
-    NAMES
-        .iter()
-        .find(|(_, names)| names.iter().any(|name| row.is(cell, name)))
-        .map(|(action, _)| *action)
 }
 
 fn operation(row: &Row, cell: usize, role: Role) -> Result<Operation, Fault> {

@@ -1,5 +1,6 @@
 //! One module for each format, and the little that they share.
 
+mod action_column;
 mod alibaba;
 mod arc;
 mod blkparse;

@@ -1,13 +1,15 @@
 //! Turns a file's time stamps into times that start at 0 and never step back.
 
 const SECOND_NS: u64 = 1_000_000_000;
-pub(super) const HOUR_NS: u64 = 3600 * SECOND_NS;
+const HOUR_NS: u64 = 3600 * SECOND_NS;
 /// Stamps from several processors or hosts are out of order by less than this.
 const LONGEST_DISORDER_NS: u64 = 60 * SECOND_NS;
 /// No pause is this long. blkparse prints a negative time as 40 years, and a clock that is set jumps from 1970.
 const LONGEST_PAUSE_NS: u64 = 20 * 365 * 24 * HOUR_NS;
 /// A jump is believed once this many stamps have followed it.
 const MOST_WILD_STAMPS: u32 = 16;
+/// Fewer stamps than this do not show what gap is usual.
+const FEWEST_TELLING_STAMPS: u64 = 32;
 
 /// A request stamped earlier than the latest so far arrives with its predecessor. What follows depends on why.
 /// After mere disorder the old stamps still hold. After a restart the new ones do, and keep their gaps.
@@ -21,7 +23,14 @@ pub(super) struct Clock {
     /// A stamp that fell back far: a restart, unless the next stamp shows that it was a stray.
     fall: Option<u64>,
     jump: Option<Jump>,
-    longest_pause_ns: u64,
+    longest_pause: Pause,
+    stamps: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Pause {
+    start_ns: u64,
+    ns: u64,
 }
 
 /// A step far ahead, which the next stamps may show to be wild.
@@ -31,7 +40,7 @@ struct Jump {
     to: u64,
     /// The clock's own figures before it.
     now_ns: u64,
-    longest_pause_ns: u64,
+    longest_pause: Pause,
     stamps: u32,
 }
 
@@ -60,12 +69,25 @@ impl Clock {
         self.jump = None;
     }
 
-    /// A pause beside which the rest of the trace is nothing. A wild first or last stamp looks like this.
-    pub fn dominant_pause_ns(&self) -> Option<u64> {
-        Some(self.longest_pause_ns).filter(|&ns| ns > HOUR_NS && ns > self.now_ns / 100 * 99)
+    /// The warning for a pause beside which the rest of the trace is nothing. A wild first or last stamp looks like this.
+    pub fn dominant_pause(&self) -> Option<String> {
+        let Pause { start_ns, ns } = self.longest_pause;
+        let rest_ns = self.now_ns - ns;
+        let is_at_an_end = start_ns == 0 || start_ns == rest_ns;
+        let stands_out = ns > SECOND_NS && rest_ns > 0 && self.stamps >= FEWEST_TELLING_STAMPS;
+        let length = match ns {
+            _ if ns <= self.now_ns / 100 * 99 => return None,
+            _ if ns > HOUR_NS => format!("{} hours", ns / HOUR_NS),
+            _ if is_at_an_end && stands_out => format!("{} s", ns / SECOND_NS),
+            _ => return None,
+        };
+        Some(format!(
+            "one pause of {length} is over 99% of the trace's time; if a time stamp is wrong, so are the duration and all rates"
+        ))
     }
 
     pub fn arrive(&mut self, stamp: u64) -> Option<ClockEvent> {
+        self.stamps += 1;
         if let (Some((_, latest)), None, None) = (&mut self.run, self.fall, self.jump)
             && let Some(step @ ..=SECOND_NS) = stamp.checked_sub(*latest)
         {
@@ -83,7 +105,7 @@ impl Clock {
         match self.jump.take() {
             Some(jump) if jump.is_undone_by(stamp, first) => {
                 (latest, self.fall) = (jump.from, None);
-                (self.now_ns, self.longest_pause_ns) = (jump.now_ns, jump.longest_pause_ns);
+                (self.now_ns, self.longest_pause) = (jump.now_ns, jump.longest_pause);
                 event = Some(ClockEvent::Return {
                     time_ns: jump.now_ns,
                     was_believed: jump.to - jump.from <= LONGEST_PAUSE_NS,
@@ -108,12 +130,14 @@ impl Clock {
             let pause = if step > LONGEST_PAUSE_NS { 0 } else { step };
             let dwarfs_the_past = step > SECOND_NS && (1..step / 16).contains(&span);
             if event.is_none() && (step > LONGEST_DISORDER_NS || dwarfs_the_past) {
-                let Self { now_ns, longest_pause_ns, .. } = *self;
+                let Self { now_ns, longest_pause, .. } = *self;
                 self.jump =
-                    Some(Jump { from: latest, to: stamp, now_ns, longest_pause_ns, stamps: 1 });
+                    Some(Jump { from: latest, to: stamp, now_ns, longest_pause, stamps: 1 });
                 event = Some(if pause == step { ClockEvent::Jump } else { ClockEvent::WildJump });
             }
-            self.longest_pause_ns = self.longest_pause_ns.max(pause);
+            if pause > self.longest_pause.ns {
+                self.longest_pause = Pause { start_ns: self.now_ns, ns: pause };
+            }
             self.wait(pause);
             latest = stamp;
         } else {

@@ -6,7 +6,7 @@ mod volumes;
 
 use std::fmt::Display;
 
-use clock::{Clock, ClockEvent, HOUR_NS};
+use clock::{Clock, ClockEvent};
 pub(crate) use fault::{Fault, NumberError};
 pub(crate) use volumes::{MOST_VOLUMES, Volume, Volumes, matches, natural_order};
 
@@ -257,9 +257,7 @@ impl Sink {
         let wild = self.wild_stamps.iter().map(|(count, first)| {
             format!("{first}: the time stamp is far ahead of those around it; no time passes in such a jump ({count} in all)")
         });
-        let pause = self.clock.dominant_pause_ns().map(|ns| {
-            format!("one pause of {} hours is over 99% of the trace's time; if a time stamp is wrong, so are the duration and all rates", ns / HOUR_NS)
-        });
+        let pause = self.clock.dominant_pause();
         let skipped = self.first_skipped.iter().map(|first| match self.skipped_lines {
             1 => format!("1 line was skipped: {first}"),
             lines => format!("{lines} lines were skipped; the first is {first}"),

@@ -106,10 +106,43 @@ fn an_action_column_counts_each_request_once() {
             (trace.extents(), trace.volumes()),
             (vec![(Op::Write, 1536, 4096); 2], vec![0, 1])
         );
+        trace.assert_warns("2 of 7 rows were counted");
+        trace.assert_warns("trace.action");
     }
     let queued = options(|options| options.action = Some(Action::Queued));
     assert_eq!(read_with(text, &queued).unwrap().extents(), [(Op::Write, 512, 4096)]);
     assert_eq!(read("action,op,sector,sectors\nallow,W,1,8\ndeny,W,1,8\n").requests.len(), 2);
+}
+
+fn with_events(events: &[&str]) -> String {
+    let row = |(sector, event)| format!("W,{event},{sector},1\n");
+    format!("op,event,sector,sectors\n{}", events.iter().enumerate().map(row).collect::<String>())
+}
+
+#[test]
+fn a_column_of_other_words_than_actions_drops_no_row() {
+    for events in [&["C", "A", "B", "D"][..], &["allow", "queue"], &["start", "end"]] {
+        let trace = read(with_events(events));
+        assert_eq!(trace.requests.len(), events.len());
+        trace.assert_warns(&format!("if `{}` and `{}` are stages", events[0], events[1]));
+    }
+    for events in [["D", "D"], ["io", "io"]] {
+        assert_eq!(read(with_events(&events)).summary.warnings, [""; 0]);
+    }
+    read(with_events(&["A", "Q", "block_rq_insert", "getrq", "D"])).assert_warns("1 of 5 rows");
+}
+
+#[test]
+fn a_late_word_that_is_no_action_is_a_bad_line() {
+    let text = with_events(&[vec!["D"; 50_000], vec!["allow"]].concat());
+    assert_refused(text, &["line 50002", "allow", "none of blkparse's"]);
+}
+
+#[test]
+fn operations_are_not_taken_for_actions() {
+    for rows in ["R,1,8\nW,2,8\nD,3,8\n", "R,1,8\nD,3,8\n"] {
+        assert_refused(format!("action,sector,sectors\n{rows}"), &["unless it is `action`"]);
+    }
 }
 
 #[test]
@@ -133,6 +166,8 @@ fn a_size_beside_a_sector_counts_sectors_unless_it_looks_like_bytes() {
     assert_eq!(first_len("lba", &[1]), 512);
     assert_eq!(first_len("sector", &[1024, 512]), 1024);
     assert_eq!(first_len("sector", &[[4096; 20].as_slice(), &[36]].concat()), 4096);
+    assert_eq!(first_len("lba", &[4096, 4096, 100, 4096]), 4096);
+    assert_eq!(first_len("lba", &[4096, 8, 8]), 4096 * 512);
     assert_eq!(first_len("offset", &[8]), 8);
     let skip = options(|options| options.on_error = OnError::Skip);
     let with_bad_row = read_with("op,sector,length\nW,7,512\nW,x,3\n", &skip).unwrap();

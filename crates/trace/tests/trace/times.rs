@@ -61,6 +61,18 @@ fn a_wild_stamp_at_either_end_earns_a_warning() {
 }
 
 #[test]
+fn a_shorter_pause_earns_it_only_at_an_end_of_many_requests() {
+    let burst = |second: u64, requests: u64| -> String {
+        (0..requests).map(|tick| format!("0,8,512,w,{second}.{tick:02}\n")).collect()
+    };
+    read(burst(0, 99) + &burst(2000, 1)).assert_warns("one pause of 1999 s");
+    read(burst(0, 1) + &burst(2000, 99)).assert_warns("one pause of 2000 s");
+    for (before, second, after) in [(5, 2000, 1), (50, 2000, 50), (99, 20, 1)] {
+        assert_eq!(read(burst(0, before) + &burst(second, after)).summary.warnings, [""; 0]);
+    }
+}
+
+#[test]
 fn disksim_times_with_nine_decimals_suggest_seconds() {
     let text = "100.123456789 0 2048 8 1\n101.123456789 0 4096 8 0\n";
     read(text).assert_warns("trace.time_unit");

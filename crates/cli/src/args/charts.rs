@@ -26,6 +26,10 @@ pub struct ChartFiles {
 }
 
 impl ChartArgs {
+    pub fn html(&self) -> Option<&PathBuf> {
+        self.html.as_ref()
+    }
+
     pub fn claim(&self, inputs: &[PathBuf]) -> Result<ChartFiles, Failure> {
         if let Some(folder) = &self.svg {
             let refuse = |error| {

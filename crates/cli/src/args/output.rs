@@ -33,6 +33,11 @@ pub struct Printer {
 }
 
 impl ResultArgs {
+    /// The files that the user named for the result.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.charts.html().into_iter().chain(&self.wear_csv).cloned().collect()
+    }
+
     /// Checks the files before any work. None of them may be one of the `inputs`.
     pub fn printer(&self, config: &Config, inputs: &[PathBuf]) -> Result<Printer, Failure> {
         if self.wear_csv.is_some() && config.get("ftl.kind").as_deref() == Some("none") {

@@ -68,7 +68,11 @@ impl Serve {
         };
         // Again, because a link may lead to the image only now that it exists.
         let printer = self.claim_outputs(&config)?;
-        let recording = self.record.as_ref().map(|path| record(&mut device, path)).transpose()?;
+        let recording = self
+            .record
+            .as_ref()
+            .map(|path| record(&mut device, path, &self.output.files()))
+            .transpose()?;
         // The report repeats them, but by then a long session may have been spent on a wrong belief.
         output::warn(device.warnings());
 
@@ -177,8 +181,8 @@ fn ignores_hangups() -> bool {
 }
 
 /// Returns the file, to be synced at the end.
-fn record(device: &mut Device, path: &Path) -> Result<File, Failure> {
-    let file = recording::create(path).map_err(|error| cannot_record(path, &error))?;
+fn record(device: &mut Device, path: &Path, outputs: &[PathBuf]) -> Result<File, Failure> {
+    let file = recording::create(path, outputs).map_err(|error| cannot_record(path, &error))?;
     device.record(file.try_clone().map_err(|error| cannot_record(path, &error))?)?;
     Ok(file)
 }

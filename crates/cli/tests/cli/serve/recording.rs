@@ -20,6 +20,15 @@ fn a_restart_keeps_each_earlier_recording() {
 }
 
 #[test]
+fn an_earlier_recording_is_not_kept_under_the_name_of_another_output() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("r.fio"), "earlier").unwrap();
+    let arguments = format!("--record r.fio --html r.1.fio --wear-csv ./r.2.fio {SMALL}");
+    assert_eq!(Server::spawn(folder.path(), &arguments).ready().stop("TERM").status, Some(0));
+    assert_eq!(fs::read_to_string(folder.path().join("r.3.fio")).unwrap(), "earlier");
+}
+
+#[test]
 fn a_recording_that_fails_says_so_at_once_and_at_the_end() {
     let folder = tempfile::tempdir().unwrap();
     let mut limited = Command::new("sh");

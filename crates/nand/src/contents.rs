@@ -1,8 +1,8 @@
 //! Page contents on top of a [`Storage`]: sequence numbers, checksums, write order and damage.
 
 use std::collections::BTreeSet;
-use std::io;
 use std::sync::Arc;
+use std::{io, mem};
 
 use flashlab_core::{BlockId, PhysicalPage};
 use rand::RngExt;
@@ -22,6 +22,8 @@ pub struct Damage {
     pub lost_pages: u64,
     /// Pages that are not known to have been stored. A power cut or a failed program leaves these.
     pub torn_pages: u64,
+    /// Records about blocks, of their wear or their pages, that are damaged. They hold no data.
+    pub damaged_records: u64,
 }
 
 pub(crate) struct Contents {
@@ -29,6 +31,8 @@ pub(crate) struct Contents {
     geometry: Geometry,
     ledger: Option<Ledger>,
     last_sequence: u64,
+    /// Spare areas that cannot be read. Their numbers are skipped, in case they are mended.
+    unknown_sequences: u64,
     /// Whether anything was written since the last barrier.
     unordered: bool,
     /// The pages that were found corrupt.
@@ -44,6 +48,7 @@ impl Contents {
             storage,
             geometry,
             last_sequence: 0,
+            unknown_sequences: 0,
             // What an earlier process wrote may not have reached the disk yet.
             unordered: true,
             corrupt: BTreeSet::new(),
@@ -53,8 +58,10 @@ impl Contents {
 
     /// Reads a block's record. Do so for each good block before anything else.
     pub fn load_record(&mut self, block: BlockId) -> io::Result<BlockRecord> {
-        let record = self.storage.read_record(block)?;
-        self.ledger.iter_mut().for_each(|ledger| ledger.set_erases(block, record.erases));
+        let mut record = self.storage.read_record(block)?;
+        if let Some(ledger) = &mut self.ledger {
+            record.erases = ledger.reconcile(block, record.erases);
+        }
         Ok(record)
     }
 
@@ -62,11 +69,18 @@ impl Contents {
     /// highest among them. A page in the ledger is programmed whatever its spare area says.
     pub fn scan(&mut self, block: BlockId) -> io::Result<Vec<bool>> {
         self.inspected = None;
-        let spares = self.read_spares(block)?;
-        let written = spares.iter().filter(|&spare| *spare != ERASED).filter_map(Spare::decode);
-        self.last_sequence = written.map(|spare| spare.sequence).fold(self.last_sequence, u64::max);
-        let pages = self.geometry.pages_of(block).map(PhysicalPage).zip(spares);
-        Ok(pages.map(|(page, spare)| spare != ERASED || self.is_in_ledger(page)).collect())
+        let pages = self.geometry.pages_of(block).map(PhysicalPage);
+        let mut programmed = Vec::with_capacity(pages.len());
+        for (page, spare) in pages.zip(self.read_spares(block)?) {
+            let is_programmed = spare != ERASED || self.is_in_ledger(page);
+            match is_programmed.then(|| Spare::decode(&spare)) {
+                Some(Some(spare)) => self.last_sequence = self.last_sequence.max(spare.sequence),
+                Some(None) => self.unknown_sequences += 1,
+                None => {}
+            }
+            programmed.push(is_programmed);
+        }
+        Ok(programmed)
     }
 
     fn read_spares(&self, block: BlockId) -> io::Result<Vec<SpareBytes>> {
@@ -130,7 +144,12 @@ impl Contents {
             damaged_pages: damaged_pages as u64,
             lost_pages: self.ledger.as_ref().map_or(0, Ledger::lost_pages),
             torn_pages: (self.corrupt.len() - damaged_pages) as u64,
+            damaged_records: self.ledger.as_ref().map_or(0, Ledger::damaged_records),
         }
+    }
+
+    pub fn is_damaged(&self, page: PhysicalPage) -> bool {
+        self.corrupt.contains(&page) && self.is_in_ledger(page)
     }
 
     pub fn is_marked_worn_out(&self) -> bool {
@@ -171,7 +190,8 @@ impl Contents {
     }
 
     fn next_spare(&mut self, tag: Tag, checksum: u32) -> SpareBytes {
-        self.last_sequence = self.last_sequence.saturating_add(1);
+        self.last_sequence =
+            self.last_sequence.saturating_add(1 + mem::take(&mut self.unknown_sequences));
         (self.unordered, self.inspected) = (true, None);
         Spare { tag, sequence: self.last_sequence, checksum }.encode()
     }
@@ -181,7 +201,7 @@ impl Contents {
         self.prepare_erase(block)?;
         self.storage.erase_block(block)?;
         self.storage.write_record(block, record)?;
-        self.ledger.iter_mut().for_each(|ledger| ledger.set_erases(block, record.erases));
+        self.ledger.iter_mut().for_each(|ledger| ledger.note_erase(block, record.erases));
         Ok(())
     }
 

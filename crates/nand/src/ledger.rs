@@ -18,10 +18,11 @@ use crate::{Geometry, Storage};
 const HEAD_BYTES: usize = 8;
 const WORN_OUT: [u8; HEAD_BYTES] = *b"worn out";
 
-/// A block's entry is two words, and then a bit for each page.
-const ERASES: usize = 0;
-const LOST: usize = 4;
-const PAGES: usize = 8;
+/// A block's entry is three words, and then a bit for each page.
+const CHECKSUM: usize = 0;
+const ERASES: usize = 4;
+const LOST: usize = 8;
+const PAGES: usize = 12;
 
 fn entry_bytes(pages_per_block: u32) -> usize {
     PAGES + pages_per_block.div_ceil(8) as usize
@@ -37,24 +38,47 @@ pub(crate) struct Ledger {
     bytes: Vec<u8>,
     /// The blocks whose stored entry lags behind.
     changed: BTreeSet<BlockId>,
+    /// The entries, and the records of blocks, that were found damaged.
+    damaged_records: u64,
 }
 
 impl Ledger {
     /// The ledger of `storage`, if it keeps one.
     pub fn read(storage: &dyn Storage, geometry: Geometry) -> io::Result<Option<Self>> {
-        Ok(storage.read_ledger()?.map(|mut bytes| {
-            bytes.resize(ledger_bytes(geometry.pages_per_block, geometry.blocks), 0);
-            Self { geometry, bytes, changed: BTreeSet::new() }
-        }))
+        let Some(mut bytes) = storage.read_ledger()? else { return Ok(None) };
+        bytes.resize(ledger_bytes(geometry.pages_per_block, geometry.blocks), 0);
+        let mut damaged_records = 0;
+        for entry in bytes[HEAD_BYTES..].chunks_mut(entry_bytes(geometry.pages_per_block)) {
+            let is_whole =
+                entry[CHECKSUM..ERASES] == crc32fast::hash(&entry[ERASES..]).to_le_bytes();
+            if !is_whole && entry.iter().any(|&byte| byte != 0) {
+                entry.fill(0);
+                damaged_records += 1;
+            }
+        }
+        Ok(Some(Self { geometry, bytes, changed: BTreeSet::new(), damaged_records }))
     }
 
-    /// Ties a block's entry to its erase count. The pages of another count are long gone: the first
-    /// release erases blocks without knowing of the ledger.
-    pub fn set_erases(&mut self, block: BlockId, erases: u32) {
-        if self.word(block, ERASES) != erases {
-            self.set_word(block, ERASES, erases);
-            self.pages_mut(block).fill(false);
+    /// Compares a block's entry with the erase count in its record, and returns the true count.
+    /// An entry is stored after the record, so a record that is behind it has been zeroed.
+    pub fn reconcile(&mut self, block: BlockId, recorded_erases: u32) -> u32 {
+        let entered_erases = self.word(block, ERASES);
+        self.damaged_records += u64::from(recorded_erases < entered_erases);
+        if recorded_erases > entered_erases {
+            self.note_erase(block, recorded_erases);
         }
+        recorded_erases.max(entered_erases)
+    }
+
+    /// The pages of an earlier erase count are gone, even if their entry was never struck out: the
+    /// first release erases blocks without knowing of the ledger.
+    pub fn note_erase(&mut self, block: BlockId, erases: u32) {
+        self.set_word(block, ERASES, erases);
+        self.pages_mut(block).fill(false);
+    }
+
+    pub fn damaged_records(&self) -> u64 {
+        self.damaged_records
     }
 
     pub fn contains(&self, page: PhysicalPage) -> bool {
@@ -120,6 +144,7 @@ impl Ledger {
 
     fn store_entry(&mut self, storage: &mut dyn Storage, block: BlockId) -> io::Result<()> {
         let entry = self.entry(block);
+        self.set_word(block, CHECKSUM, crc32fast::hash(&self.bytes[entry.clone()][ERASES..]));
         storage.write_ledger(entry.start as u64, &self.bytes[entry])?;
         self.changed.remove(&block);
         Ok(())

@@ -152,6 +152,12 @@ fn damage_warnings(path: &Path, damage: Damage) -> impl Iterator<Item = String> 
              pages, and then nothing flushed is lost. Otherwise the image is damaged, and reads may \
              give older data or zeros: restore it from a copy",
         ),
+        (
+            damage.damaged_records,
+            ["record about a block is", "records about blocks are"],
+            " damaged. They hold no data, but the wear of those blocks may be too low, and other \
+             damage in them may go unnoticed: restore the image from a copy",
+        ),
     ];
     warnings.into_iter().filter(|(count, ..)| *count > 0).map(|(count, [one, many], rest)| {
         format!("{}: {count} {}{rest}", path.display(), if count == 1 { one } else { many })

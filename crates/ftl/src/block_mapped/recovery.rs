@@ -80,17 +80,27 @@ impl BlockMapped {
         while let Some(index) = oldest_first.iter().position(|found| found.kind == Kind::Unmarked) {
             let unmarked = &oldest_first[index];
             let others = || oldest_first.iter().filter(|found| found.kind != Kind::Unmarked);
-            let has_data_block =
-                others().any(|other| other.kind == Kind::Data && other.owner == unmarked.owner);
-            // Without logs, what is new beside the old data block is a write that never finished.
-            let is_unfinished_rewrite = has_data_block && self.budget.least == 0;
-            if is_unfinished_rewrite || self.is_redundant(unmarked, others())? {
-                oldest_first.remove(index);
-            } else {
-                oldest_first[index].kind = if has_data_block { Kind::Log } else { Kind::Data };
+            let old = others().rfind(|it| it.kind == Kind::Data && it.owner == unmarked.owner);
+            let kind = match old {
+                _ if self.is_redundant(unmarked, others())? => None,
+                None => Some(Kind::Data),
+                Some(_) if self.budget.least > 0 => Some(Kind::Log),
+                // Without logs only one of the two can stay.
+                Some(old) => self.is_finished_rewrite(unmarked, old).then_some(Kind::Data),
+            };
+            match kind {
+                Some(kind) => oldest_first[index].kind = kind,
+                None => drop(oldest_first.remove(index)),
             }
         }
         Ok(())
+    }
+
+    /// Whether `new` ends in a page that was damaged, not torn, and `old` has nothing above that.
+    fn is_finished_rewrite(&self, new: &Found, old: &Found) -> bool {
+        let last = self.nand.frontier(new.block) - 1;
+        self.nand.is_damaged(self.nand.geometry().page(new.block, last))
+            && old.copies.iter().all(|copy| copy.offset <= last)
     }
 
     /// Whether each page of `found` has a newer copy among `others`, or their newest is the same.

@@ -129,3 +129,33 @@ fn a_damaged_block_is_not_erased_while_the_disk_cannot_record_the_loss() {
         assert_eq!((nand.damage().damaged_pages, nand.damage().lost_pages), expected);
     }
 }
+
+#[test]
+fn after_a_cut_at_any_operation_damage_still_costs_at_most_its_own_page() {
+    for device in Device::of_every_kind(4, 8) {
+        device.sweep(1..=80, |nth| {
+            let disk = Disk::new(device.sized_chip());
+            let mut rig = Rig::on(&device, disk.open()).filled();
+            // The full disk stops the device between two steps, as a killed process would.
+            disk.fill_up(nth, u32::MAX.into());
+            let writes =
+                (0..).map(|n| Request::Write(whole_pages(n * 3 % 5..n * 3 % 5 + 1 + n % 4)));
+            rig.hurry(writes).unwrap_err();
+            disk.fill_up(0, 0);
+            let mut ftl = open(&device, &disk);
+            let whole = contents(&mut *ftl);
+            ftl.flush().unwrap();
+            let mut nand = ftl.into_nand().unwrap();
+            for page in (0..nand.geometry().pages()).map(PhysicalPage) {
+                let PageState::Written { tag, .. } = nand.inspect(page).unwrap() else { continue };
+                let disk = disk.copy();
+                disk.tamper(page, HARMS[(page.index() + nth as usize) % 3]);
+                let changed = changed_pages(&whole, &contents(&mut *open(&device, &disk)));
+                assert!(
+                    changed.iter().all(|&lost| lost == tag.logical.0),
+                    "{page} cost {changed:?}"
+                );
+            }
+        });
+    }
+}

@@ -162,6 +162,11 @@ impl Nand {
         self.contents.as_ref().map(Contents::damage).unwrap_or_default()
     }
 
+    /// Whether `page` is one of the [damaged pages](Damage::damaged_pages).
+    pub fn is_damaged(&self, page: PhysicalPage) -> bool {
+        self.contents.as_ref().is_some_and(|contents| contents.is_damaged(page))
+    }
+
     /// Whether [`mark_worn_out`](Self::mark_worn_out) was ever called.
     pub fn is_marked_worn_out(&self) -> bool {
         self.is_marked_worn_out

@@ -162,7 +162,7 @@ fn tamper(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
 /// The damaged, lost and torn pages, once every page has been inspected.
 fn damage_of(nand: &mut Nand) -> [u64; 3] {
     (0..nand.geometry().pages()).for_each(|page| _ = nand.inspect(PhysicalPage(page)).unwrap());
-    let Damage { damaged_pages, lost_pages, torn_pages } = nand.damage();
+    let Damage { damaged_pages, lost_pages, torn_pages, .. } = nand.damage();
     assert_eq!(nand.corrupt_pages_found() as u64, damaged_pages + torn_pages);
     [damaged_pages, lost_pages, torn_pages]
 }
@@ -177,9 +177,9 @@ fn the_ledger_lies_where_the_manual_says_and_lists_only_synced_pages() {
     program(&mut nand, 7, 1);
     drop(nand);
     let bytes = fs::read(&path).unwrap();
-    assert_eq!(bytes.len(), LEDGER + 8 + 8 * 9);
+    assert_eq!(bytes.len(), LEDGER + 8 + 8 * 13);
     assert_eq!(bytes[LEDGER..][..8], *b"worn out");
-    assert_eq!(bytes[LEDGER + 8 + 9..][..9], [1, 0, 0, 0, 0, 0, 0, 0, 0b0101]);
+    assert_eq!(bytes[LEDGER + 8 + 13 + 4..][..9], [1, 0, 0, 0, 0, 0, 0, 0, 0b0101]);
     assert!(chip(&path, &spec()).is_marked_worn_out());
     tamper(&path, |bytes| _ = bytes.pop());
     assert!(matches!(Image::open(&path), Err(ImageError::CutShort { .. })));
@@ -247,4 +247,42 @@ fn a_draft_and_a_published_image_store_the_same_bytes() {
         bytes
     });
     assert!(as_draft == as_published);
+}
+
+#[test]
+fn a_zeroed_record_or_a_damaged_entry_is_noticed_and_invents_no_loss() {
+    type Harm = fn(&mut Vec<u8>);
+    let harms: [(Harm, u64); 3] = [
+        (|_| {}, 0),
+        (|bytes| bytes[4096..SPARES].fill(0), 1),
+        (|bytes| bytes[LEDGER + 8 + 13 + 11] ^= 1, 1),
+    ];
+    for (harm, damaged_records) in harms {
+        let (_folder, path) = published(&spec());
+        let mut nand = chip(&path, &spec());
+        assert_eq!(nand.erase(BlockId(1)).unwrap(), Outcome::Done);
+        program(&mut nand, 4, 1);
+        nand.sync().unwrap();
+        drop(nand);
+        tamper(&path, harm);
+        let mut nand = chip(&path, &spec());
+        assert_eq!(
+            (damage_of(&mut nand), nand.damage().damaged_records),
+            ([0; 3], damaged_records)
+        );
+        assert_eq!(nand.erase_counts()[1], 1);
+    }
+}
+
+#[test]
+fn a_spare_area_that_is_mended_is_still_older_than_later_writes() {
+    let (_folder, path) = published(&spec());
+    let mut nand = chip(&path, &spec());
+    (0..3).for_each(|page| program(&mut nand, page, 1));
+    nand.sync().unwrap();
+    drop(nand);
+    tamper(&path, |bytes| bytes[SPARES + 32..][..64].fill(0));
+    let mut nand = chip(&path, &spec());
+    program(&mut nand, 4, 2);
+    assert!(matches!(nand.inspect(PhysicalPage(4)), Ok(PageState::Written { sequence: 4, .. })));
 }

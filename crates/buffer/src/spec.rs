@@ -1,7 +1,7 @@
 //! Everything that a buffer is built from.
 
 use flashlab_core::member::{Arguments, MemberError};
-use flashlab_core::{BufferLayer, Shape};
+use flashlab_core::{BufferLayer, Shape, defaults};
 
 use crate::{BufferError, Future, Params, Policy, PolicyInfo, PolicyMember, Setup};
 
@@ -83,9 +83,9 @@ impl BufferSpec {
             fetch_on_write: false,
             on_flush: OnFlush::default(),
             write_back: None,
-            read_ns: 20_000,
-            program_ns: 200_000,
-            seed: 1,
+            read_ns: defaults::READ_NS,
+            program_ns: defaults::PROGRAM_NS,
+            seed: defaults::SEED,
             layer: BufferLayer::default(),
             future: None,
             member: None,

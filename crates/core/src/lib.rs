@@ -5,6 +5,7 @@
 
 mod access;
 mod backend;
+pub mod defaults;
 mod error;
 mod event;
 mod hint;

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use flashlab_core::defaults;
 use flashlab_core::member::Arguments;
 
 use crate::design::{FtlDesign, FtlMember};
@@ -64,9 +65,9 @@ impl Default for FtlDesign {
             victim_rule: victim_rules()[0].clone(),
             leveller: levellers()[1].clone(),
             arguments: Arguments::default(),
-            capacity_bytes: 512 << 20,
+            capacity_bytes: defaults::CAPACITY_BYTES,
             over_provisioning: 0.07,
-            seed: 1,
+            seed: defaults::SEED,
         }
     }
 }

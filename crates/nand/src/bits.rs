@@ -64,8 +64,10 @@ impl Bits {
     }
 
     /// The number of set bits in a run.
+    #[inline]
     pub fn count(&self, bits: Range<u32>) -> u32 {
-        self.0[bits.start as usize..bits.end as usize].count_ones() as u32
+        let words = self.0.as_raw_slice();
+        masks(bits).map(|(index, mask)| (words[index] & mask).count_ones()).sum()
     }
 
     /// Visits the set bits of a run in ascending order.
@@ -108,6 +110,7 @@ mod tests {
             bits.for_each_set(0..200, |bit| set.push(bit));
             assert_eq!(set, Vec::from_iter(start..end));
             assert!(bits.all(start..end) && !bits.all(start..end + 1));
+            assert_eq!(bits.count(4..130), end.clamp(4, 130) - start.clamp(4, 130));
             bits.fill(start..end, false);
             assert_eq!(bits.count(0..200), 0);
         }

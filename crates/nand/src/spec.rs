@@ -2,7 +2,7 @@
 
 use std::io;
 
-use flashlab_core::{Payload, Shape};
+use flashlab_core::{Payload, Shape, defaults};
 
 use crate::OutOfMemory;
 use crate::memory::PAGE_OVERHEAD_BYTES;
@@ -58,7 +58,7 @@ impl Default for NandSpec {
             bad_blocks: 0.0,
             program_failures: 0.0,
             erase_failures: 0.0,
-            seed: 1,
+            seed: defaults::SEED,
             payload: Payload::Empty,
             short_cuts: true,
             _more: (),

@@ -10,12 +10,12 @@ const CHILDREN: usize = 4;
 #[derive(Debug, Clone)]
 pub struct Heap<K, I = Frame> {
     entries: Vec<(K, I)>,
-    places: Table<Option<u32>, I>,
+    positions: Table<Option<u32>, I>,
 }
 
 impl<K, I> Default for Heap<K, I> {
     fn default() -> Self {
-        Self { entries: Vec::new(), places: Table::default() }
+        Self { entries: Vec::new(), positions: Table::default() }
     }
 }
 
@@ -32,7 +32,7 @@ impl<K: Copy + PartialOrd, I: Id> Heap<K, I> {
 
     /// The key of `id`, if it is a member.
     pub fn key(&self, id: I) -> Option<K> {
-        self.places[id].map(|place| self.entries[place as usize].0)
+        self.positions[id].map(|position| self.entries[position as usize].0)
     }
 
     /// The member with the lowest key.
@@ -42,19 +42,19 @@ impl<K: Copy + PartialOrd, I: Id> Heap<K, I> {
 
     /// Gives `id` a key, whether or not it was a member.
     pub fn set(&mut self, id: I, key: K) {
-        let place = self.places[id].map_or(self.entries.len(), |place| place as usize);
-        if place == self.entries.len() {
+        let position = self.positions[id].map_or(self.entries.len(), |position| position as usize);
+        if position == self.entries.len() {
             self.entries.push((key, id));
         }
-        self.settle(place, (key, id));
+        self.sift(position, (key, id));
     }
 
     /// Takes `id` out, and returns its key if it was a member.
     pub fn remove(&mut self, id: I) -> Option<K> {
-        let place = self.places[id].take()? as usize;
-        let (key, _) = self.entries.swap_remove(place);
-        if let Some(&moved) = self.entries.get(place) {
-            self.settle(place, moved);
+        let position = self.positions[id].take()? as usize;
+        let (key, _) = self.entries.swap_remove(position);
+        if let Some(&moved) = self.entries.get(position) {
+            self.sift(position, moved);
         }
         Some(key)
     }
@@ -72,34 +72,34 @@ impl<K: Copy + PartialOrd, I: Id> Heap<K, I> {
         std::iter::from_fn(move || copy.pop_lowest())
     }
 
-    /// Moves the hole at `place` up or down until `entry` fits it.
-    fn settle(&mut self, mut place: usize, entry: (K, I)) {
-        let start = place;
-        while place > 0 && entry.0 < self.entries[(place - 1) / CHILDREN].0 {
-            let parent = (place - 1) / CHILDREN;
-            self.put(place, self.entries[parent]);
-            place = parent;
+    /// Moves the hole at `position` up or down until `entry` fits it.
+    fn sift(&mut self, mut position: usize, entry: (K, I)) {
+        let start = position;
+        while position > 0 && entry.0 < self.entries[(position - 1) / CHILDREN].0 {
+            let parent = (position - 1) / CHILDREN;
+            self.put(position, self.entries[parent]);
+            position = parent;
         }
-        if place == start {
-            while let Some(child) = self.lowest_child(place)
+        if position == start {
+            while let Some(child) = self.lowest_child(position)
                 && self.entries[child].0 < entry.0
             {
-                self.put(place, self.entries[child]);
-                place = child;
+                self.put(position, self.entries[child]);
+                position = child;
             }
         }
-        self.put(place, entry);
+        self.put(position, entry);
     }
 
-    fn lowest_child(&self, place: usize) -> Option<usize> {
-        let first = place * CHILDREN + 1;
+    fn lowest_child(&self, position: usize) -> Option<usize> {
+        let first = position * CHILDREN + 1;
         (first..self.entries.len().min(first + CHILDREN)).reduce(|best, next| {
             if self.entries[next].0 < self.entries[best].0 { next } else { best }
         })
     }
 
-    fn put(&mut self, place: usize, entry: (K, I)) {
-        self.entries[place] = entry;
-        self.places[entry.1] = Some(place as u32);
+    fn put(&mut self, position: usize, entry: (K, I)) {
+        self.entries[position] = entry;
+        self.positions[entry.1] = Some(position as u32);
     }
 }

@@ -6,13 +6,13 @@ const QUOTED_CHARS: usize = 160;
 
 /// The line of a file that set a key.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct SourceLine {
     file: String,
     line: usize,
     text: String,
 }
 
-impl Place {
+impl SourceLine {
     /// The line of `source` that holds the byte at `offset`.
     pub(super) fn at(file: &str, source: &str, offset: usize) -> Self {
         let before = &source.as_bytes()[..offset.min(source.len())];
@@ -37,7 +37,7 @@ pub struct ConfigError(Box<Details>);
 struct Details {
     cause: String,
     keys: Vec<String>,
-    places: Vec<Place>,
+    sources: Vec<SourceLine>,
     hint: Option<String>,
 }
 
@@ -72,11 +72,11 @@ impl ConfigError {
         self
     }
 
-    pub(crate) fn at(mut self, places: impl IntoIterator<Item = Place>) -> Self {
-        for place in places {
+    pub(crate) fn at(mut self, sources: impl IntoIterator<Item = SourceLine>) -> Self {
+        for source in sources {
             // An inline table sets several keys on one line.
-            if !self.0.places.contains(&place) {
-                self.0.places.push(place);
+            if !self.0.sources.contains(&source) {
+                self.0.sources.push(source);
             }
         }
         self
@@ -85,12 +85,12 @@ impl ConfigError {
 
 impl fmt::Display for ConfigError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { cause, places, hint, .. } = &*self.0;
-        if let Some(Place { file, line, .. }) = places.first() {
+        let Details { cause, sources, hint, .. } = &*self.0;
+        if let Some(SourceLine { file, line, .. }) = sources.first() {
             write!(f, "{file}, line {line}: ")?;
         }
         f.write_str(cause)?;
-        for Place { line, text, .. } in places {
+        for SourceLine { line, text, .. } in sources {
             write!(f, "\n{line:>5} | {text}")?;
         }
         hint.iter().try_for_each(|hint| write!(f, "\n{hint}"))

@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::keys::buffer::alternative;
-use super::{Config, ConfigError, Kind, Place, Preset, printable, same_name};
+use super::{Config, ConfigError, Kind, Preset, SourceLine, printable, same_name};
 use crate::RunResult;
 
 const MAX_CONFIG_BYTES: u64 = 16 << 20;
@@ -16,7 +16,7 @@ const MAX_CONFIG_BYTES: u64 = 16 << 20;
 pub(super) struct Entry {
     pub(super) key: String,
     pub(super) value: Written,
-    pub(super) place: Option<Place>,
+    pub(super) source: Option<SourceLine>,
 }
 
 /// A value before its key has given it a meaning.
@@ -86,7 +86,7 @@ impl Config {
         stored: &[(String, String)],
     ) -> Result<(), ConfigError> {
         let mut next = self.clone();
-        let mut seen: Vec<(String, Option<Place>)> = Vec::new();
+        let mut seen: Vec<(String, Option<SourceLine>)> = Vec::new();
         for entry in entries {
             if next.take_sweep_entry(&entry, folder)? {
                 continue;
@@ -94,13 +94,13 @@ impl Config {
             let Some(name) = next.apply_entry(&entry, stored)? else { continue };
             let clashes =
                 |earlier: &String| *earlier == name || Some(earlier) == alternative(&name).as_ref();
-            if let Some((earlier, place)) = seen.iter().find(|(earlier, _)| clashes(earlier)) {
+            if let Some((earlier, source)) = seen.iter().find(|(earlier, _)| clashes(earlier)) {
                 let cause =
                     format!("`{}` sets what `{earlier}` has set already: keep one", entry.key);
                 let error = ConfigError::new(cause).about(name).about(earlier);
-                return Err(error.at(entry.place).at(place.clone()));
+                return Err(error.at(entry.source).at(source.clone()));
             }
-            seen.push((name, entry.place));
+            seen.push((name, entry.source));
         }
         *self = next;
         Ok(())
@@ -112,8 +112,8 @@ impl Config {
         entry: &Entry,
         stored: &[(String, String)],
     ) -> Result<Option<String>, ConfigError> {
-        let Entry { key, value, place } = entry;
-        let here = |error: ConfigError| error.at(place.clone());
+        let Entry { key, value, source } = entry;
+        let here = |error: ConfigError| error.at(source.clone());
         let text = match value {
             Written::EmptyTable if same_name(key, "device_buffer") => {
                 let policy = self.get("device_buffer.policy").unwrap_or_default();
@@ -136,7 +136,7 @@ impl Config {
             }
         };
         match stored {
-            [] => self.set_at(key, &text, place.clone())?,
+            [] => self.set_at(key, &text, source.clone())?,
             _ => self.set_stored(key, &text, stored)?,
         }
         Ok(self.key(key).ok().map(|info| info.name.clone()))
@@ -156,11 +156,11 @@ fn read_file(path: &Path, name: &str) -> Result<String, ConfigError> {
 
 fn toml_entries(file: &str, text: &str) -> Result<Vec<Entry>, ConfigError> {
     const MAX_ENTRIES: usize = 4096;
-    let place = |offset| Some(Place::at(file, text, offset));
+    let source = |offset| Some(SourceLine::at(file, text, offset));
     let table = DeTable::parse(text).map_err(|error| {
         let hint =
             "Names, and values with a unit or a %, stand in straight quotes: read = \"20us\"";
-        let error_at = error.span().and_then(|span| place(span.start));
+        let error_at = error.span().and_then(|span| source(span.start));
         ConfigError::new(format!("this is not TOML: {}", error.message()))
             .at(error_at)
             .hint(hint.to_owned())
@@ -175,12 +175,12 @@ fn toml_entries(file: &str, text: &str) -> Result<Vec<Entry>, ConfigError> {
     }
     leaves.sort_by_key(|(_, value)| value.span().start);
     let entry = |(key, value): (String, &Spanned<DeValue<'_>>)| {
-        let place = place(value.span().start);
+        let source = source(value.span().start);
         let Some(value) = written(value.get_ref()) else {
             let cause = format!("`{}` takes plain values, not nested ones", printable(&key));
-            return Err(ConfigError::new(cause).about(key).at(place));
+            return Err(ConfigError::new(cause).about(key).at(source));
         };
-        Ok(Entry { key, value, place })
+        Ok(Entry { key, value, source })
     };
     leaves.into_iter().map(entry).collect()
 }
@@ -250,7 +250,7 @@ fn json_entries(config: &Json) -> Vec<Entry> {
             Json::Array(items) => Written::Many(items.iter().map(text).collect()),
             _ => Written::One(text(json)),
         };
-        entries.push(Entry { key, value, place: None });
+        entries.push(Entry { key, value, source: None });
     }
     let mut entries = Vec::new();
     collect(String::new(), config, &mut entries);

@@ -9,7 +9,7 @@ use flashlab_buffer::PolicyInfo;
 use flashlab_core::member::Arguments;
 
 use super::keys::{Catalog, is_under};
-use super::{Config, ConfigError, Place, Value, printable, same_name};
+use super::{Config, ConfigError, SourceLine, Value, printable, same_name};
 use crate::{Family, Registry};
 
 /// Each key that chooses a member.
@@ -48,10 +48,10 @@ impl Config {
         for (key, text) in std::mem::take(&mut self.set_aside) {
             self.set_or_keep(&key, &text, None);
         }
-        for (key, (value, place)) in values {
+        for (key, (value, source)) in values {
             let text =
                 old.find(&key).map_or_else(|_| value.to_string(), |info| info.kind.text(&value));
-            self.set_or_keep(&key, &text, place);
+            self.set_or_keep(&key, &text, source);
         }
     }
 
@@ -90,13 +90,13 @@ impl Config {
         Ok(())
     }
 
-    fn set_or_keep(&mut self, key: &str, text: &str, place: Option<Place>) {
-        if self.set_at(key, text, place.clone()).is_ok() {
+    fn set_or_keep(&mut self, key: &str, text: &str, source: Option<SourceLine>) {
+        if self.set_at(key, text, source.clone()).is_ok() {
             return;
         }
         match choosing_key(key) {
             Some(choosing) => {
-                self.store(choosing.into(), Value::Text(text.to_owned().into()), place)
+                self.store(choosing.into(), Value::Text(text.to_owned().into()), source)
             }
             None => drop(self.set_aside.insert(key.into(), text.into())),
         }

@@ -21,7 +21,7 @@ use std::sync::{Arc, LazyLock};
 pub(crate) use flashlab_core::member::Value;
 
 pub use error::ConfigError;
-pub(crate) use error::{Place, printable};
+pub(crate) use error::{SourceLine, printable};
 pub(crate) use key::{AUTO, Choice, FromValue, Key, KeyInfo, choice, keys};
 use keys::Catalog;
 pub(crate) use kind::{Kind, MAX_COUNT};
@@ -45,7 +45,7 @@ pub(crate) use sweep_table::{SweepTable, Varied};
 #[derive(Clone)]
 pub struct Config {
     catalog: Arc<Catalog>,
-    values: BTreeMap<String, (Value, Option<Place>)>,
+    values: BTreeMap<String, (Value, Option<SourceLine>)>,
     /// The stored parameters that no member here takes, as text.
     set_aside: BTreeMap<String, String>,
     pub(crate) sweep: SweepTable,
@@ -97,26 +97,31 @@ impl Config {
         self.catalog.find(name)
     }
 
-    fn set_at(&mut self, key: &str, text: &str, place: Option<Place>) -> Result<(), ConfigError> {
-        let info = self.catalog.find(key).map_err(|error| error.at(place.clone()))?;
+    fn set_at(
+        &mut self,
+        key: &str,
+        text: &str,
+        source: Option<SourceLine>,
+    ) -> Result<(), ConfigError> {
+        let info = self.catalog.find(key).map_err(|error| error.at(source.clone()))?;
         if info.is_optional() && same_name(text, AUTO) {
             self.values.remove(&info.name);
             return Ok(());
         }
         let value = info.kind.parse(text).map_err(|why| {
             let cause = format!("`{}` cannot be `{}`: {why}", info.name, printable(text));
-            ConfigError::new(cause).about(&info.name).at(place.clone())
+            ConfigError::new(cause).about(&info.name).at(source.clone())
         })?;
-        self.store(info.name.clone(), value, place);
+        self.store(info.name.clone(), value, source);
         Ok(())
     }
 
-    fn store(&mut self, name: String, value: Value, place: Option<Place>) {
+    fn store(&mut self, name: String, value: Value, source: Option<SourceLine>) {
         if let Some(alternative) = keys::buffer::alternative(&name) {
             self.values.remove(&alternative);
         }
         self.set_aside.retain(|key, _| !same_name(key, &name));
-        self.values.insert(name, (value, place));
+        self.values.insert(name, (value, source));
     }
 
     fn unset(&mut self, name: &str) {
@@ -155,8 +160,8 @@ impl Config {
             _ => key.to_owned(),
         });
         keys.fold(ConfigError::new(cause.to_string()), |error, key| {
-            let place = self.values.get(&key).and_then(|(_, place)| place.clone());
-            error.about(key).at(place)
+            let source = self.values.get(&key).and_then(|(_, source)| source.clone());
+            error.about(key).at(source)
         })
     }
 }

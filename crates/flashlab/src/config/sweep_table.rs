@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::load::{Entry, Written};
 use super::names::did_you_mean;
-use super::{Config, ConfigError, Kind, Place, Value, printable, same_name};
+use super::{Config, ConfigError, Kind, SourceLine, Value, printable, same_name};
 
 const KEYS: [&str; 3] = ["sweep.traces", "sweep.vary", "sweep.lifetime"];
 
@@ -22,14 +22,14 @@ pub(crate) struct SweepTable {
 pub(crate) struct Varied {
     pub(crate) key: String,
     pub(crate) items: Vec<String>,
-    pub(crate) place: Option<Place>,
+    pub(crate) source: Option<SourceLine>,
 }
 
 impl Varied {
     /// From a comma-separated list.
     pub(crate) fn new(key: &str, list: &str) -> Self {
         let items = list.split(',').map(|item| item.trim().to_owned()).collect();
-        Self { key: key.trim().into(), items, place: None }
+        Self { key: key.trim().into(), items, source: None }
     }
 }
 
@@ -40,12 +40,12 @@ impl Config {
         entry: &Entry,
         folder: &Path,
     ) -> Result<bool, ConfigError> {
-        let Entry { key, value, place } = entry;
+        let Entry { key, value, source } = entry;
         let (section, rest) = key.split_once('.').unwrap_or((key, ""));
         if !same_name(section, "sweep") {
             return Ok(false);
         }
-        let refuse = |cause: String| ConfigError::new(cause).about(key).at(place.clone());
+        let refuse = |cause: String| ConfigError::new(cause).about(key).at(source.clone());
         let items = match value {
             Written::One(text) => std::slice::from_ref(text),
             Written::Many(items) => items,
@@ -67,7 +67,9 @@ impl Config {
                     let (key, list) = item.split_once('=').ok_or_else(|| {
                         refuse(format!("`{}` in `sweep.vary` is not KEY=VALUES", printable(item)))
                     })?;
-                    self.sweep.vary.push(Varied { place: place.clone(), ..Varied::new(key, list) });
+                    self.sweep
+                        .vary
+                        .push(Varied { source: source.clone(), ..Varied::new(key, list) });
                 }
             }
             ("vary", key) => {
@@ -75,7 +77,7 @@ impl Config {
                     Written::One(list) => Varied::new(key, list).items,
                     _ => items.to_vec(),
                 };
-                self.sweep.vary.push(Varied { key: key.into(), items, place: place.clone() });
+                self.sweep.vary.push(Varied { key: key.into(), items, source: source.clone() });
             }
             _ => {
                 let hint = match self.key(rest) {

@@ -14,7 +14,8 @@ use flashlab_ftl::Ftl;
 use flashlab_trace::Request;
 
 pub(crate) use error::{BuildError, member_error};
-pub(crate) use spec::{DEFAULT_CAPACITY_BYTES, FtlBuilder, StackSpec, extent_bytes};
+pub(crate) use flashlab_core::defaults::CAPACITY_BYTES as DEFAULT_CAPACITY_BYTES;
+pub(crate) use spec::{FtlBuilder, StackSpec, extent_bytes};
 pub(crate) use verify::Verifier;
 
 /// A long request goes down in pieces of about this many pages, which bounds the scratch memory.

@@ -16,9 +16,6 @@ use crate::units::size_text;
 pub(crate) type FtlBuilder =
     Arc<dyn Fn(&FtlSpec, Nand) -> Result<Box<dyn Ftl>, Box<dyn std::error::Error>> + Send + Sync>;
 
-/// The capacity of a device that no trace gives a size to.
-pub(crate) const DEFAULT_CAPACITY_BYTES: u64 = 512 << 20;
-
 const MOST_PAGES: u64 = u32::MAX as u64;
 
 /// All that is needed to build a [`Stack`].

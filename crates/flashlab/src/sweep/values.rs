@@ -20,7 +20,7 @@ impl Axis {
         varied: &Varied,
         is_lifetime: bool,
     ) -> Result<Self, ConfigError> {
-        let here = |error: ConfigError| error.at(varied.place.clone());
+        let here = |error: ConfigError| error.at(varied.source.clone());
         let info = config.key(&varied.key).map_err(here)?;
         let mut values = Vec::new();
         for item in &varied.items {

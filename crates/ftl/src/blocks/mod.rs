@@ -99,10 +99,11 @@ impl Allocator {
     }
 
     /// Says that a taken block holds data which the FTL is able to move for the wear leveller.
-    /// Saying so twice is harmless.
+    /// Saying so twice, or of a block that is not taken, does nothing.
     pub fn mark_occupied(&mut self, nand: &Nand, block: BlockId) {
         if let Some(occupied) = &mut self.occupied
             && !occupied.get(block.0)
+            && is_taken(&self.free, nand, block)
         {
             occupied.set(block.0, true);
             self.leveller.occupied(nand, block);
@@ -114,8 +115,7 @@ impl Allocator {
     ///
     /// The block is the allocator's even after an error; see [`catch_up`](Self::catch_up).
     pub fn release(&mut self, nand: &mut Nand, block: BlockId) -> Result<(), StackError> {
-        let is_taken = block.0 < nand.geometry().blocks && !self.free.contains(block);
-        invariant!(is_taken && !nand.is_bad(block), "block {block} was released, but not taken");
+        invariant!(is_taken(&self.free, nand, block), "block {block} was released, but not taken");
         if let Some(occupied) = &mut self.occupied {
             occupied.set(block.0, false);
             self.leveller.vacated(nand, block);
@@ -216,6 +216,10 @@ impl fmt::Debug for Allocator {
             .field("free_blocks", &self.free_blocks())
             .finish_non_exhaustive()
     }
+}
+
+fn is_taken(free: &FreeBlocks, nand: &Nand, block: BlockId) -> bool {
+    block.0 < nand.geometry().blocks && !free.contains(block) && !nand.is_bad(block)
 }
 
 /// Turns the device read-only for good, and returns the error for the write that found it so.

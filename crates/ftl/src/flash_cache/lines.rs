@@ -64,6 +64,7 @@ impl FlashCache {
         if !self.nand.is_bad(block) {
             self.nand.retire(block)?;
         }
+        tracing::debug!(%block, erases = self.nand.erase_counts()[block.index()], "block retired");
         self.nand.events().record(Event::Retired(block));
         self.sets[set].ways.remove(way);
         self.is_worn_out |= self.sets[set].ways.is_empty();

@@ -209,6 +209,7 @@ impl Log {
 
     /// Turns `stream` to the next die that has an open or a free block, and returns whether it has
     /// room there.
+    #[inline(always)]
     pub fn find_room(&mut self, stream: StreamId, may_open: bool) -> bool {
         for _ in 0..self.geometry.dies {
             if self.room(stream) > 0 {
@@ -384,6 +385,7 @@ impl Log {
         self.allocator.next_wear_move(&mut self.nand)
     }
 
+    #[inline(always)]
     fn describe(&self, block: BlockId) -> Candidate {
         self.history.describe(block, &self.table, &self.nand, self.now())
     }

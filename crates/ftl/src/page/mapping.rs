@@ -107,6 +107,7 @@ impl MappingTable {
     }
 
     /// Moves valid pages of one block, in ascending order, to consecutive pages of another.
+    #[inline(always)]
     pub fn relocate(&mut self, sources: &[PhysicalPage], to: PhysicalPage) {
         let (Some(&first), Some(last)) = (sources.first(), sources.last()) else { return };
         let (to_logical, to_physical) = (&mut self.to_logical[..], &mut self.to_physical[..]);

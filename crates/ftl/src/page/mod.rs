@@ -43,7 +43,7 @@ struct PageFtl {
     writes: u64,
     /// A page that is being written in part.
     merged: Vec<u8>,
-    /// No payload or cache, so a read or write of one whole page needs few checks.
+    /// No cache, so a read or write of one whole page needs few checks.
     is_plain: bool,
 }
 
@@ -86,7 +86,7 @@ impl PageFtl {
             reads: 0,
             writes: 0,
             merged: zeroed(nand.width())?,
-            is_plain: shape.short_cuts && nand.width() == 0 && cache_entries.is_none(),
+            is_plain: shape.short_cuts && cache_entries.is_none(),
             log,
         })
     }
@@ -200,8 +200,12 @@ impl Backend for PageFtl {
 
     #[inline(always)]
     fn read(&mut self, first: LogicalPage, count: u32, out: &mut [u8]) -> Result<(), StackError> {
-        if count == 1 && self.is_plain && first.0 < self.log.layout().host_pages.into() {
-            self.log.read(first.0 as u32, &mut [])?;
+        if count == 1
+            && self.is_plain
+            && out.len() == self.merged.len()
+            && first.0 < self.log.layout().host_pages.into()
+        {
+            self.log.read(first.0 as u32, out)?;
             self.reads += 1;
             return Ok(());
         }
@@ -212,10 +216,11 @@ impl Backend for PageFtl {
     fn write(&mut self, pages: &[PageWrite], data: &[u8]) -> Result<(), StackError> {
         if let [write] = pages
             && self.is_plain
+            && data.len() == self.merged.len()
             && write.page.0 < self.log.layout().host_pages.into()
             && *write == PageWrite::whole(write.page, self.shape.page_bytes)
         {
-            self.collector.write_host(&mut self.log, write.page.0 as u32, &[])?;
+            self.collector.write_host(&mut self.log, write.page.0 as u32, data)?;
             self.writes += 1;
             return Ok(());
         }

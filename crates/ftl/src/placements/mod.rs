@@ -19,7 +19,8 @@ pub type PlacementMember = Member<PlacementBuilder>;
 /// share one, since their blocks then empty without copies.
 ///
 /// A placement with one stream has nothing to choose, and is never asked. After a power cut a new
-/// placement is built, and the blocks keep their streams.
+/// placement is built, and the blocks keep their streams. A spare area has room to name the first
+/// 255 streams only, so the blocks of any other then count as stream 0.
 pub trait Placement: Send {
     /// The stream of a write by the host.
     fn host_write(&mut self, page: LogicalPage) -> Result<StreamId, MemberError>;

@@ -1,7 +1,7 @@
 //! The allocator alone, as an FTL from outside uses it.
 
 use flashlab_core::{BlockId, LogicalPage, StackError};
-use flashlab_ftl::{Allocator, FtlDesign};
+use flashlab_ftl::{Allocator, FtlDesign, FtlSpec, WearLevelling};
 use flashlab_nand::{Nand, NandSpec, Tag};
 
 fn rig(chip: NandSpec) -> (Nand, Allocator) {
@@ -61,4 +61,14 @@ fn a_block_that_was_not_taken_cannot_be_released_and_a_lost_one_is_noticed() {
         .program(nand.geometry().page(BlockId(5), 0), Tag::new(LogicalPage(0), 0), &[])
         .unwrap();
     assert!(allocator.check_invariants(&nand, |block| block == taken).is_err());
+}
+
+#[test]
+fn only_a_taken_block_counts_as_occupied() {
+    let nand = Nand::new(&NandSpec { blocks: 6, ..NandSpec::default() }).unwrap();
+    let spec = FtlSpec { wear_levelling: WearLevelling::Static, ..FtlSpec::default() };
+    let mut allocator = spec.to_design(nand.spec()).unwrap().allocator(&nand).unwrap();
+    [0, 9999].into_iter().for_each(|block| allocator.mark_occupied(&nand, BlockId(block)));
+    allocator.check_invariants(&nand, |_| false).unwrap();
+    assert!(allocator.moves_data() && !rig(NandSpec::default()).1.moves_data());
 }

@@ -66,13 +66,23 @@ impl Nand {
         mut tag: impl FnMut(u32) -> Tag,
     ) -> Progress {
         let count = sources.len() as u32;
-        if self.can_take_shortcut(to, count) && sources.iter().all(|&page| self.is_programmed(page))
+        if self.can_take_shortcut(to, count) && self.are_programmed(sources)
         {
             let copy = |(&from, index)| Event::Copy { from, to: after(to, index) };
             self.events.record_all(sources.iter().zip(0..count).map(copy));
             return self.count_run(to, count, count);
         }
         one_by_one(count, |index| self.copy(sources[index as usize], after(to, index), tag(index)))
+    }
+
+    /// The pages that a collection gathers ascend within a programmed span, which is quick to see.
+    #[inline]
+    fn are_programmed(&self, pages: &[PhysicalPage]) -> bool {
+        let (Some(&first), Some(&last)) = (pages.first(), pages.last()) else { return true };
+        let inside = pages.iter().fold(true, |all, &page| all & (first <= page) & (page <= last));
+        let is_short = last.0.wrapping_sub(first.0) < self.geometry.pages_per_block;
+        (inside && is_short && last.0 < u32::MAX && self.programmed.all(first.0..last.0 + 1))
+            || pages.iter().all(|&page| self.is_programmed(page))
     }
 
     #[inline]

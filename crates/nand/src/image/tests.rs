@@ -286,3 +286,14 @@ fn a_spare_area_that_is_mended_is_still_older_than_later_writes() {
     program(&mut nand, 4, 2);
     assert!(matches!(nand.inspect(PhysicalPage(4)), Ok(PageState::Written { sequence: 4, .. })));
 }
+
+#[test]
+fn a_block_is_not_programmed_before_its_erase_is_synced() {
+    let (_folder, path) = published(&spec());
+    let mut image = Image::open(&path).unwrap();
+    image.erase_block(BlockId(1)).unwrap();
+    for (page, erases_left) in [(3, 1), (8, 1), (7, 0)] {
+        image.write_page(PhysicalPage(page), &[1; 512], &[1; SPARE_BYTES]).unwrap();
+        assert_eq!(image.fresh_erases.len(), erases_left);
+    }
+}

@@ -22,6 +22,7 @@ pub(super) struct Calendar {
 
 impl Calendar {
     /// The first idle moment from `ready` on.
+    #[inline]
     pub(super) fn first_idle(&self, ready: u64) -> u64 {
         let gap =
             if self.is_solid_from(ready) { None } else { self.gaps.get(self.gap_after(ready)) };
@@ -29,11 +30,13 @@ impl Calendar {
     }
 
     /// Whether work that is ready at `ready` has no gap to go into.
+    #[inline]
     pub(super) fn is_solid_from(&self, ready: u64) -> bool {
         ready >= self.gaps_end
     }
 
     /// Books `length` from `ready` on and returns its end. No later booking is ready before `now`.
+    #[inline]
     pub(super) fn book(&mut self, now: u64, ready: u64, length: u64) -> u64 {
         if !self.is_solid_from(ready) {
             return self.book_in_gaps(now, ready, length);
@@ -41,6 +44,7 @@ impl Calendar {
         self.append(now, ready, length)
     }
 
+    #[inline]
     fn append(&mut self, now: u64, ready: u64, length: u64) -> u64 {
         if ready > self.booked_until.max(now) {
             self.forget_before(now);
@@ -68,6 +72,7 @@ impl Calendar {
     }
 
     /// The index of the first gap that ends after `time`.
+    #[inline]
     fn gap_after(&self, time: u64) -> usize {
         match self.gaps.front() {
             Some(first) if first.end <= time => self.gaps.partition_point(|gap| gap.end <= time),
@@ -75,6 +80,7 @@ impl Calendar {
         }
     }
 
+    #[inline]
     fn forget_before(&mut self, now: u64) {
         while self.gaps.front().is_some_and(|gap| gap.end <= now) || self.gaps.len() > MAX_GAPS {
             self.gaps.pop_front();

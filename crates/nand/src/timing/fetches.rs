@@ -16,6 +16,7 @@ pub(super) struct Fetches {
 }
 
 impl Fetches {
+    #[inline]
     pub(super) fn insert(&mut self, page: BufferPage, arrives: u64, now: u64) {
         if let Some((page, arrives)) = self.newest.replace((page, arrives))
             && arrives > now
@@ -29,6 +30,7 @@ impl Fetches {
     }
 
     /// When `page` is in the buffer, which is `now` at the earliest.
+    #[inline]
     pub(super) fn arrival(&self, page: BufferPage, now: u64) -> u64 {
         match self.newest {
             Some((newest, arrives)) if newest == page => arrives.max(now),
@@ -38,6 +40,7 @@ impl Fetches {
     }
 
     /// Forgets `page`, and returns its [`arrival`](Self::arrival).
+    #[inline]
     pub(super) fn remove(&mut self, page: BufferPage, now: u64) -> u64 {
         let newest = self.newest.take_if(|(newest, _)| *newest == page);
         let older = if self.older_done_at > now { self.older.remove(&page) } else { None };

@@ -18,7 +18,7 @@ struct Block {
 
 /// Where a block is.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Location {
     block: usize,
     die: usize,
 }
@@ -31,6 +31,7 @@ pub(super) struct Pages {
 }
 
 impl Pages {
+    #[inline]
     pub(super) fn has(self, page: PhysicalPage) -> bool {
         page.0.wrapping_sub(self.first) < self.count
     }
@@ -65,10 +66,12 @@ impl Hardware {
         }
     }
 
+    #[inline]
     pub(super) fn advance_to(&mut self, now: u64) {
         self.now = self.now.max(now);
     }
 
+    #[inline]
     pub(super) fn now(&self) -> u64 {
         self.now
     }
@@ -78,39 +81,43 @@ impl Hardware {
         self.written_at
     }
 
-    pub(super) fn block_around(&self, page: PhysicalPage) -> (Place, Pages) {
+    #[inline]
+    pub(super) fn block_around(&self, page: PhysicalPage) -> (Location, Pages) {
         let block = self.geometry.block_of(page);
         let count = self.geometry.pages_per_block;
-        (self.place_of(block), Pages { first: block.0 * count, count })
+        (self.locate(block), Pages { first: block.0 * count, count })
     }
 
     /// The die is held until the page has left its register.
-    pub(super) fn read(&mut self, place: Place, ready: u64) -> u64 {
-        let sensed = self.work(place, ready, self.speeds.read_ns);
+    #[inline]
+    pub(super) fn read(&mut self, location: Location, ready: u64) -> u64 {
+        let sensed = self.work(location, ready, self.speeds.read_ns);
         if self.transfer_ns == 0 {
             return sensed;
         }
-        let sent = self.transfer(place, sensed);
-        self.work(place, sensed, sent - sensed)
+        let sent = self.transfer(location, sensed);
+        self.work(location, sensed, sent - sensed)
     }
 
     /// Programs `pages` pages. Each enters the register only when the die is free.
-    pub(super) fn program(&mut self, place: Place, pages: u64, ready: u64) -> u64 {
-        let mut end = ready.max(self.blocks[place.block].done_at);
+    #[inline]
+    pub(super) fn program(&mut self, location: Location, pages: u64, ready: u64) -> u64 {
+        let mut end = ready.max(self.blocks[location.block].done_at);
         if self.transfer_ns == 0 {
-            end = self.work(place, end, self.speeds.program_ns.saturating_mul(pages));
+            end = self.work(location, end, self.speeds.program_ns.saturating_mul(pages));
         } else {
             for _ in 0..pages {
-                let start = self.dies[place.die].first_idle(end);
-                let loading = self.transfer(place, start) - start;
-                end = self.work(place, start, loading.saturating_add(self.speeds.program_ns));
+                let start = self.dies[location.die].first_idle(end);
+                let loading = self.transfer(location, start) - start;
+                end = self.work(location, start, loading.saturating_add(self.speeds.program_ns));
             }
         }
         self.written_at = self.written_at.max(end);
         end
     }
 
-    pub(super) fn copy(&mut self, from: Place, to: Place, pages: u64, ready: u64) -> u64 {
+    #[inline]
+    pub(super) fn copy(&mut self, from: Location, to: Location, pages: u64, ready: u64) -> u64 {
         let is_steady = self.transfer_ns == 0
             && self.speeds.read_ns <= self.speeds.program_ns
             && self.dies[from.die].is_solid_from(ready);
@@ -129,7 +136,8 @@ impl Hardware {
     }
 
     /// The same times as page by page, when no program but the first can be kept waiting by a read.
-    fn copy_at_once(&mut self, from: Place, to: Place, pages: u64, ready: u64) -> u64 {
+    #[inline]
+    fn copy_at_once(&mut self, from: Location, to: Location, pages: u64, ready: u64) -> u64 {
         let Speeds { read_ns, program_ns, .. } = self.speeds;
         if from.die == to.die {
             let all_but_last = read_ns.saturating_add(program_ns).saturating_mul(pages - 1);
@@ -142,8 +150,8 @@ impl Hardware {
     }
 
     pub(super) fn erase(&mut self, block: BlockId, ready: u64) -> u64 {
-        let place = self.place_of(block);
-        self.work(place, ready.max(self.blocks[place.block].emptied_at), self.speeds.erase_ns)
+        let location = self.locate(block);
+        self.work(location, ready.max(self.blocks[location.block].emptied_at), self.speeds.erase_ns)
     }
 
     pub(super) fn read_disk(&mut self, bytes: u64, ready: u64) -> u64 {
@@ -157,26 +165,30 @@ impl Hardware {
     }
 
     /// Books a block's die, after all earlier work on that block.
-    fn work(&mut self, place: Place, ready: u64, length: u64) -> u64 {
-        let done_at = &mut self.blocks[place.block].done_at;
-        *done_at = self.dies[place.die].book(self.now, ready.max(*done_at), length);
+    #[inline]
+    fn work(&mut self, location: Location, ready: u64, length: u64) -> u64 {
+        let done_at = &mut self.blocks[location.block].done_at;
+        *done_at = self.dies[location.die].book(self.now, ready.max(*done_at), length);
         *done_at
     }
 
-    fn transfer(&mut self, place: Place, ready: u64) -> u64 {
-        let channel = remainder(place.die, self.buses.len());
+    #[inline]
+    fn transfer(&mut self, location: Location, ready: u64) -> u64 {
+        let channel = remainder(location.die, self.buses.len());
         self.buses[channel].book(self.now, ready, self.transfer_ns)
     }
 
     /// A block past the chip's end, as a stack with no FTL has, shares the record of one on its die.
-    fn place_of(&self, block: BlockId) -> Place {
+    #[inline]
+    fn locate(&self, block: BlockId) -> Location {
         let (block, blocks) = (block.index(), self.blocks.len());
         let block = if block < blocks { block } else { block % blocks };
-        Place { block, die: remainder(block, self.dies.len()) }
+        Location { block, die: remainder(block, self.dies.len()) }
     }
 }
 
 /// A division would cost more than the rest of an operation.
+#[inline]
 fn remainder(number: usize, divisor: usize) -> usize {
     if divisor & (divisor - 1) == 0 { number & (divisor - 1) } else { number % divisor }
 }

@@ -53,6 +53,7 @@ impl Timeline {
     /// Queues the events of one request, and returns the time at which the request ends.
     ///
     /// A request that arrives before its predecessor is taken to arrive with it.
+    #[inline]
     pub fn submit(&mut self, arrival: u64, events: &[Event]) -> u64 {
         self.hardware.advance_to(arrival);
         let end = Request::new(&mut self.hardware, &mut self.fetches).run(events);
@@ -66,6 +67,7 @@ impl Timeline {
     }
 
     /// When every request so far has ended.
+    #[inline]
     pub fn idle_at(&self) -> u64 {
         self.idle_at
     }

@@ -45,6 +45,7 @@ pub(super) struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
+    #[inline]
     pub(super) fn new(hardware: &'a mut Hardware, fetches: &'a mut [Fetches; 2]) -> Self {
         let now = hardware.now();
         Self {
@@ -59,12 +60,13 @@ impl<'a> Request<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn run(mut self, mut events: &[Event]) -> u64 {
         while let Some(event) = events.first() {
             let (placed, end) = match *event {
                 Event::Program(page) => self.programs(page, events),
                 Event::Copy { from, to } => self.copies(from, to, events),
-                _ => (1, self.place(event)),
+                _ => (1, self.schedule(event)),
             };
             events = &events[placed..];
             self.end = self.end.max(end);
@@ -74,6 +76,7 @@ impl<'a> Request<'a> {
     }
 
     /// Places the programs into one block that `events` begin with. Returns their number and end.
+    #[inline]
     fn programs(&mut self, first: PhysicalPage, events: &[Event]) -> (usize, u64) {
         let (block, pages) = self.hardware.block_around(first);
         let is_alike = |event: &&Event| matches!(event, Event::Program(page) if pages.has(*page));
@@ -83,6 +86,7 @@ impl<'a> Request<'a> {
     }
 
     /// The same for copies from one block to one block.
+    #[inline]
     fn copies(&mut self, from: PhysicalPage, to: PhysicalPage, events: &[Event]) -> (usize, u64) {
         let (source, sources) = self.hardware.block_around(from);
         let (target, targets) = self.hardware.block_around(to);
@@ -92,7 +96,8 @@ impl<'a> Request<'a> {
     }
 
     /// Returns when the event ends, or 0 if it takes no time.
-    fn place(&mut self, event: &Event) -> u64 {
+    #[inline]
+    fn schedule(&mut self, event: &Event) -> u64 {
         match *event {
             Event::Read(page) => {
                 let end = self.hardware.read(self.hardware.block_around(page).0, self.start);
@@ -127,12 +132,14 @@ impl<'a> Request<'a> {
         }
     }
 
+    #[inline]
     fn reference(&mut self, layer: BufferLayer, page: BufferPage, hit: bool) -> u64 {
         let layer = self.next_step(layer);
         self.layers[layer].outgoing_at = 0;
         if hit { self.deliver(self.fetches[layer].arrival(page, self.hardware.now())) } else { 0 }
     }
 
+    #[inline]
     fn follow_buffer(&mut self, event: &Event) {
         let now = self.hardware.now();
         match *event {
@@ -163,6 +170,7 @@ impl<'a> Request<'a> {
     }
 
     /// A buffer moves on, so what it last asked of the layers below is complete. Returns its index.
+    #[inline]
     fn next_step(&mut self, layer: BufferLayer) -> usize {
         (self.old_contents_at, self.line_at) = (0, 0);
         self.end_fetch(DEVICE);
@@ -172,6 +180,7 @@ impl<'a> Request<'a> {
         index(layer)
     }
 
+    #[inline]
     fn end_fetch(&mut self, layer: usize) {
         if let Purpose::Fetch(page) = mem::take(&mut self.layers[layer].purpose) {
             self.fetches[layer].insert(page, self.layers[layer].fetched_at, self.hardware.now());
@@ -179,6 +188,7 @@ impl<'a> Request<'a> {
     }
 
     /// Hands data that is there at `time` to the buffers that are reading, and returns `time`.
+    #[inline]
     fn deliver(&mut self, time: u64) -> u64 {
         for layer in &mut self.layers {
             layer.fetched_at = layer.fetched_at.max(time);
@@ -190,6 +200,7 @@ impl<'a> Request<'a> {
     }
 
     /// When the data for the next write is there.
+    #[inline]
     fn take_input(&mut self) -> u64 {
         let from_buffers = self.layers[HOST].outgoing_at.max(self.layers[DEVICE].outgoing_at);
         self.start.max(from_buffers).max(self.line_at).max(mem::take(&mut self.old_contents_at))
@@ -197,11 +208,13 @@ impl<'a> Request<'a> {
 }
 
 impl Layer {
+    #[inline]
     fn hold_outgoing(&mut self, until: u64) {
         self.outgoing_at = self.outgoing_at.max(until);
     }
 }
 
+#[inline]
 fn index(layer: BufferLayer) -> usize {
     match layer {
         BufferLayer::Host => HOST,

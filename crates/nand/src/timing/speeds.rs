@@ -2,6 +2,8 @@
 
 use std::num::NonZeroU64;
 
+use flashlab_core::defaults;
+
 const DISK_BYTES_PER_SECOND: NonZeroU64 = NonZeroU64::new(300_000_000).unwrap();
 
 /// The speeds of the chip, its buses and the disk under a flash cache.
@@ -25,8 +27,8 @@ pub struct Speeds {
 impl Default for Speeds {
     fn default() -> Self {
         Self {
-            read_ns: 20_000,
-            program_ns: 200_000,
+            read_ns: defaults::READ_NS,
+            program_ns: defaults::PROGRAM_NS,
             erase_ns: 1_500_000,
             bus_bytes_per_second: None,
             disk_access_ns: 3_300_000,

@@ -155,3 +155,12 @@ fn a_full_disk_changes_nothing_and_retires_nothing() {
     program(&mut nand, [1]);
     assert_eq!(nand.inspect(PhysicalPage(0)).unwrap(), written(0, 1));
 }
+
+#[test]
+fn reads_count_towards_a_cut_and_none_follows_it() {
+    let mut nand = Nand::new(&tiny(Payload::Empty)).unwrap();
+    program(&mut nand, [0]);
+    nand.cut_power(3);
+    let reads = [(); 4].map(|()| nand.read(PhysicalPage(0), &mut []).is_ok());
+    assert_eq!((reads, nand.counters().reads), ([true, true, false, false], 2));
+}

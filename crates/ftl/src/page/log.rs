@@ -1,9 +1,10 @@
 //! The chip as a log: every write appends to an open block, and leaves garbage behind.
 
 use flashlab_core::{BlockId, BrokenInvariant, LogicalPage, PhysicalPage, StackError, invariant};
-use flashlab_nand::{Geometry, Nand, Outcome, Progress, Tag, zeroed};
+use flashlab_nand::{Geometry, Nand, Outcome, Progress};
 
 use super::closed_blocks::ClosedBlocks;
+use super::history::{History, tag};
 use super::layout::Layout;
 use super::mapping::MappingTable;
 use super::open_blocks::OpenBlocks;
@@ -16,15 +17,6 @@ use crate::victims::Candidate;
 
 /// Writes reach the mapping table in batches of up to this many, so that their cache misses overlap.
 const BATCH_WRITES: usize = 32;
-
-/// A page's role tells recovery its stream. Zero says nothing, and is all that older images have.
-fn tag(page: u32, stream: StreamId) -> Tag {
-    Tag::new(LogicalPage(page.into()), u8::try_from(stream.0 + 1).unwrap_or(0))
-}
-
-pub(super) fn stream_in(tag: Tag) -> Option<StreamId> {
-    tag.role.checked_sub(1).map(|stream| StreamId(stream.into()))
-}
 
 /// Keeps the chip, the mapping table and the state of each block in step. It takes no decisions.
 ///
@@ -49,26 +41,6 @@ pub(super) struct Log {
     epoch: u64,
 }
 
-/// For each block in use, the stream that opened it and the time at which it was closed.
-struct History {
-    streams: Vec<u32>,
-    closed_at: Vec<u64>,
-}
-
-impl History {
-    fn describe(&self, block: BlockId, table: &MappingTable, nand: &Nand, now: u64) -> Candidate {
-        let filled_at = self.closed_at[block.index()];
-        Candidate {
-            block,
-            valid: table.valid_count(block),
-            erases: nand.erase_counts()[block.index()],
-            stream: StreamId(self.streams[block.index()]),
-            filled_at,
-            age: now.saturating_sub(filled_at),
-        }
-    }
-}
-
 impl Log {
     /// A log whose time starts at `epoch`. The blocks that `table` uses must then be restored.
     pub fn new(
@@ -80,7 +52,6 @@ impl Log {
     ) -> Result<Self, BuildError> {
         let (geometry, rule) =
             (*nand.geometry(), design.victim_rule.builder()(&design.setup(&nand))?);
-        let blocks = geometry.blocks as usize;
         Ok(Self {
             geometry,
             layout,
@@ -91,7 +62,7 @@ impl Log {
             open: OpenBlocks::new(layout.streams(), geometry.dies),
             closed: ClosedBlocks::new(&geometry, rule, layout.translation_pages > 0)?,
             failed: Vec::new(),
-            history: History { streams: zeroed(blocks)?, closed_at: zeroed(blocks)? },
+            history: History::new(geometry.blocks)?,
             earlier_programs: nand.counters().programs,
             epoch,
             nand,
@@ -221,7 +192,7 @@ impl Log {
             }
             if let Some(block) = self.allocator.take_on(&self.nand, die) {
                 self.open.open(stream, die, self.geometry.pages_of(block));
-                self.history.streams[block.index()] = stream.0;
+                self.history.set_stream(block, stream);
                 return true;
             }
             self.open.advance(stream, 0);
@@ -288,9 +259,9 @@ impl Log {
         sources: &[PhysicalPage],
         WearMove { from, to }: WearMove,
     ) -> Progress {
-        let stream = self.history.streams[from.index()];
-        self.history.streams[to.index()] = stream;
-        self.copy(sources, self.geometry.page(to, 0), StreamId(stream))
+        let stream = self.history.stream_of(from);
+        self.history.set_stream(to, stream);
+        self.copy(sources, self.geometry.page(to, 0), stream)
     }
 
     fn copy(&mut self, sources: &[PhysicalPage], to: PhysicalPage, stream: StreamId) -> Progress {
@@ -334,7 +305,7 @@ impl Log {
     /// A failed block, which the caller must release or note again.
     pub fn take_failed(&mut self) -> Option<Candidate> {
         let block = self.failed.pop()?;
-        self.history.closed_at[block.index()] = self.now();
+        self.history.set_closed_at(block, self.now());
         Some(self.describe(block))
     }
 
@@ -346,7 +317,7 @@ impl Log {
 
     fn close_at(&mut self, block: BlockId, time: u64) {
         self.update_table();
-        self.history.closed_at[block.index()] = time;
+        self.history.set_closed_at(block, time);
         self.closed.add(&self.describe(block), self.is_translation(block));
         self.allocator.mark_occupied(&self.nand, block);
     }
@@ -400,14 +371,14 @@ impl Log {
     pub fn restore_open(&mut self, block: BlockId, stream: StreamId) -> bool {
         let (die, pages) = (self.geometry.die_of(block), self.geometry.pages_of(block));
         let erased = pages.start + self.nand.frontier(block)..pages.end;
-        self.history.streams[block.index()] = stream.0;
+        self.history.set_stream(block, stream);
         let mut streams = [stream].into_iter().chain(self.open.streams());
         streams.any(|stream| self.open.open(stream, die, erased.clone()))
     }
 
     /// After recovery, closes a block that `stream` filled at `time`.
     pub fn restore_closed(&mut self, block: BlockId, stream: StreamId, time: u64) {
-        self.history.streams[block.index()] = stream.0;
+        self.history.set_stream(block, stream);
         self.close_at(block, time);
     }
 

@@ -6,6 +6,7 @@
 mod closed_blocks;
 mod collector;
 mod dftl;
+mod history;
 mod layout;
 mod log;
 mod mapping;

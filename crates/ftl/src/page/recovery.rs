@@ -4,7 +4,8 @@ use flashlab_core::{BlockId, PhysicalPage, StackError};
 use flashlab_nand::{Nand, PageState, zeroed};
 use rustc_hash::FxHashMap;
 
-use super::log::{Log, stream_in};
+use super::history::stream_in;
+use super::log::Log;
 use super::mapping::MappingTable;
 use crate::error::BuildError;
 use crate::setup::StreamId;

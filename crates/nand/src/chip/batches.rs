@@ -66,8 +66,7 @@ impl Nand {
         mut tag: impl FnMut(u32) -> Tag,
     ) -> Progress {
         let count = sources.len() as u32;
-        if self.can_take_shortcut(to, count) && self.are_programmed(sources)
-        {
+        if self.can_take_shortcut(to, count) && self.are_programmed(sources) {
             let copy = |(&from, index)| Event::Copy { from, to: after(to, index) };
             self.events.record_all(sources.iter().zip(0..count).map(copy));
             return self.count_run(to, count, count);

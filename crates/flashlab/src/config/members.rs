@@ -18,7 +18,7 @@ fn choosing_keys() -> impl Iterator<Item = (&'static str, Family)> {
     firsts.chain([("device_buffer.policy", Family::Policy)])
 }
 
-fn choosing_key(key: &str) -> Option<&'static str> {
+pub(super) fn choosing_key(key: &str) -> Option<&'static str> {
     choosing_keys().map(|(choosing, _)| choosing).find(|choosing| same_name(choosing, key))
 }
 
@@ -90,7 +90,7 @@ impl Config {
         Ok(())
     }
 
-    fn set_or_keep(&mut self, key: &str, text: &str, source: Option<SourceLine>) {
+    pub(super) fn set_or_keep(&mut self, key: &str, text: &str, source: Option<SourceLine>) {
         if self.set_at(key, text, source.clone()).is_ok() {
             return;
         }

@@ -14,19 +14,20 @@ impl Config {
 
     /// Every key that applies, in the config's own shape.
     pub(crate) fn to_json(&self) -> Json {
-        let mut root = Map::new();
-        for info in self.catalog.keys.iter().filter(|info| self.shows(info)) {
-            let json = match self.value_of(info) {
-                Some(value) => info.kind.json(&value),
-                None if info.default == AUTO => AUTO.into(),
-                None => continue,
-            };
-            insert(&mut root, &info.name, json);
-        }
-        for (key, text) in self.unusable_parameters() {
-            insert(&mut root, key, text.as_str().into());
-        }
-        root.into()
+        nest(self.written_entries())
+    }
+
+    pub(super) fn written_entries(&self) -> Vec<(&str, Json)> {
+        let shown = self.catalog.keys.iter().filter(|info| self.shows(info));
+        let known = shown.filter_map(|info| Some((info.name.as_str(), self.written_value(info)?)));
+        let kept =
+            self.unusable_parameters().map(|(key, text)| (key.as_str(), text.as_str().into()));
+        known.chain(kept).collect()
+    }
+
+    pub(super) fn written_value(&self, info: &KeyInfo) -> Option<Json> {
+        let json = self.value_of(info).map(|value| info.kind.json(&value));
+        json.or_else(|| (info.default == AUTO).then(|| AUTO.into()))
     }
 
     /// Every key that applies, as TOML that reads back to the same run.
@@ -37,6 +38,15 @@ impl Config {
     pub fn to_toml(&self) -> String {
         toml::to_string(&self.to_json()).expect("every value of a config has a TOML form")
     }
+}
+
+/// Dotted keys as tables within tables.
+pub(super) fn nest(entries: Vec<(&str, Json)>) -> Json {
+    let mut root = Map::new();
+    for (key, json) in entries {
+        insert(&mut root, key, json);
+    }
+    root.into()
 }
 
 fn insert(table: &mut Map<String, Json>, key: &str, json: Json) {

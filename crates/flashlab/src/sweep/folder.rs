@@ -1,9 +1,11 @@
 //! A sweep's folder: `sweep.json` lists the points, and `points/` has a file for each that has run.
 
+use std::cell::LazyCell;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -22,12 +24,31 @@ pub(super) struct Manifest {
     format: u32,
     pub(super) varied: Vec<String>,
     pub(super) points: Vec<Listed>,
+    /// Whether the folder may hold points that are named by their content ids. Absent in release 0.1.
+    needs_content_ids: Option<bool>,
+}
+
+impl Manifest {
+    /// The id of each point here, with its id in `other`, if that is this very sweep as release 0.1
+    /// listed it. One shared id shows that the keys which are not varied agree.
+    pub(super) fn released_ids<'a>(&'a self, other: &'a Self) -> Vec<(&'a str, &'a str)> {
+        let pairs = || self.points.iter().zip(&other.points);
+        let is_same = other.needs_content_ids.is_none()
+            && (&self.varied, self.points.len()) == (&other.varied, other.points.len())
+            && pairs().all(|(a, b)| a.trace == b.trace && a.values == b.values)
+            && pairs().any(|(a, b)| a.content_id.as_ref() == Some(&b.id));
+        if is_same { pairs().map(|(a, b)| (&*a.id, &*b.id)).collect() } else { Vec::new() }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Listed {
     /// A digest of the point's config and of its trace's name and size, which names its file.
     pub(super) id: String,
+    /// The same with the trace's contents for its size, which is how release 0.1 named the point.
+    /// A shard knows it only for the traces that it parses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) content_id: Option<String>,
     pub(super) trace: String,
     pub(super) values: Vec<String>,
 }
@@ -43,6 +64,8 @@ enum PointFile {
     },
     Failed {
         error: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        content_id: Option<String>,
     },
 }
 
@@ -52,6 +75,8 @@ struct SweepSection {
     /// Release 0.1 did not store it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     trace: Option<TraceVersion>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    content_id: Option<String>,
     /// Ties the result to its point, to its requests and to the very build that made it.
     #[serde(rename = "seal")]
     checksum: String,
@@ -76,14 +101,20 @@ pub(super) struct Folder<'a>(pub(super) &'a Path);
 
 impl Folder<'_> {
     /// Makes the folder, and lists the sweep in it. Points of an earlier sweep stay.
-    pub(super) fn begin(&self, varied: Vec<String>, points: Vec<Listed>) -> Result<(), Error> {
+    pub(super) fn begin(
+        &self,
+        varied: Vec<String>,
+        points: Vec<Listed>,
+        needs_content_ids: bool,
+    ) -> Result<(), Error> {
         if self.0.join(MANIFEST).exists() {
             self.manifest()?;
         }
         let refuse =
             |cause| Error::saved(self.0, format_args!("this folder cannot be made: {cause}"));
         fs::create_dir_all(self.0.join(POINTS)).map_err(refuse)?;
-        let manifest = Manifest { format: FORMAT, varied, points };
+        let manifest =
+            Manifest { format: FORMAT, varied, points, needs_content_ids: Some(needs_content_ids) };
         write_json(self.0.join(MANIFEST), &manifest)
     }
 
@@ -108,6 +139,10 @@ impl Folder<'_> {
         }
     }
 
+    pub(super) fn needs_content_ids(&self) -> bool {
+        self.manifest().is_ok_and(|manifest| manifest.needs_content_ids.unwrap_or(true))
+    }
+
     pub(super) fn is_sweep(&self) -> bool {
         self.0.join(MANIFEST).is_file()
     }
@@ -119,16 +154,18 @@ impl Folder<'_> {
     }
 
     pub(super) fn save(&self, job: &Job, point: &Point) -> Result<(), Error> {
+        let content_id = job.listed.content_id.clone();
         let file = match point.result.clone() {
             Ok(result) => PointFile::Done {
                 sweep: SweepSection {
                     bounds: point.bounds,
                     trace: job.trace.clone(),
+                    content_id,
                     checksum: checksum(job, &result, point.bounds),
                 },
                 result: Box::new(result),
             },
-            Err(error) => PointFile::Failed { error },
+            Err(error) => PointFile::Failed { error, content_id },
         };
         write_json(self.path_of(&job.listed.id), &file)
     }
@@ -140,17 +177,41 @@ impl Folder<'_> {
             .then(|| job.listed.with(Ok(*result), sweep.bounds))
     }
 
-    /// The point, whichever version made it, or what became of it; and the trace that it ran on.
-    pub(super) fn load(&self, listed: &Listed) -> (Point, Option<TraceVersion>) {
-        let error = match self.read(&listed.id) {
+    /// Each point, whichever version made it, or what became of it; and the trace that it ran on.
+    pub(super) fn load_all(&self, manifest: &Manifest) -> Vec<(Point, Option<TraceVersion>)> {
+        // If release 0.1 wrote the list last, it names the points of later versions by content ids.
+        let later = LazyCell::new(|| match manifest.needs_content_ids {
+            None => self.ids_by_content(),
+            Some(_) => FxHashMap::default(),
+        });
+        let load = |listed: &Listed| {
+            let is_saved = |id: &&String| self.path_of(id).exists();
+            let id = [&listed.id].into_iter().chain(&listed.content_id).find(is_saved);
+            self.load(listed, id.or_else(|| later.get(&listed.id)).unwrap_or(&listed.id))
+        };
+        manifest.points.iter().map(load).collect()
+    }
+
+    fn ids_by_content(&self) -> FxHashMap<String, String> {
+        let files = fs::read_dir(self.0.join(POINTS)).into_iter().flatten().flatten();
+        let ids = files.filter_map(|file| Some(file.path().file_stem()?.to_str()?.to_owned()));
+        ids.filter_map(|id| match self.read(&id).ok()? {
+            PointFile::Done { sweep: SweepSection { content_id, .. }, .. }
+            | PointFile::Failed { content_id, .. } => Some((content_id?, id)),
+        })
+        .collect()
+    }
+
+    fn load(&self, listed: &Listed, id: &str) -> (Point, Option<TraceVersion>) {
+        let error = match self.read(id) {
             Ok(PointFile::Done { result, sweep }) => {
                 return (listed.with(Ok(*result), sweep.bounds), sweep.trace);
             }
-            Ok(PointFile::Failed { error }) => error,
+            Ok(PointFile::Failed { error, .. }) => error,
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 "missing: it has not been run".into()
             }
-            Err(_) => format!("missing: {} is damaged", self.path_of(&listed.id).display()),
+            Err(_) => format!("missing: {} is damaged", self.path_of(id).display()),
         };
         (listed.with(Err(error), None), None)
     }

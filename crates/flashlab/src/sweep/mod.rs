@@ -119,7 +119,7 @@ impl Sweep {
     }
 
     /// Runs only every `count`th point, starting with number `number`, which counts from 1.
-    /// Only the traces of those points are read.
+    /// Only the traces of those points are read, unless release 0.1 has used the folder.
     pub fn shard(mut self, number: usize, count: usize) -> Self {
         self.shard = (number, count);
         self
@@ -187,10 +187,11 @@ impl Sweep {
     /// A point that fails or panics has an `Err` for its result, and the others go on.
     pub fn run(&self) -> Result<Study, Error> {
         let grid = self.grid()?;
-        let Plan { listed, jobs, .. } = Plan::new(self, &grid)?;
         let folder = self.folder.as_deref().map(Folder);
+        let parses_all = folder.as_ref().is_some_and(Folder::needs_content_ids);
+        let Plan { listed, jobs, .. } = Plan::new(self, &grid, parses_all)?;
         if let Some(folder) = &folder {
-            folder.begin(grid.varied.clone(), listed)?;
+            folder.begin(grid.varied.clone(), listed, parses_all)?;
             // Other shards may run on nodes whose locks this one cannot see.
             if self.shard.1 == 1 {
                 folder.remove_abandoned_drafts();

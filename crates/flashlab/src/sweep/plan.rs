@@ -16,9 +16,14 @@ use crate::config::keys::trace::read_options;
 use crate::monitor::Monitor;
 use crate::replay::{Input, Length};
 
+/// What stands for the digest of a trace in the id of a generated workload's point.
+const NO_CONTENTS: [u8; 32] = [0; 32];
+
 pub(super) struct Plan<'a> {
     sweep: &'a Sweep,
     grid: &'a Grid,
+    /// Whether to parse the traces of other shards too, so that every point gets its content id.
+    parses_all: bool,
     /// Every point, trace by trace. All shards list the same, so an id cannot depend on a file's contents.
     pub(super) listed: Vec<Listed>,
     /// The points of this shard.
@@ -26,11 +31,12 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn new(sweep: &'a Sweep, grid: &'a Grid) -> Result<Self, Error> {
-        let mut plan = Self { sweep, grid, listed: Vec::new(), jobs: Vec::new() };
+    pub(super) fn new(sweep: &'a Sweep, grid: &'a Grid, parses_all: bool) -> Result<Self, Error> {
+        let mut plan = Self { sweep, grid, parses_all, listed: Vec::new(), jobs: Vec::new() };
         if sweep.trace_paths().is_empty() {
             for combination in &grid.combinations {
-                plan.add(combination, "", &[], None);
+                let id = plan.id(combination, "", &NO_CONTENTS);
+                plan.add(combination, "", (id, None), None);
             }
             return Ok(plan);
         }
@@ -77,7 +83,10 @@ impl<'a> Plan<'a> {
                 Some(size) => size.to_le_bytes().to_vec(),
                 None => parse(options)?.digest.to_vec(),
             };
-            let trace = if self.is_next_ours() { Some(parse(options)?) } else { None };
+            let is_needed = self.parses_all || self.is_next_ours();
+            let trace = if is_needed { Some(parse(options)?) } else { None };
+            let id = self.id(combination, &name, &identity);
+            let content_id = trace.as_ref().map(|trace| self.id(combination, &name, &trace.digest));
             let trace = trace.map(|trace| {
                 let version = TraceVersion {
                     id: digest([name.as_bytes(), &identity, format!("{options:?}").as_bytes()]),
@@ -85,20 +94,15 @@ impl<'a> Plan<'a> {
                 };
                 (trace, version)
             });
-            self.add(combination, &name, &identity, trace);
+            self.add(combination, &name, (id, content_id), trace);
         }
         Ok(())
     }
 
-    fn add(
-        &mut self,
-        combination: &Combination,
-        trace_name: &str,
-        trace_identity: &[u8],
-        trace: Option<(Arc<ParsedTrace>, TraceVersion)>,
-    ) {
+    /// With the digest of the trace's contents for its identity, this is the id that release 0.1 gave.
+    fn id(&self, combination: &Combination, trace_name: &str, trace_identity: &[u8]) -> String {
         let (verify, length) = (self.sweep.verify, self.grid.length);
-        let config = combination.config.to_json().to_string();
+        let config = combination.config.to_canonical_json().to_string();
         let unwritten = combination.config.unwritten_settings();
         let parts = [
             config.as_bytes(),
@@ -106,8 +110,19 @@ impl<'a> Plan<'a> {
             trace_identity,
             &[verify.into(), (length == Length::Endless).into()],
         ];
-        let id = digest(parts.into_iter().chain(unwritten.iter().map(String::as_bytes)));
-        let listed = Listed { id, trace: trace_name.into(), values: combination.values.clone() };
+        digest(parts.into_iter().chain(unwritten.iter().map(String::as_bytes)))
+    }
+
+    fn add(
+        &mut self,
+        combination: &Combination,
+        trace_name: &str,
+        (id, content_id): (String, Option<String>),
+        trace: Option<(Arc<ParsedTrace>, TraceVersion)>,
+    ) {
+        let (verify, length) = (self.sweep.verify, self.grid.length);
+        let values = combination.values.clone();
+        let listed = Listed { id, content_id, trace: trace_name.into(), values };
         if self.is_next_ours() {
             self.jobs.push(Job::new(listed.clone(), &combination.config, trace, verify, length));
         }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value as Json;
 
-use super::folder::{Folder, TraceVersion};
-use crate::config::{AUTO, flatten};
+use super::folder::{Folder, Manifest, TraceVersion};
+use crate::config::{AUTO, flatten_with_later_keys};
 use crate::result::{Point, SCHEMA, Study};
 use crate::{Error, RunResult};
 
@@ -35,10 +35,14 @@ impl Study {
     /// # Ok::<(), flashlab::Error>(())
     /// ```
     pub fn load(paths: &[impl AsRef<Path>]) -> Result<Self, Error> {
-        let mut gathered = Gathered::default();
-        for path in paths.iter().map(AsRef::as_ref) {
-            if Folder(path).is_sweep() {
-                gathered.add_sweep(&Folder(path))?;
+        let folders = paths.iter().map(|path| Folder(path.as_ref()));
+        let manifests: Vec<Option<Manifest>> = folders
+            .map(|folder| folder.is_sweep().then(|| folder.manifest()).transpose())
+            .collect::<Result<_, _>>()?;
+        let mut gathered = Gathered { content_ids: content_ids(&manifests), ..Gathered::default() };
+        for (path, manifest) in paths.iter().map(AsRef::as_ref).zip(manifests) {
+            if let Some(manifest) = manifest {
+                gathered.add_sweep(&Folder(path), manifest)?;
             } else if path.is_dir() {
                 json_files(path)?.iter().try_for_each(|file| gathered.add_file(file))?;
             } else {
@@ -60,16 +64,16 @@ struct Gathered {
     points: Vec<Point>,
     /// The varied keys of each input, where it tells them.
     keys: Vec<Option<Vec<String>>>,
+    /// The name under which all versions know a point, by its id, where the two differ.
+    content_ids: FxHashMap<String, String>,
     position: FxHashMap<String, usize>,
     /// The digest of each trace's requests, by the trace's id.
     requests: FxHashMap<String, String>,
 }
 
 impl Gathered {
-    fn add_sweep(&mut self, folder: &Folder<'_>) -> Result<(), Error> {
-        let manifest = folder.manifest()?;
-        for listed in &manifest.points {
-            let (point, trace) = folder.load(listed);
+    fn add_sweep(&mut self, folder: &Folder<'_>, manifest: Manifest) -> Result<(), Error> {
+        for (listed, (point, trace)) in manifest.points.iter().zip(folder.load_all(&manifest)) {
             if trace.is_some_and(|trace| !self.agrees_on(trace)) {
                 return Err(Error::saved(
                     folder.0,
@@ -80,7 +84,8 @@ impl Gathered {
                     ),
                 ));
             }
-            let position = *self.position.entry(listed.id.clone()).or_insert(self.points.len());
+            let id = self.content_ids.get(&listed.id).unwrap_or(&listed.id);
+            let position = *self.position.entry(id.clone()).or_insert(self.points.len());
             match self.points.get_mut(position) {
                 None => self.points.push(point),
                 Some(known)
@@ -134,6 +139,16 @@ impl Gathered {
     }
 }
 
+/// The content ids that the lists tell. Release 0.1's fill in for the traces that no later shard parsed.
+fn content_ids(manifests: &[Option<Manifest>]) -> FxHashMap<String, String> {
+    let all = || manifests.iter().flatten();
+    let released = all().flat_map(|a| all().flat_map(|b| a.released_ids(b)));
+    let points = all().flat_map(|manifest| &manifest.points);
+    let stated = points.filter_map(|point| Some((&*point.id, point.content_id.as_deref()?)));
+    // Of two pairs for one id, the later one stays.
+    released.chain(stated).map(|(id, content_id)| (id.into(), content_id.into())).collect()
+}
+
 fn json_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let entries =
         fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
@@ -150,7 +165,11 @@ fn json_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 /// The keys in which the results' configs differ. Each point's `values` are set to match.
 fn find_varied(points: &mut [Point]) -> Vec<String> {
     let settings = |point: &Point| {
-        point.result.as_ref().map(|result| flatten(&result.config)).unwrap_or_default()
+        point
+            .result
+            .as_ref()
+            .map(|result| flatten_with_later_keys(&result.config))
+            .unwrap_or_default()
     };
     let mut keys: Vec<String> = Vec::new();
     for (key, _) in points.iter().flat_map(settings) {

@@ -79,7 +79,8 @@ fn a_host_crash_that_keeps_only_some_unsynced_changes_loses_no_flushed_write() {
                 disk.crash(seed << 32 | round);
                 rig = rig.restart(|_| disk.open(), []);
                 let damage = rig.nand().damage();
-                assert_eq!((damage.damaged_pages, damage.lost_pages), (0, 0), "a false alarm");
+                let alarms = [damage.damaged_pages, damage.lost_pages, damage.damaged_records];
+                assert_eq!(alarms, [0; 3], "a false alarm");
             }
             rig.run(workload.take(20)).unwrap();
         });

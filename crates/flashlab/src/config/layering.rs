@@ -24,9 +24,11 @@ impl Config {
             toml::from_str(toml).map_err(|error| ConfigError::new(error.message()))?;
         let mut stored = Self { catalog: self.catalog.clone(), ..Self::default() };
         let entries = flatten(&table);
-        for (key, text) in entries.iter().filter(|(key, _)| wanted(key)) {
+        let wanted: Vec<_> = entries.iter().filter(|(key, _)| wanted(key)).cloned().collect();
+        for (key, text) in &wanted {
             stored.set_stored(key, text, &entries)?;
         }
+        stored.keep_released_rules_of(&wanted);
         Ok(stored)
     }
 

@@ -75,7 +75,10 @@ impl Config {
     }
 
     fn apply_stored(&mut self, config: &Json, folder: &Path) -> Result<(), ConfigError> {
-        self.apply(json_entries(config), folder, &flatten(config))
+        let stored = flatten(config);
+        self.apply(json_entries(config), folder, &stored)?;
+        self.keep_released_rules_of(&stored);
+        Ok(())
     }
 
     /// Sets all of a file's entries, or none. If a program wrote the file, `stored` has them too.

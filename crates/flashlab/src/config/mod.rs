@@ -30,7 +30,7 @@ pub(crate) use kind::{Kind, MAX_COUNT};
 pub(crate) use load::flatten;
 pub(crate) use names::same_name;
 pub use presets::Preset;
-pub(crate) use released::flatten_with_later_keys;
+pub(crate) use released::{corrected_keys, flatten_with_later_keys};
 pub(crate) use sweep_table::{SweepTable, Varied};
 
 /// A device, a buffer and a way to replay: all that a run depends on but its trace.

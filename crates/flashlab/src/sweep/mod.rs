@@ -11,6 +11,7 @@ mod plan;
 mod saved;
 mod values;
 
+use std::collections::BTreeSet;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -126,6 +127,7 @@ impl Sweep {
     }
 
     /// Saves each point in `folder` as it ends, and reuses those that this program has finished there.
+    /// In a folder that release 0.1 began, the policies that were corrected since keep their old rules.
     pub fn save_in(mut self, folder: impl Into<PathBuf>) -> Self {
         // Now, because on some systems the program's file can be read only until it is replaced.
         build_digest::build_digest();
@@ -146,8 +148,8 @@ impl Sweep {
         self
     }
 
-    /// Calls `warn` with the warnings of a trace that cannot be read. Those of a point stand in its
-    /// result, or follow the message of its error.
+    /// Calls `warn` with the warnings of the folder, and of a trace that cannot be read. Those of a
+    /// point stand in its result, or follow the message of its error.
     pub fn on_warning(mut self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.hooks.on_warning = Some(Arc::new(warn));
         self
@@ -186,9 +188,12 @@ impl Sweep {
     ///
     /// A point that fails or panics has an `Err` for its result, and the others go on.
     pub fn run(&self) -> Result<Study, Error> {
-        let grid = self.grid()?;
+        let mut grid = self.grid()?;
         let folder = self.folder.as_deref().map(Folder);
         let parses_all = folder.as_ref().is_some_and(Folder::needs_content_ids);
+        if parses_all {
+            self.keep_released_rules(&mut grid);
+        }
         let Plan { listed, jobs, .. } = Plan::new(self, &grid, parses_all)?;
         if let Some(folder) = &folder {
             folder.begin(grid.varied.clone(), listed, parses_all)?;
@@ -219,6 +224,19 @@ impl Sweep {
             )));
         }
         Grid::new(&self.config)
+    }
+
+    /// A sweep that release 0.1 began goes on under its rules, so that all of its points compare.
+    fn keep_released_rules(&self, grid: &mut Grid) {
+        let configs = grid.combinations.iter_mut().map(|combination| &mut combination.config);
+        let kept: BTreeSet<_> = configs.flat_map(Config::keep_released_rules).collect();
+        let Some(warn) = &self.hooks.on_warning else { return };
+        for key in kept {
+            warn(&format!(
+                "version 0.1.0 began this folder, so `{key}` keeps that version's rule, which has \
+                 been corrected since: for the new rule, set the key or use a new folder"
+            ));
+        }
     }
 
     fn run_jobs(&self, jobs: &[&Job], folder: Option<&Folder<'_>>) -> Result<Vec<Point>, Error> {

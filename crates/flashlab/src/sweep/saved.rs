@@ -1,6 +1,6 @@
 //! Gathering saved results into one study.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::Value as Json;
 
 use super::folder::{Folder, Manifest, TraceVersion};
-use crate::config::{AUTO, flatten_with_later_keys};
+use crate::config::{AUTO, corrected_keys, flatten_with_later_keys};
 use crate::result::{Point, SCHEMA, Study};
 use crate::{Error, RunResult};
 
@@ -52,7 +52,7 @@ impl Study {
         let Gathered { mut points, mut keys, .. } = gathered;
         keys.dedup();
         let varied = match <[_; 1]>::try_from(keys) {
-            Ok([Some(varied)]) => varied,
+            Ok([Some(varied)]) => with_mixed_rules(varied, &mut points),
             _ => find_varied(&mut points),
         };
         Ok(Self { varied, points })
@@ -162,15 +162,32 @@ fn json_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     }
 }
 
+fn settings(point: &Point) -> Vec<(String, String)> {
+    point.result.as_ref().map(|result| flatten_with_later_keys(&result.config)).unwrap_or_default()
+}
+
+/// One sweep, run by two versions, can hold a policy under its old and its corrected rule. The key
+/// that tells them apart then counts as varied.
+fn with_mixed_rules(mut varied: Vec<String>, points: &mut [Point]) -> Vec<String> {
+    let corrected: Vec<_> = corrected_keys().collect();
+    let rules = |point: &Point| -> BTreeMap<_, _> {
+        settings(point).into_iter().filter(|(key, _)| corrected.contains(key)).collect()
+    };
+    let rules: Vec<_> = points.iter().map(rules).collect();
+    for key in corrected {
+        let values: BTreeSet<_> = rules.iter().filter_map(|rules| rules.get(&key)).collect();
+        if values.len() > 1 && !varied.contains(&key) {
+            for (point, rules) in points.iter_mut().zip(&rules) {
+                point.values.push(rules.get(&key).map_or(AUTO, String::as_str).to_owned());
+            }
+            varied.push(key);
+        }
+    }
+    varied
+}
+
 /// The keys in which the results' configs differ. Each point's `values` are set to match.
 fn find_varied(points: &mut [Point]) -> Vec<String> {
-    let settings = |point: &Point| {
-        point
-            .result
-            .as_ref()
-            .map(|result| flatten_with_later_keys(&result.config))
-            .unwrap_or_default()
-    };
     let mut keys: Vec<String> = Vec::new();
     for (key, _) in points.iter().flat_map(settings) {
         if !keys.contains(&key) {

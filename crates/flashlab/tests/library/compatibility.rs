@@ -7,7 +7,7 @@ use flashlab::result::Study;
 use flashlab::{Config, Simulation, Sweep};
 use serde_json::Value;
 
-fn fixture(name: &str) -> PathBuf {
+pub fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
@@ -67,7 +67,7 @@ fn a_sweep_folder_opens_whole_and_its_study_still_runs() {
 }
 
 /// Copies a sweep folder's list and points.
-fn copy_sweep(from: &Path, to: &Path) {
+pub fn copy_sweep(from: &Path, to: &Path) {
     fs::create_dir_all(to.join("points")).unwrap();
     fs::copy(from.join("sweep.json"), to.join("sweep.json")).unwrap();
     for file in fs::read_dir(from.join("points")).unwrap().map(Result::unwrap) {

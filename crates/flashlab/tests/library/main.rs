@@ -5,6 +5,7 @@ mod advice;
 mod compatibility;
 mod config;
 mod config_docs;
+mod corrections;
 mod device;
 mod drives;
 mod estimate;

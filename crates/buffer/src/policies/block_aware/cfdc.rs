@@ -24,7 +24,8 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
 .with_choices(&[
     "A cluster is the dirty pages of one erase block, unless `cluster` gives another size.",
     "Distances are between pages in the order in which they joined; a lone page has distance 1.",
-    "Age counts the dirty pages that have entered the priority region since the cluster began.",
+    "Age counts the dirty pages that have entered the priority region since the cluster began, \
+     or since a hit last took a page out of it.",
     "Among clusters of equal priority the older goes first.",
     "Pages that a flush cleans join the new end of the clean queue.",
 ])
@@ -36,11 +37,14 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
         0..=MAX_CLUSTER,
         "the pages that a cluster spans; 0 is an erase block",
     ),
+    ParamInfo::flag("hit_restarts_age", true, "whether a hit in a cluster restarts its age"),
 ]);
 
 #[derive(Default)]
 struct Cluster {
     born: u64,
+    /// Orders the clusters that were born at the same time.
+    birth: u64,
     distances: u32,
 }
 
@@ -54,6 +58,8 @@ struct Cfdc {
     race: Race,
     draining: Option<Slot>,
     clock: u64,
+    births: u64,
+    hit_restarts_age: bool,
 }
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
@@ -70,6 +76,8 @@ fn build(setup: &Setup) -> Box<dyn Policy> {
         race: Race::default(),
         draining: None,
         clock: 0,
+        births: 0,
+        hit_restarts_age: setup.flag("hit_restarts_age"),
     })
 }
 
@@ -90,12 +98,18 @@ impl Cfdc {
     fn join_cluster(&mut self, frame: Frame, view: &View) {
         let cluster = self.clusters.join(frame, view.page(frame));
         if self.clusters.len(cluster) == 1 {
-            self.clusters[cluster].born = self.clock;
-            self.by_age.append(cluster);
+            self.start_age(cluster);
         }
         self.clock += 1;
         self.clusters[cluster].distances += self.detour(frame, view);
         self.rank(cluster);
+    }
+
+    fn start_age(&mut self, cluster: Slot) {
+        self.births += 1;
+        self.clusters[cluster].born = self.clock;
+        self.clusters[cluster].birth = self.births;
+        self.by_age.append(cluster);
     }
 
     /// Says whether `frame` was in a cluster.
@@ -123,9 +137,10 @@ impl Cfdc {
     }
 
     fn rank(&mut self, cluster: Slot) {
-        let Cluster { born, distances } = self.clusters[cluster];
+        let Cluster { born, birth, distances } = self.clusters[cluster];
         let gain = self.clusters.len(cluster).pow(2);
-        self.race.set(cluster, Some(Runner { gain, cost: distances.max(1), start: born }));
+        let runner = Runner { gain, cost: distances.max(1), start: born, place: birth };
+        self.race.set(cluster, Some(runner));
     }
 
     fn next_dirty(&mut self) -> Option<Frame> {
@@ -136,6 +151,9 @@ impl Cfdc {
 
 impl Policy for Cfdc {
     fn hit(&mut self, frame: Frame, _: Access, view: &View) {
+        if let Some(cluster) = self.clusters.group_of(frame).filter(|_| self.hit_restarts_age) {
+            self.start_age(cluster);
+        }
         self.remove(frame, view);
         self.enter_working(frame, view);
     }

@@ -2,12 +2,14 @@
 
 use crate::collections::{Id, Slot};
 
-/// A score of `gain / cost` for each tick since `start`. No two runners have the same start.
+/// A score of `gain / cost` for each tick since `start`.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Runner {
     pub(super) gain: u32,
     pub(super) cost: u32,
     pub(super) start: u64,
+    /// Its place in the order of the starts. No two runners have the same.
+    pub(super) place: u64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -56,7 +58,7 @@ impl Race {
         if self.heats[heat].expires <= now {
             let (left, right) = (self.run(2 * heat, now), self.run(2 * heat + 1, now));
             let (leader, expires) = match (left.leader, right.leader) {
-                (Some(a), Some(b)) if a.1.start < b.1.start => duel(a, b, now),
+                (Some(a), Some(b)) if a.1.place < b.1.place => duel(a, b, now),
                 (Some(a), Some(b)) => duel(b, a, now),
                 (a, b) => (a.or(b), u64::MAX),
             };

@@ -1,15 +1,21 @@
 //! Policies that aim at hits alone.
 
 mod arc;
+mod cacheus;
 mod car;
 mod cart;
 mod clock;
 mod clock_pro;
 mod eelru;
+mod experts;
 mod fifo;
 mod four_lists;
 mod gclock;
+mod lean_evict;
+mod learning_rate;
+mod lecar;
 mod lfu;
+mod lhd;
 mod lirs;
 mod lrfu;
 mod lru;
@@ -21,7 +27,9 @@ mod random;
 mod recency;
 mod s3_fifo;
 mod sieve;
+mod sketch;
 mod two_q;
+mod w_tinylfu;
 
 use crate::PolicyInfo;
 
@@ -46,4 +54,9 @@ pub(super) static POLICIES: &[&PolicyInfo] = &[
     &cart::INFO,
     &clock_pro::INFO,
     &s3_fifo::INFO,
+    &w_tinylfu::INFO,
+    &lean_evict::INFO,
+    &lhd::INFO,
+    &lecar::INFO,
+    &cacheus::INFO,
 ];

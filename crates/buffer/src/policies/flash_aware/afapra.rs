@@ -3,20 +3,32 @@
 use super::parts::{AdaptiveWindow, Jumps, ReturningGhosts};
 use crate::collections::{List, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
-pub(super) static INFO: PolicyInfo =
-    PolicyInfo::new("afapra", Family::FlashAware, Label::Interpreted, build)
-        .with_origin("Castellino and Paulose")
-        .with_summary("gasa's lists, with a factor that shields written, random and reused pages.")
-        .with_choices(&[
-            "The ghost list follows gasa, with its choices.",
-            "The window starts at B/2, stays from B/5 to B/2, and moves by 1 once room is made.",
-            "A sweep starts from the oldest page each time, and repeats until a factor is 0.",
-            "A miss is random if it lies over 16 KiB from the previous one, ghost or not.",
-            "A page hit in the cold clean list turns hot only at its next hit.",
-        ]);
+pub(super) static INFO: PolicyInfo = PolicyInfo::new(
+    "afapra",
+    Family::FlashAware,
+    Label::Interpreted,
+    build,
+)
+.with_origin("Castellino and Paulose")
+.with_summary("gasa's lists, with a factor that shields written, random and reused pages.")
+.with_params(&[ParamInfo::flag(
+    "write_enters_mixed",
+    false,
+    "whether a write miss enters the mixed list, and not the cold one",
+)])
+.with_choices(&[
+    "A write miss enters the cold list, as in the paper's pseudocode. Its overview suggests \
+             the mixed list, which `write_enters_mixed` chooses.",
+    "The ghost list follows gasa, with its choices.",
+    "The window starts at B/2, stays from B/5 to B/2, and moves by 1 once room is made.",
+    "A sweep starts from the oldest page each time, and repeats until a factor is 0.",
+    "A miss is random if it lies over 16 KiB from the previous one, ghost or not.",
+    "A page hit in the cold list turns hot only at its next hit.",
+]);
 
 const READ_FACTOR: u64 = 1;
 const WRITE_FACTOR: u64 = 4;
@@ -26,7 +38,7 @@ const RANDOM_BONUS: u64 = 4;
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
     Box::new(Afapra {
-        cold_clean: List::default(),
+        cold: List::default(),
         mixed: List::default(),
         ghosts: ReturningGhosts::new(setup),
         factor: Table::default(),
@@ -34,6 +46,7 @@ fn build(setup: &Setup) -> Box<dyn Policy> {
         window: AdaptiveWindow::new(setup),
         jumps: Jumps::new(setup),
         missed_ghost: None,
+        write_enters_mixed: setup.flag("write_enters_mixed"),
     })
 }
 
@@ -44,7 +57,7 @@ struct Ghost {
 }
 
 struct Afapra {
-    cold_clean: List,
+    cold: List,
     mixed: List,
     ghosts: ReturningGhosts<Ghost>,
     factor: Table<u64>,
@@ -52,6 +65,7 @@ struct Afapra {
     window: AdaptiveWindow,
     jumps: Jumps,
     missed_ghost: Option<Ghost>,
+    write_enters_mixed: bool,
 }
 
 impl Afapra {
@@ -71,7 +85,7 @@ impl Afapra {
 
 impl Policy for Afapra {
     fn hit(&mut self, frame: Frame, access: Access, _: &View) {
-        if self.cold_clean.remove(frame) {
+        if self.cold.remove(frame) {
             self.factor[frame] = if access.write { HOT_FACTOR } else { self.factor[frame] + 1 };
         } else {
             self.factor[frame] += 1;
@@ -87,7 +101,7 @@ impl Policy for Afapra {
     }
 
     fn evict(&mut self, victims: &mut Victims, view: &View) {
-        let Some(victim) = self.cold_clean.oldest().or_else(|| self.sweep()) else { return };
+        let Some(victim) = self.cold.oldest().or_else(|| self.sweep()) else { return };
         self.remove(victim, view);
         let ghost = Ghost { dirty: view.is_dirty(victim), hot: self.hot[victim] };
         self.ghosts.evict(victim, view.page(victim), ghost);
@@ -104,7 +118,8 @@ impl Policy for Afapra {
             None if access.write => WRITE_FACTOR + bonus,
             None => READ_FACTOR + bonus,
         };
-        if hot || access.write { &mut self.mixed } else { &mut self.cold_clean }.append(frame);
+        let is_mixed = hot || (access.write && self.write_enters_mixed);
+        if is_mixed { &mut self.mixed } else { &mut self.cold }.append(frame);
         self.ghosts.admit(frame, self.missed_ghost.is_some());
         if let Some(ghost) = self.missed_ghost {
             self.window.ghost_returned(ghost.dirty);
@@ -112,7 +127,7 @@ impl Policy for Afapra {
     }
 
     fn remove(&mut self, frame: Frame, _: &View) {
-        self.cold_clean.remove(frame);
+        self.cold.remove(frame);
         self.mixed.remove(frame);
     }
 
@@ -121,7 +136,7 @@ impl Policy for Afapra {
             let hot = if self.hot[frame] { ",hot" } else { "" };
             self.ghosts.note(frame, &format!("{}{hot}", self.factor[frame]))
         };
-        lists.add_noted("cold clean", self.cold_clean.iter(), note);
+        lists.add_noted("cold", self.cold.iter(), note);
         lists.add_noted("mixed", self.mixed.iter(), note);
         lists.note(format_args!("window {}", self.window.size()));
         self.ghosts.describe(lists);

@@ -2,6 +2,7 @@
 
 mod ad_lru;
 mod afapra;
+mod am_lru;
 mod casa;
 mod ccf_lru;
 mod cflru;
@@ -14,6 +15,7 @@ mod fapra;
 mod gasa;
 mod hdc;
 mod lirs_wsr;
+mod llru;
 mod lru_wsr;
 mod parts;
 mod pt_lru;
@@ -41,6 +43,8 @@ pub(super) static POLICIES: &[&PolicyInfo] = &[
     &pt_lru::INFO,
     &gasa::INFO,
     &afapra::INFO,
+    &llru::INFO,
+    &am_lru::INFO,
     &watt::INFO,
     &pwbr::INFO,
 ];

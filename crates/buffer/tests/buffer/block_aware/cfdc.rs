@@ -1,6 +1,6 @@
 //! cfdc.
 
-use flashlab_buffer::ParamValue::{Count, Share};
+use flashlab_buffer::ParamValue::{Bool, Count, Share};
 
 use crate::support::{BLOCK, Model, Pages, State, agrees_with_model};
 
@@ -18,6 +18,7 @@ struct Cfdc {
     clock: u64,
     working_size: usize,
     span: u64,
+    keeps_age: bool,
 }
 
 impl Cfdc {
@@ -62,6 +63,11 @@ impl Cfdc {
 
 impl Model for Cfdc {
     fn hit(&mut self, page: u64, state: &State) {
+        let place = self.clusters.iter().position(|cluster| cluster.pages.contains(&page));
+        if let Some(place) = place.filter(|_| !self.keeps_age) {
+            let cluster = self.clusters.remove(place);
+            self.clusters.push(Cluster { born: self.clock, ..cluster });
+        }
         self.remove(page);
         self.working.push(page);
         if self.working.len() > self.working_size {
@@ -96,4 +102,8 @@ fn cfdc_follows_its_rule() {
     agrees_with_model("cfdc", &[], |frames| Cfdc::new(frames, frames / 2, BLOCK));
     let params = [("window", Share(1.0)), ("cluster", Count(7))];
     agrees_with_model("cfdc", &params, |frames| Cfdc::new(frames, frames, 7));
+    agrees_with_model("cfdc", &[("hit_restarts_age", Bool(false))], |frames| Cfdc {
+        keeps_age: true,
+        ..Cfdc::new(frames, frames / 2, BLOCK)
+    });
 }

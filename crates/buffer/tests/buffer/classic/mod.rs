@@ -3,6 +3,7 @@
 mod adaptive;
 mod clock_pro;
 mod eelru;
+mod learning;
 mod lirs;
 mod outside;
 mod purpose;

@@ -35,4 +35,25 @@ fn the_counts_are_those_of_caffeine() {
     assert_misses("lirs", &[], [40310, 25992], 0.0);
     assert_misses("clock-pro", &[], [39166, 25242], 0.001);
     assert_misses("s3-fifo", &[], [38492, 25160], 0.001);
+    assert_misses("w-tinylfu", &[], [37001, 23128], 0.015);
+}
+
+/// From github.com/itodnerd/WATT-simulate at 2262572, which draws other pages.
+#[test]
+fn lean_evict_is_within_one_percent_of_the_watt_simulator() {
+    assert_misses("lean-evict", &[], [46054, 32265], 0.01);
+}
+
+/// From github.com/sylab/cacheus at 1eec63c, given our random numbers and weights of 64 bits. Its
+/// LeCaR was made to take the least recently used page among equal counts.
+#[test]
+fn lecar_and_cacheus_equal_their_authors_code() {
+    assert_misses("lecar", &[], [40580, 23986], 0.0);
+    assert_misses("cacheus", &[], [37288, 23568], 0.0);
+}
+
+/// From github.com/CMU-CORGI/LHD at 806ef46, with the choices that lhd declares. It draws other pages.
+#[test]
+fn lhd_is_within_one_percent_of_its_authors_code() {
+    assert_misses("lhd", &[], [41355, 26526], 0.01);
 }

@@ -1,6 +1,6 @@
 //! Literal models of the policies that remember evicted pages.
 
-use flashlab_buffer::ParamValue::Count;
+use flashlab_buffer::ParamValue::{Bool, Count};
 
 use super::cold_and_hot::CcfLru;
 use super::{ByPage, lowest, oldest};
@@ -81,7 +81,7 @@ fn is_jump(previous_miss: &mut Option<u64>, page: u64) -> bool {
 
 #[derive(Default)]
 struct Afapra {
-    cold_clean: Vec<u64>,
+    cold: Vec<u64>,
     mixed: Vec<u64>,
     ghosts: Ghosts,
     factor: ByPage<u64>,
@@ -89,6 +89,7 @@ struct Afapra {
     left_dirty: ByPage<bool>,
     window: usize,
     previous_miss: Option<u64>,
+    write_enters_mixed: bool,
 }
 
 impl Afapra {
@@ -107,10 +108,10 @@ impl Afapra {
 
 impl Model for Afapra {
     fn hit(&mut self, page: u64, state: &State) {
-        let was_cold_clean = self.cold_clean.take_out(page);
-        let factor = if was_cold_clean && state.is_write() { 8 } else { self.factor[&page] + 1 };
+        let was_cold = self.cold.take_out(page);
+        let factor = if was_cold && state.is_write() { 8 } else { self.factor[&page] + 1 };
         self.factor.insert(page, factor);
-        if !was_cold_clean {
+        if !was_cold {
             self.hot.insert(page, true);
             self.ghosts.hit(page, state);
         }
@@ -121,7 +122,7 @@ impl Model for Afapra {
         let was_ghost = self.ghosts.miss(page);
         let mut victims = Vec::new();
         if state.is_full() {
-            let victim = self.cold_clean.first().copied().unwrap_or_else(|| self.sweep());
+            let victim = self.cold.first().copied().unwrap_or_else(|| self.sweep());
             self.remove(victim);
             self.ghosts.evict(victim);
             self.left_dirty.insert(victim, state.is_dirty(victim));
@@ -137,23 +138,27 @@ impl Model for Afapra {
         };
         self.factor.insert(page, factor);
         self.hot.insert(page, hot);
-        if hot || state.is_write() { &mut self.mixed } else { &mut self.cold_clean }.push(page);
+        let is_mixed = hot || (state.is_write() && self.write_enters_mixed);
+        if is_mixed { &mut self.mixed } else { &mut self.cold }.push(page);
         victims
     }
 
     fn remove(&mut self, page: u64) {
-        self.cold_clean.take_out(page);
+        self.cold.take_out(page);
         self.mixed.take_out(page);
     }
 }
 
 #[test]
 fn afapra_follows_its_rule() {
-    agrees_with_model("afapra", &[], |frames| Afapra {
-        ghosts: Ghosts::new(frames),
-        window: (frames / 2).max(1),
-        ..Afapra::default()
-    });
+    for params in [&[][..], &[("write_enters_mixed", Bool(true))]] {
+        agrees_with_model("afapra", params, |frames| Afapra {
+            ghosts: Ghosts::new(frames),
+            window: (frames / 2).max(1),
+            write_enters_mixed: !params.is_empty(),
+            ..Afapra::default()
+        });
+    }
 }
 
 #[derive(Default)]

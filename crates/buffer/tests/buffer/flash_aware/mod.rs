@@ -2,6 +2,7 @@
 
 mod clean_first;
 mod cold_and_hot;
+mod four_kinds;
 mod ghosts;
 mod lirs_wsr;
 mod outside;
@@ -53,10 +54,8 @@ fn the_lists_show_what_decides_the_next_victim() {
         ("lru-wsr", "LRU: 4*(cold) 5 2*(cold) 1"),
         ("lirs-wsr", "S: 2*(LIR) 3(LIR hot) 5(HIR) 1(LIR hot) | Q: 5(HIR)"),
         ("gasa", "cold clean: | mixed: 4* 2* 3(hot) 1(hot,returned) | ghosts (limit 4): 5"),
-        (
-            "afapra",
-            "cold clean: 1(4,returned) | mixed (window 1): 4*(4) 2*(4) 3(2) | ghosts (limit 4): 5",
-        ),
+        ("afapra", "cold: 2*(4) 5(1) | mixed (window 2): 3(2) 1(2) | ghosts (limit 4): 4"),
+        ("llru", "cold clean: 1 | cold dirty: 4* 2* | hot clean: 3(2) | hot dirty:"),
         ("ad-lru", "cold (minimum 2): 4*(ref) 2*(ref) 1(ref) | hot: 3(ref)"),
         ("fapra", "mixed: 1 5 | fully dirty: 2* 4*"),
         ("watt", "by value (epoch 6): 5(0.033) 2*(0.040) 1(0.050) 3(0.500)"),

@@ -64,3 +64,18 @@ fn casa_equals_snk_db() {
         assert_counts(casa, expected, 0.0);
     }
 }
+
+/// SNK-DB's costs are 1 for a clean page and 18 for a dirty one.
+#[test]
+fn llru_and_am_lru_equal_snk_db() {
+    for (policy, frames, expected) in [
+        ("llru", 64, [49687, 14819]),
+        ("llru", 512, [24720, 7430]),
+        ("am-lru", 64, [49507, 14888]),
+        ("am-lru", 512, [23772, 7383]),
+    ] {
+        let mut spec = spec(policy, frames, &[]);
+        (spec.read_ns, spec.program_ns) = (1, 18);
+        assert_counts(spec, expected, 0.0);
+    }
+}

@@ -1,0 +1,89 @@
+//! The four LRU lists of llru and am-lru.
+
+use crate::collections::{List, Table};
+use crate::{Frame, Lists, Setup, View};
+
+/// A page is cold until its first hit, and hot from then on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    ColdClean,
+    ColdDirty,
+    HotClean,
+    HotDirty,
+}
+
+impl Kind {
+    /// In the order in which they go when they cost the same.
+    pub const ALL: [Self; 4] = [Self::ColdClean, Self::ColdDirty, Self::HotClean, Self::HotDirty];
+}
+
+/// A list for each [`Kind`] of page, and each page's count of references.
+pub struct FourKinds {
+    lists: [List; 4],
+    references: Table<u64>,
+    read_ns: u64,
+    program_ns: u64,
+}
+
+impl FourKinds {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            lists: Default::default(),
+            references: Table::default(),
+            read_ns: setup.read_ns(),
+            program_ns: setup.program_ns(),
+        }
+    }
+
+    pub fn len(&self, kind: Kind) -> u32 {
+        self.lists[kind as usize].len()
+    }
+
+    pub fn is_hot(&self, frame: Frame) -> bool {
+        self.references[frame] > 1
+    }
+
+    /// Makes `frame` the newest cold page, with one reference.
+    pub fn enter_cold(&mut self, frame: Frame, view: &View) {
+        self.references[frame] = 1;
+        self.append(frame, view);
+    }
+
+    pub fn hit(&mut self, frame: Frame, view: &View) {
+        self.references[frame] += 1;
+        self.append(frame, view);
+    }
+
+    /// Puts `frame` at the new end of the list of its kind.
+    pub fn append(&mut self, frame: Frame, view: &View) {
+        self.remove(frame);
+        let kind = match (self.is_hot(frame), view.is_dirty(frame)) {
+            (false, false) => Kind::ColdClean,
+            (false, true) => Kind::ColdDirty,
+            (true, false) => Kind::HotClean,
+            (true, true) => Kind::HotDirty,
+        };
+        self.lists[kind as usize].append(frame);
+    }
+
+    pub fn remove(&mut self, frame: Frame) {
+        self.lists.iter_mut().any(|list| list.remove(frame));
+    }
+
+    /// Of the oldest page of each of `kinds`, the first with the lowest references x cost.
+    pub fn cheapest(&self, kinds: &[Kind], view: &View) -> Option<Frame> {
+        let oldest = kinds.iter().filter_map(|&kind| self.lists[kind as usize].oldest());
+        oldest.min_by_key(|&frame| {
+            let cost = if view.is_dirty(frame) { self.program_ns } else { self.read_ns };
+            u128::from(self.references[frame]) * u128::from(cost)
+        })
+    }
+
+    pub fn describe(&self, lists: &mut Lists) {
+        let [cold_clean, cold_dirty, hot_clean, hot_dirty] = &self.lists;
+        lists.add("cold clean", cold_clean.iter());
+        lists.add("cold dirty", cold_dirty.iter());
+        lists.add_noted("hot clean", hot_clean.iter(), |frame| self.references[frame]);
+        lists.add_noted("hot dirty", hot_dirty.iter(), |frame| self.references[frame]);
+    }
+}

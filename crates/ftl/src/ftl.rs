@@ -23,6 +23,8 @@ pub struct FtlCounters {
     pub partial_merges: u64,
     /// Logical blocks that were gathered in a free block.
     pub full_merges: u64,
+    /// Log blocks that were merged, each by a switch merge, a partial one, or one or more full ones.
+    pub merged_logs: u64,
     /// Victims of garbage collection.
     pub gc_runs: u64,
     /// Blocks whose data the wear leveller moved.

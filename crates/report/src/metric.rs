@@ -72,8 +72,16 @@ pub(crate) fn higher_is_better(field: &str) -> bool {
 /// Whether the field adds up over a run, and so grows with its length.
 pub(crate) fn is_total(field: &str) -> bool {
     let starts = ["lifetime.", "device.", "latency."];
-    let ends =
-        ["_ratio", "amplification", "_factor", "utilisation", "iops", "_per_second", "watts"];
+    let ends = [
+        "_ratio",
+        "amplification",
+        "_factor",
+        "utilisation",
+        "iops",
+        "_per_second",
+        "_per_merged_log",
+        "watts",
+    ];
     !starts.iter().any(|start| field.starts_with(start))
         && !ends.iter().any(|end| field.ends_with(end))
 }

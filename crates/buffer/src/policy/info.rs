@@ -70,6 +70,7 @@ pub struct PolicyInfo {
     asks_wear: bool,
     groups_by_block: bool,
     write_back: WriteBack,
+    padding_off: Option<&'static str>,
 }
 
 impl PolicyInfo {
@@ -98,6 +99,7 @@ impl PolicyInfo {
             asks_wear: false,
             groups_by_block: false,
             write_back: WriteBack::Page,
+            padding_off: None,
         }
     }
 
@@ -129,6 +131,11 @@ impl PolicyInfo {
     /// Sets [`write_back`](Self::write_back).
     pub const fn with_write_back(self, write_back: WriteBack) -> Self {
         Self { write_back, ..self }
+    }
+
+    /// Sets [`padding_off`](Self::padding_off).
+    pub const fn with_padding_off(self, setting: &'static str) -> Self {
+        Self { padding_off: Some(setting), ..self }
     }
 
     /// Sets [`needs_future`](Self::needs_future).
@@ -194,6 +201,12 @@ impl PolicyInfo {
     /// What is written of a dirty frame unless the config says otherwise.
     pub const fn write_back(&self) -> WriteBack {
         self.write_back
+    }
+
+    /// The setting that stops it from padding, such as `padding = false`. A warning names it where
+    /// padding is of no use.
+    pub const fn padding_off(&self) -> Option<&'static str> {
+        self.padding_off
     }
 
     /// Whether it must be given a [`Future`](crate::Future).

@@ -214,6 +214,8 @@ fn ftl_section(
 ) -> result::Ftl {
     let map_hits = now.map_hits - start.map_hits;
     let map_lookups = map_hits + now.map_misses - start.map_misses;
+    let merges = |ftl: &FtlCounters| ftl.switch_merges + ftl.partial_merges + ftl.full_merges;
+    let merged_logs = now.merged_logs - start.merged_logs;
     result::Ftl {
         reads: now.reads - start.reads,
         writes: now.writes - start.writes,
@@ -231,6 +233,8 @@ fn ftl_section(
         padding_writes: now.padding_writes - start.padding_writes,
         map_hit_ratio: ratio(map_hits, map_lookups),
         map_reads: (map_lookups > 0).then(|| now.map_reads - start.map_reads),
+        merged_logs: Some(merged_logs),
+        blocks_per_merged_log: ratio(merges(now) - merges(start), merged_logs),
     }
 }
 

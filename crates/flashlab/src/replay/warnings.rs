@@ -4,12 +4,12 @@ use flashlab_core::BufferLayer;
 use flashlab_ftl::Medium;
 
 use super::Description;
-use crate::RunResult;
 use crate::config::keys::ftl::{self, OVER_PROVISIONING};
 use crate::config::keys::nand::{BLOCKS, SIZE};
 use crate::config::keys::replay::{ADDRESSING, AddressMode, PRECONDITION, Precondition, WARMUP};
 use crate::config::keys::{buffer, workload};
 use crate::stack::{Stack, StackSpec};
+use crate::{RunResult, result};
 
 pub(super) fn about(
     result: &RunResult,
@@ -32,6 +32,8 @@ pub(super) fn about(
         dense_endurance_in_slc_mode(stack_spec),
         nothing_erased(result, stack_spec).or_else(|| flattering_start(stack_spec, input)),
         unsettled_trims(result, stack_spec),
+        needless_padding(result.buffer.as_ref(), BufferLayer::Host, stack_spec),
+        needless_padding(result.device_buffer.as_ref(), BufferLayer::Device, stack_spec),
         crate::timing::ignored_keys(&stack_spec.config),
         crate::energy::implausible_die(stack_spec, result),
         result.buffer.as_ref().and_then(|_| unfilled("buffer", stack.top.has_filled())),
@@ -110,6 +112,28 @@ fn unusable_spare_space(stack_spec: &StackSpec) -> Option<String> {
             cost_of_classes(stack_spec),
         )
     })
+}
+
+/// Padding turns the merges of a block-mapped FTL into switches. Any other FTL has none.
+fn needless_padding(
+    counts: Option<&result::Buffer>,
+    layer: BufferLayer,
+    StackSpec { config, ftl: design, .. }: &StackSpec,
+) -> Option<String> {
+    let has_no_merges = design.ftl.builder().collects_garbage() || design.medium() != Medium::Flash;
+    let counts = counts.filter(|counts| has_no_merges && counts.padding_writes > 0)?;
+    let (section, policy) = (buffer::section(layer), config.policy(layer)?);
+    let (name, padded) = (policy.name(), counts.padding_writes);
+    let remedy = match policy.padding_off() {
+        Some(setting) => format!("set `{section}.{name}.{setting}`"),
+        None => "choose a policy that does not pad".into(),
+    };
+    Some(format!(
+        "{padded} of the {} pages that {name} wrote are padding, which is meant to spare merges, and \
+         the FTL `{}` has none: {remedy}, or choose a block-mapped FTL",
+        padded + counts.write_backs,
+        design.ftl.name(),
+    ))
 }
 
 fn dense_endurance_in_slc_mode(StackSpec { nand, .. }: &StackSpec) -> Option<String> {

@@ -121,6 +121,12 @@ pub struct Ftl {
     /// DFTL: translation pages read, after a miss or to rewrite them.
     #[serde(default)]
     pub map_reads: Option<u64>,
+    /// Log blocks that were merged. Results of version 0.1.0 lack it.
+    #[serde(default)]
+    pub merged_logs: Option<u64>,
+    /// The mean number of logical blocks that had a valid page in one of those. Each takes a merge.
+    #[serde(default)]
+    pub blocks_per_merged_log: Option<f64>,
 }
 
 /// The counters of a flash cache and the disk under it.

@@ -21,6 +21,46 @@ fn bast_thrashes_where_fast_does_not() {
 }
 
 #[test]
+fn a_merged_log_block_counts_the_logical_blocks_that_it_served() {
+    let served = |settings: &str, trace: &str| {
+        let ftl = run(&format!("{TINY} ftl.sequential_log=false {settings}"), trace).ftl;
+        (ftl.merged_logs.unwrap(), ftl.blocks_per_merged_log)
+    };
+    assert_eq!(served("ftl.kind=bast", THRASHING), (6, Some(1.0)));
+    assert_eq!(served("ftl.kind=fast", THRASHING), (0, None));
+    // The logs have pages of four blocks, of one, and of two.
+    let two_merges = "W 0 W 4 W 8 W 12 W 16 W 17 W 18 W 19 W 1 W 2 W 5 W 6 W 9 W 10 W 11 W 13 W 14";
+    assert_eq!(served("ftl.kind=fast", two_merges), (3, Some(7.0 / 3.0)));
+    assert_eq!(served("ftl.kind=fast replay.warmup=13", two_merges), (1, Some(2.0)));
+    let overwritten = "W 1 W 5 W 9 W 13 W 1 W 5 W 9 W 13 W 2";
+    assert_eq!(served("ftl.kind=fast", overwritten), (0, None), "it is erased, not merged");
+    assert_eq!(served("ftl.kind=block", THRASHING), (0, None));
+}
+
+#[test]
+fn padding_earns_a_warning_where_the_ftl_has_no_merges() {
+    let warning = |settings: &str, trace: &str| {
+        let warnings = run(&format!("nand.pages_per_block=4 {settings}"), trace).warnings;
+        warnings.into_iter().find(|warning| warning.contains("padding"))
+    };
+    let three_of_four = "W 0 W 1 W 2";
+    for (settings, remedy) in [
+        ("buffer.policy=bplru", "`buffer.bplru.padding = false`"),
+        ("buffer.policy=bplru ftl.kind=none", "`buffer.bplru.padding = false`"),
+        ("device_buffer.policy=bplru ftl.kind=dftl", "`device_buffer.bplru.padding = false`"),
+        ("buffer.policy=bp-ref buffer.bp-ref.threshold=0.5", "`buffer.bp-ref.threshold = 1`"),
+    ] {
+        assert_says(&warning(settings, three_of_four).expect(settings), &[remedy, "1 of the 4"]);
+        let remedied = format!("{settings} {}", remedy.replace(['`', ' '], ""));
+        assert_eq!(warning(&remedied, three_of_four), None);
+    }
+    for kind in ["block", "bast", "fast", "sast"] {
+        assert_eq!(warning(&format!("buffer.policy=bplru ftl.kind={kind}"), three_of_four), None);
+    }
+    assert_eq!(warning("buffer.policy=bplru", "W 0 W 1 W 2 W 3"), None, "nothing was padded");
+}
+
+#[test]
 fn busy_time_and_amplification_are_arithmetic() {
     let result = run("ftl.kind=block buffer.policy=none", &fio_log(["write 0 512"]));
     assert_eq!((result.nand.reads, result.nand.programs, result.nand.erases), (64, 64, 1));

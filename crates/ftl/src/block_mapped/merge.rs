@@ -31,6 +31,7 @@ impl BlockMapped {
                 self.erase_log(other)?;
             }
         }
+        self.counters.merged_logs += u64::from(!victims.is_empty());
         self.victims = victims;
         Ok(self.erase_log(id)?)
     }
@@ -52,6 +53,7 @@ impl BlockMapped {
             MergeKind::Switch => self.counters.switch_merges += 1,
             _ => self.counters.partial_merges += 1,
         }
+        self.counters.merged_logs += 1;
         self.map.absorb_logs(log.owner);
         self.close_log(id);
         Ok(self.replace_data_block(log.owner, Some(log.block))?)

@@ -189,6 +189,10 @@ fn ftl(result: &RunResult) -> Lines {
             nonzero(ftl.gc_runs, "garbage collection"),
             nonzero(ftl.wear_levelling_moves, "wear-levelling move"),
         ],
+        facts![
+            ftl.merged_logs.and_then(|logs| nonzero(logs, "merged log block")),
+            named("logical blocks in each", Unit::Number, ftl.blocks_per_merged_log),
+        ],
     ]
 }
 

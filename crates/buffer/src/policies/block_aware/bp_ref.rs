@@ -26,6 +26,7 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
     VICTIM_BLOCKS,
     ParamInfo::share("threshold", 0.8, "a block with more than this in the buffer is padded"),
 ])
+.with_padding_off("threshold = 1")
 .grouping_by_block();
 
 struct BpRef {

@@ -25,6 +25,7 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
     ParamInfo::flag("padding", true, "read a victim block's missing pages and write it whole"),
     ParamInfo::flag("compensation", true, "evict a block first once it is written in order"),
 ])
+.with_padding_off("padding = false")
 .grouping_by_block();
 
 #[derive(Default)]

@@ -24,7 +24,7 @@ api *packages:
 docs:
     UPDATE_DOCS=1 cargo test --workspace docs
 
-# Run the studies of docs/studies.md into target/studies
+# Run the studies of docs/studies.md into target/studies, and check the tables of that page
 studies: build
     bash configs/studies/run.sh {{ flashlab }} target/studies
 

@@ -1,5 +1,9 @@
-"""Works out the tables of docs/studies.md from the CSV files that run.sh leaves in a folder."""
+"""Works out the tables of docs/studies.md from the CSV files that run.sh leaves in a folder.
 
+usage: findings.py FOLDER [STUDY...]
+"""
+
+import contextlib
 import csv
 import math
 import statistics
@@ -12,6 +16,10 @@ WRITES = "buffer.write_backs"
 POLICY = "buffer.policy"
 
 
+class NotRunError(Exception):
+    """The study is not among those that were named."""
+
+
 class Study:
     """The runs of one sweep."""
 
@@ -20,6 +28,8 @@ class Study:
 
     @classmethod
     def read(cls, name: str) -> "Study":
+        if sys.argv[2:] and name not in sys.argv[2:]:
+            raise NotRunError
         with Path(sys.argv[1], f"{name}.csv").open(newline="", encoding="utf-8") as file:
             return cls(list(csv.DictReader(file)))
 
@@ -75,39 +85,52 @@ def ccf_lru() -> None:
     zipf = Study.read("ccf-lru-zipf").by("workload.zipf")
     studies = {f"uniform, {float(ratio):.0%} writes": study for ratio, study in uniform.items()}
     studies |= {f"Zipf {skew}": study for skew, study in zipf.items()}
+
+    def least(study: Study) -> str:
+        sizes = study.where(POLICY, "lirs-wsr").by("buffer.pages").values()
+        return span(size.mean("bounds.write_backs") / size.mean(WRITES) - 1 for size in sizes)
+
     rows = (
         [name, *(over_sizes(study, field, "ccf-lru", "lirs-wsr") for field in (HITS, WRITES))]
+        + [least(study)]
         for name, study in studies.items()
     )
-    table("ccf-lru against lirs-wsr, over the sizes", ["workload", "hits", "write-backs"], rows)
+    headings = ["workload", "ccf-lru's hits", "its write-backs", "least possible write-backs"]
+    table("Against lirs-wsr, over the sizes", headings, rows)
 
 
 def afapra() -> None:
-    study = Study.read("afapra")
-    cases = [
-        (name, it, field)
-        for name, it in study.by("workload.pattern").items()
-        for field in (HITS, WRITES)
-    ]
-    headings = [f"{name}: {'hits' if field == HITS else 'write-backs'}" for name, _, field in cases]
-    rivals = [policy for policy in study.by(POLICY) if policy != "afapra"]
+    rivals = ["ccf-lru", "lru-wsr", "cflru"]
+    headings = [f"{what} against {rival}" for what in ("hits", "write-backs") for rival in rivals]
     rows = (
-        [rival, *(over_sizes(it, field, "afapra", rival) for _, it, field in cases)]
-        for rival in rivals
+        [pattern, f"{int(pages):,}"]
+        + [f"{runs.change(it, 'afapra', rival):+.1%}" for it in (HITS, WRITES) for rival in rivals]
+        for pattern, study in Study.read("afapra").by("workload.pattern").items()
+        for pages, runs in study.by("buffer.pages").items()
     )
-    table("afapra against each rival, over the sizes", ["against", *headings], rows)
+    table("afapra against each rival", ["workload", "pages", *headings], rows)
 
 
 def pwbr() -> None:
-    rivals = ["lru-wsr", "cflru", "ccf-lru", "ad-lru"]
-    rows = []
-    for pages, study in (
-        Study.read("pwbr").where("buffer.size", "3MiB").by("workload.pages").items()
-    ):
-        for ratio, case in study.by("workload.write_ratio").items():
-            changes = (f"{case.change(WRITES, 'pwbr', rival):+.1%}" for rival in rivals)
-            rows.append([f"{int(pages):,} pages, {float(ratio):.0%} writes", *changes])
-    table("pwbr's write-backs against each rival's, at 3 MiB", ["workload", *rivals], rows)
+    def means(study: Study, field: str) -> list[float]:
+        return [
+            runs.mean(field)
+            for footprint in study.by("workload.pages").values()
+            for runs in footprint.by("workload.write_ratio").values()
+        ]
+
+    def against(runs: Study, rival: Study, field: str) -> str:
+        ours, theirs = means(runs, field), means(rival, field)
+        return span(mean / theirs[case] - 1 for case, mean in enumerate(ours))
+
+    rivals = Study.read("pwbr-rivals").by(POLICY)
+    for name, field in (("write-backs", WRITES), ("hits", HITS)):
+        rows = (
+            [working, window, *(against(runs, rival, field) for rival in rivals.values())]
+            for working, study in Study.read("pwbr").by("buffer.pwbr.working").items()
+            for window, runs in study.by("buffer.pwbr.window").items()
+        )
+        table(f"pwbr's {name} against each rival's", ["`working`", "`window`", *rivals], rows)
 
 
 def ftls() -> None:
@@ -283,4 +306,5 @@ if __name__ == "__main__":
         qlc_life,
         placements,
     ):
-        finding()
+        with contextlib.suppress(NotRunError):
+            finding()

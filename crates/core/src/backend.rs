@@ -1,8 +1,10 @@
 //! The one interface between layers.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use crate::{BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, Payload, StackError};
+use crate::{
+    BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, Payload, StackError, WriteCost,
+};
 
 /// The address space of a [`Backend`]. Every layer of a stack has the same shape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -109,6 +111,12 @@ pub trait Backend {
     /// The erase count of the block that holds `page`, or 0 if no block does.
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError>;
 
+    /// What it would cost to write `count` pages of one erase block now, as one batch that starts and
+    /// ends as `span` does. It is an estimate for a buffer to choose by, and changes nothing.
+    fn write_cost(&self, _span: RangeInclusive<LogicalPage>, _count: u32) -> WriteCost {
+        WriteCost::FLAT
+    }
+
     /// Reads one page without counting the read or changing any state.
     fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError>;
 
@@ -155,6 +163,10 @@ impl<B: Backend + ?Sized> Backend for Box<B> {
 
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
         (**self).erases_under(page)
+    }
+
+    fn write_cost(&self, span: RangeInclusive<LogicalPage>, count: u32) -> WriteCost {
+        (**self).write_cost(span, count)
     }
 
     fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {

@@ -5,6 +5,7 @@
 
 mod access;
 mod backend;
+mod cost;
 pub mod defaults;
 mod error;
 mod event;
@@ -15,6 +16,7 @@ mod payload;
 
 pub use access::{Interrupted, PageAccess};
 pub use backend::{Backend, PageWrite, Shape};
+pub use cost::WriteCost;
 pub use error::{BrokenInvariant, StackError};
 pub use event::{BufferLayer, Event, EventLog, MergeKind};
 pub use hint::prefetch;

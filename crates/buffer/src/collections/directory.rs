@@ -76,6 +76,13 @@ impl<T> Directory<T> {
         self.free.push(slot);
     }
 
+    /// The value of every entry, in the order in which they lie in memory.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &T> {
+        let mut is_used = vec![true; self.entries.len()];
+        self.free.iter().for_each(|slot| is_used[slot.index() - 1] = false);
+        self.entries.iter().zip(is_used).filter_map(|((_, value), used)| used.then_some(value))
+    }
+
     /// Asks for the memory of pages that will be looked up soon.
     pub(crate) fn prefetch(&self, pages: &[flashlab_core::BufferPage]) {
         if self.short_cuts {

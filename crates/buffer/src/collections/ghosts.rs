@@ -38,6 +38,11 @@ impl<T: Copy> GhostList<T> {
         self.order.iter().map(|slot| BufferPage(self.directory.key(slot)))
     }
 
+    /// The ghosts' values, in no particular order.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &T> {
+        self.directory.values()
+    }
+
     /// Puts `page`, which must not be a ghost, at the new end.
     pub fn append(&mut self, page: BufferPage, value: T) {
         self.order.append(self.directory.insert(page.0, value));

@@ -21,6 +21,13 @@ impl<T: Default, I> Default for Table<T, I> {
     }
 }
 
+impl<T, I: Id> Table<T, I> {
+    /// Every value that was set, and some defaults, in the order of their ids.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (I, &T)> {
+        (0..).zip(&self.values).filter_map(|(number, value)| Some((I::numbered(number)?, value)))
+    }
+}
+
 impl<T: Default, I> Table<T, I> {
     #[cold]
     fn grow_to(&mut self, index: usize) -> &mut T {

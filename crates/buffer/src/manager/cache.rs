@@ -92,7 +92,7 @@ impl Cache {
         part: Range<u64>,
         out: &mut [u8],
     ) -> Result<(), StackError> {
-        match self.reference(below, Access { page, write: false }, true, |_, _| {})? {
+        match self.reference(below, Access { page, write: false, fetch: true }, |_, _| {})? {
             Some(_) if out.is_empty() => {}
             Some(frame) => out.copy_from_slice(self.frames.contents(frame, &part)),
             None => self.io.read_through(below, page, part, out)?,
@@ -113,8 +113,7 @@ impl Cache {
         let fetch = self.fetch_on_write || !is_covered;
         match self.reference(
             below,
-            Access { page, write: true },
-            fetch,
+            Access { page, write: true, fetch },
             #[inline(always)]
             |frames, frame| frames.write(frame, writes, data),
         )? {
@@ -123,18 +122,16 @@ impl Cache {
         }
     }
 
-    /// Makes one reference. `change` applies a write to the frame before the policy hears of it,
-    /// and `fetch` says whether a miss must read the page first. Returns `None`, and has not called
-    /// `change`, if the page is not to be cached.
+    /// Makes one reference. `change` applies a write to the frame before the policy hears of it.
+    /// Returns `None`, and has not called `change`, if the page is not to be cached.
     #[inline(always)]
     fn reference(
         &mut self,
         below: &mut impl Backend,
         access: Access,
-        fetch: bool,
         change: impl FnOnce(&mut Frames, Frame),
     ) -> Result<Option<Frame>, StackError> {
-        let Access { page, write } = access;
+        let Access { page, write, .. } = access;
         let found = self.frames.find(page);
         self.io.record(below, |layer| Event::Reference {
             layer,
@@ -148,7 +145,7 @@ impl Cache {
             self.policy.hit(frame, access, &View { frames: &self.frames, below });
             Ok(found)
         } else {
-            self.miss(below, access, fetch, change)
+            self.miss(below, access, change)
         };
         self.frames.now += 1;
         outcome
@@ -159,7 +156,6 @@ impl Cache {
         &mut self,
         below: &mut impl Backend,
         access: Access,
-        fetch: bool,
         change: impl FnOnce(&mut Frames, Frame),
     ) -> Result<Option<Frame>, StackError> {
         let page = access.page;
@@ -179,7 +175,7 @@ impl Cache {
                 }
             }
         };
-        if fetch {
+        if access.fetch {
             let own = self.frames.layout.nand_pages(page);
             let fetched = self.io.fetch(below, page, &own, self.frames.contents_mut(frame, &own));
             fetched.inspect_err(|_| self.abandon(below, frame, access))?;
@@ -223,7 +219,8 @@ impl Cache {
         let mut rest = dirty.as_slice();
         while let Some(&first) = rest.first() {
             let (block, later) = self.frames.split_off_block(rest);
-            let padded = self.policy.pads_on_flush(self.layout().block(self.frames.page(first)));
+            let number = self.layout().block(self.frames.page(first));
+            let padded = self.policy.flushing(number, &View { frames: &self.frames, below });
             self.io.write_block(below, &self.frames, block, padded)?;
             for &frame in block {
                 self.frames.mark_clean(frame);

@@ -10,11 +10,12 @@ mod requests;
 mod stranded;
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use flashlab_core::member::MemberError;
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, Interrupted, LogicalPage, PageAccess, PageWrite, Shape,
-    StackError,
+    StackError, WriteCost,
 };
 
 use self::cache::Cache;
@@ -181,6 +182,14 @@ impl<B: Backend> Backend for Buffer<B> {
 
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
         self.below.erases_under(page)
+    }
+
+    /// A cache passes pages on when and how it likes, so nothing is gained by grouping them for it.
+    fn write_cost(&self, span: RangeInclusive<LogicalPage>, count: u32) -> WriteCost {
+        match &self.cache {
+            Some(_) => WriteCost::FLAT,
+            None => self.below.write_cost(span, count),
+        }
     }
 
     fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {

@@ -38,6 +38,8 @@ pub enum Label {
     Interpreted,
     /// It knows the future, so it is a yardstick and not a candidate.
     Bound,
+    /// It was designed for flashlab, and has no paper.
+    Original,
 }
 
 impl fmt::Display for Label {
@@ -46,6 +48,7 @@ impl fmt::Display for Label {
             Self::Published => "published",
             Self::Interpreted => "interpreted",
             Self::Bound => "bound",
+            Self::Original => "original",
         })
     }
 }
@@ -68,6 +71,7 @@ pub struct PolicyInfo {
     min_frames: u32,
     needs_future: bool,
     asks_wear: bool,
+    asks_prices: bool,
     groups_by_block: bool,
     write_back: WriteBack,
     padding_off: Option<&'static str>,
@@ -97,6 +101,7 @@ impl PolicyInfo {
             min_frames: 1,
             needs_future: false,
             asks_wear: false,
+            asks_prices: false,
             groups_by_block: false,
             write_back: WriteBack::Page,
             padding_off: None,
@@ -146,6 +151,11 @@ impl PolicyInfo {
     /// Sets [`asks_wear`](Self::asks_wear).
     pub const fn asking_wear(self) -> Self {
         Self { asks_wear: true, ..self }
+    }
+
+    /// Sets [`asks_prices`](Self::asks_prices).
+    pub const fn asking_prices(self) -> Self {
+        Self { asks_prices: true, ..self }
     }
 
     /// Sets [`groups_by_block`](Self::groups_by_block).
@@ -217,6 +227,11 @@ impl PolicyInfo {
     /// Whether its decisions depend on the erase counts of the layer below.
     pub const fn asks_wear(&self) -> bool {
         self.asks_wear
+    }
+
+    /// Whether its decisions depend on [`View::write_cost`](crate::View::write_cost).
+    pub const fn asks_prices(&self) -> bool {
+        self.asks_prices
     }
 
     /// Whether it groups pages by erase block, so that a frame must divide the block.

@@ -45,6 +45,7 @@ pub fn policy(
     let label = match declaration.label {
         member::Label::Published => Label::Published,
         member::Label::Bound => Label::Bound,
+        member::Label::Original => Label::Original,
         _ => Label::Interpreted,
     };
     let info = PolicyInfo::without_builder(lasting(&declaration.name), family, label)
@@ -86,6 +87,7 @@ impl From<&'static PolicyInfo> for PolicyMember {
                 Label::Published => member::Label::Published,
                 Label::Interpreted => member::Label::Interpreted,
                 Label::Bound => member::Label::Bound,
+                Label::Original => member::Label::Original,
             });
         declaration.choices = info.choices().iter().map(|&choice| choice.into()).collect();
         declaration.parameters = info.params().iter().map(parameter).collect();

@@ -53,6 +53,12 @@ pub trait Policy: Send {
         false
     }
 
+    /// A flush is about to write the dirty pages of `block`. Returns whether to pad them, and serves
+    /// in place of [`pads_on_flush`](Self::pads_on_flush) where that takes a look at the buffer.
+    fn flushing(&mut self, block: u64, _view: &View) -> bool {
+        self.pads_on_flush(block)
+    }
+
     /// Shows the policy's state. If it lists any frames, it must list all resident ones.
     fn describe(&self, _lists: &mut Lists) {}
 
@@ -74,6 +80,8 @@ pub struct Access {
     pub page: BufferPage,
     /// Whether it is written rather than read.
     pub write: bool,
+    /// Whether a miss must fetch the page: for a read, for a write of a part, or by `fetch_on_write`.
+    pub fetch: bool,
 }
 
 /// What is to become of a page that missed.

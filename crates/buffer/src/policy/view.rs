@@ -1,7 +1,9 @@
 //! What a policy may see of the buffer.
 
+use std::ops::RangeInclusive;
+
 use flashlab_core::member::MemberError;
-use flashlab_core::{Backend, BufferPage, LogicalPage};
+use flashlab_core::{Backend, BufferPage, LogicalPage, WriteCost};
 
 use crate::Frame;
 use crate::collections::List;
@@ -75,6 +77,22 @@ impl View<'_> {
     #[cold]
     pub fn fail(&self, error: MemberError) {
         self.frames.failure.keep(error);
+    }
+
+    /// What the layer below would charge for `count` pages of one erase block, in a batch that starts
+    /// and ends as `span` does. The unit is the programming of one buffer page.
+    pub fn write_cost(&self, span: RangeInclusive<BufferPage>, count: u32) -> WriteCost {
+        let [first, last] = [span.start(), span.end()].map(|&it| self.frames.layout.nand_pages(it));
+        let frame_pages = first.end.saturating_sub(first.start).max(1) as u32;
+        let span = LogicalPage(first.start)..=LogicalPage(last.end.saturating_sub(1));
+        let cost = self.below.write_cost(span, count.saturating_mul(frame_pages));
+        WriteCost::new(cost.per_page, cost.per_batch / f64::from(frame_pages))
+    }
+
+    /// The pages of the erase block that holds `page`, and their number.
+    pub(crate) fn block_around(&self, page: BufferPage) -> (RangeInclusive<BufferPage>, u32) {
+        let pages = self.frames.layout.pages_of_block(self.frames.layout.block(page));
+        (BufferPage(pages.start)..=BufferPage(pages.end - 1), (pages.end - pages.start) as u32)
     }
 
     /// The erase count of the flash block that holds the first NAND page of `frame`. It is 0 if no

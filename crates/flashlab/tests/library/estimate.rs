@@ -186,6 +186,10 @@ fn an_estimate_refuses_what_it_cannot_answer() {
     for (settings, words) in [
         ("nand.program_failures=0.0001", ["nand.program_failures", "--estimate"]),
         ("nand.erase_failures=0.0001", ["nand.erase_failures", "--estimate"]),
+        (
+            "buffer.policy=thrift ftl.kind=bast ftl.capacity=1GiB lifetime.effort=1e6",
+            ["thrift", "--estimate"],
+        ),
         ("ftl.capacity=2MiB nand.endurance=20 replay.warmup=200000", ["wore out", "replay.warmup"]),
     ] {
         assert_says(

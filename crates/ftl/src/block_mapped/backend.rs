@@ -1,7 +1,10 @@
 //! The requests that a block-mapped FTL serves.
 
+use std::ops::RangeInclusive;
+
 use flashlab_core::{
-    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError, invariant,
+    Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Shape, StackError, WriteCost,
+    invariant,
 };
 use flashlab_nand::{Nand, Tag};
 
@@ -68,6 +71,13 @@ impl Backend for BlockMapped {
         check_range(&self.shape, page, 1)?;
         let block = self.map.locate(page.0 as u32).map(|at| self.nand.geometry().block_of(at));
         Ok(block.map_or(0, |block| self.nand.erase_counts()[block.index()]))
+    }
+
+    fn write_cost(&self, span: RangeInclusive<LogicalPage>, count: u32) -> WriteCost {
+        if span.is_empty() || check_range(&self.shape, *span.end(), 1).is_err() {
+            return WriteCost::FLAT;
+        }
+        self.price(span.start().0 as u32..span.end().0 as u32 + 1, count)
     }
 
     fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {

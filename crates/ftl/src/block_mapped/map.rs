@@ -119,6 +119,11 @@ impl Map {
         self.in_log.get(page)
     }
 
+    /// Whether a log holds the newest copy of any page of `logical_block`.
+    pub fn has_pages_in_logs(&self, logical_block: u32) -> bool {
+        self.in_log.count(self.pages_of(logical_block)) > 0
+    }
+
     /// The newest copy of a page, if it has contents.
     pub fn locate(&self, page: u32) -> Option<PhysicalPage> {
         if self.in_data.get(page) {

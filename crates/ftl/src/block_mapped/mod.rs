@@ -5,6 +5,7 @@
 
 mod backend;
 mod batch;
+mod cost;
 mod logs;
 mod map;
 pub(crate) mod members;

@@ -8,12 +8,12 @@ use crate::literal::{Bast, Block, Costs, Fast, Ledger, Literal};
 use crate::workload::{Workload, whole_pages};
 
 /// Eight logical blocks of four pages, with no contents.
-fn small(kind: FtlKind, log_blocks: u32) -> Device {
+pub fn small(kind: FtlKind, log_blocks: u32) -> Device {
     let device = Device::new(kind, 4, 32).with_log_blocks(log_blocks);
     device.with(|device| device.chip.payload = Payload::Empty)
 }
 
-fn filled(device: &Device) -> Box<dyn Ftl> {
+pub fn filled(device: &Device) -> Box<dyn Ftl> {
     let mut ftl = device.build();
     ftl.fill(&mut |_, _| {}).unwrap();
     ftl

@@ -14,6 +14,7 @@ mod levellers;
 mod literal;
 mod page_mapped;
 mod power;
+mod prices;
 mod properties;
 mod rig;
 mod story;

@@ -8,8 +8,16 @@ mod groups;
 mod race;
 mod ref_;
 mod spatial_clock;
+mod thrift;
 
 use crate::PolicyInfo;
 
-pub(super) static POLICIES: &[&PolicyInfo] =
-    &[&fab::INFO, &bplru::INFO, &ref_::INFO, &bp_ref::INFO, &cfdc::INFO, &spatial_clock::INFO];
+pub(super) static POLICIES: &[&PolicyInfo] = &[
+    &fab::INFO,
+    &bplru::INFO,
+    &ref_::INFO,
+    &bp_ref::INFO,
+    &cfdc::INFO,
+    &spatial_clock::INFO,
+    &thrift::INFO,
+];

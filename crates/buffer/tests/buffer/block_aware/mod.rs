@@ -6,6 +6,7 @@ mod fab;
 mod merges;
 mod ref_;
 mod spatial_clock;
+mod thrift;
 
 use crate::support::BLOCK;
 

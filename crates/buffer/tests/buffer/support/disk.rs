@@ -1,9 +1,11 @@
 //! A layer that stores pages in a map, records its calls, and fails on demand.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use flashlab_core::{
     Backend, BrokenInvariant, EventLog, LogicalPage, PageWrite, Payload, Shape, StackError,
+    WriteCost,
 };
 
 use super::PAGE_BYTES;
@@ -17,10 +19,15 @@ pub enum Call {
     Flush,
 }
 
+/// The cost of a batch, from its first NAND page and their number.
+pub type Price = fn(u64, u32) -> WriteCost;
+
 pub struct Disk {
     pub calls: Vec<Call>,
     /// The erase count under each NAND page.
     pub wear: fn(u64) -> u32,
+    /// By default it makes padding pay in some blocks, and not in others.
+    pub price: Price,
     /// While set, a write stores only the first half of its pages and fails.
     pub write_fault: Option<fn() -> StackError>,
     pub read_fault: Option<fn() -> StackError>,
@@ -34,6 +41,12 @@ impl Disk {
         Self {
             calls: Vec::new(),
             wear: |page| (page / super::BLOCK % 5 * 7 % 5) as u32,
+            price: |first, pages| {
+                WriteCost::new(
+                    1.0,
+                    (first / super::BLOCK % 3 * 6 / u64::from(pages * pages)) as f64,
+                )
+            },
             write_fault: None,
             read_fault: None,
             shape: Shape::new(PAGE_BYTES, pages_per_block as u32, logical_pages, payload),
@@ -115,6 +128,11 @@ impl Backend for Disk {
 
     fn erases_under(&self, page: LogicalPage) -> Result<u32, StackError> {
         Ok((self.wear)(page.0))
+    }
+
+    fn write_cost(&self, span: RangeInclusive<LogicalPage>, count: u32) -> WriteCost {
+        self.assert_exists(span.end().0);
+        (self.price)(span.start().0, count)
     }
 
     fn peek(&self, page: LogicalPage, out: &mut [u8]) -> Result<(), StackError> {

@@ -4,13 +4,16 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use flashlab_ftl::Medium;
+
 use super::tape::Tape;
+use crate::config::keys::buffer::policy_key;
 use crate::config::keys::lifetime::EFFORT;
 use crate::lifetime::life::never_wears;
 use crate::lifetime::played::Played;
 use crate::replay::{Description, Meter, Note, Player, Prepared, Recorder, device_section};
 use crate::stack::StackSpec;
-use crate::{Error, RunResult};
+use crate::{ConfigError, Error, RunResult};
 
 /// The requests that are watched at least, after as many to warm the buffers.
 const LEAST_REQUESTS: u64 = 100_000;
@@ -77,6 +80,23 @@ impl Front {
         let tape = recording.lock().take();
         let requests_a_write = (next_look - warmup) as f64 / writes as f64;
         Ok(Self { result, input, bytes_a_write, requests_a_write, tape })
+    }
+
+    /// Refuses a buffer that would act otherwise over the real FTL, whose merges set its prices.
+    pub(super) fn check(spec: &StackSpec) -> Result<(), ConfigError> {
+        let ftl = spec.ftl.ftl.builder();
+        let merges = ftl.medium() == Medium::Flash && !ftl.collects_garbage();
+        let Some(buffer) = spec.buffers().last().filter(|it| merges && it.policy.asks_prices())
+        else {
+            return Ok(());
+        };
+        let key = policy_key(buffer.layer);
+        let cause = format!(
+            "`{key}` is `{}`, which adapts to the merges of the real device, so a smaller one \
+             cannot stand in for it: raise `lifetime.effort`, or run without `--estimate`",
+            buffer.policy.name()
+        );
+        Err(spec.config.refuse(&[&key], cause))
     }
 
     /// Its result, with the counters from the FTL down taken from `below`.

@@ -174,6 +174,7 @@ impl<'a> Model<'a> {
     }
 
     pub(super) fn into_front(self) -> Result<Front, Error> {
+        Front::check(&self.real.stack_spec)?;
         let mut front = self.front.map_or_else(|| Front::watch(self.real, None), Ok)?;
         front.result.warnings.extend(self.simulation.missing_trace());
         Ok(front)

@@ -2,7 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::{Address, Log, LogId, Logs, Scheme, Step};
+use super::{Address, Erases, Log, LogId, Logs, Map, Scheme, Step};
+
+/// The part of a full merge that is put down to the batch which makes it due. Later batches of that
+/// block share the merge, and pages that are overwritten in time escape it.
+const MERGE_SHARE: f64 = 0.4;
 
 #[derive(Debug)]
 pub(in super::super) struct Fast {
@@ -40,6 +44,18 @@ impl Scheme for Fast {
             _ if self.random.len() < self.random_limit(limit) => Step::Open { promotable: false },
             _ => Step::Merge(self.random[0]),
         }
+    }
+
+    fn starts_in_order(&self, _: Step) -> bool {
+        self.has_sequential
+    }
+
+    fn erases_for_disorder(&self, first: Address, _: Step, map: &Map) -> Erases {
+        // The merge that closes the sequential log also clears the block's pages from the others.
+        let opens = self.has_sequential && first.offset == 0;
+        let closes = opens || self.sequential_of(first.block, &map.logs).is_some();
+        let is_due_anyway = !closes && map.has_pages_in_logs(first.block);
+        Erases { now: opens.into(), later: if is_due_anyway { 0.0 } else { MERGE_SHARE } }
     }
 
     fn surplus(&self, _: &Logs, limit: u32) -> Option<LogId> {

@@ -9,7 +9,7 @@ pub(super) use fast::Fast;
 pub(super) use sast::Sast;
 
 use super::logs::{Log, LogId, Logs};
-use super::map::Address;
+use super::map::{Address, Map};
 
 /// The next thing to do for a page that cannot be written in place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,9 +24,27 @@ pub(super) enum Step {
     Rewrite,
 }
 
+/// The erases that a batch is expected to cause, beyond those of the log space that it fills.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Erases {
+    pub now: f64,
+    /// When a log is merged to make room.
+    pub later: f64,
+}
+
 pub(super) trait Scheme: Send {
     /// Where the page at `address` goes, when at most `limit` logs may be open.
     fn next_step(&self, address: Address, logs: &Logs, limit: u32) -> Step;
+
+    /// Whether a write at offset 0, whose next step is `step`, ends up first in a promotable log.
+    fn starts_in_order(&self, step: Step) -> bool {
+        !matches!(step, Step::Append(_))
+    }
+
+    /// What comes of a batch that leaves no log in order. It starts at `first`, with `step`.
+    fn erases_for_disorder(&self, _first: Address, _step: Step, _map: &Map) -> Erases {
+        Erases::default()
+    }
 
     /// A log to give up, if more are open than `limit` allows.
     fn surplus(&self, logs: &Logs, limit: u32) -> Option<LogId>;

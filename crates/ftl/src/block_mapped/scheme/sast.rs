@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use flashlab_nand::{OutOfMemory, zeroed};
 
-use super::{Address, Log, LogId, Logs, Scheme, Step};
+use super::{Address, Erases, Log, LogId, Logs, Map, Scheme, Step};
 use crate::lists::Lists;
 
 /// The queue that stays empty, and stands for every group without logs.
@@ -61,6 +61,17 @@ impl Scheme for Sast {
             _ => None,
         };
         in_the_way.map_or(Step::Open { promotable: true }, Step::Merge)
+    }
+
+    fn erases_for_disorder(&self, first: Address, step: Step, map: &Map) -> Erases {
+        // A log that is out of order is erased, and so is the data block of each page in it.
+        let erases = match step {
+            Step::Append(id) => {
+                u8::from(map.logs[id].in_order) + u8::from(!map.has_pages_in_logs(first.block))
+            }
+            _ => 2,
+        };
+        Erases { now: 0.0, later: erases.into() }
     }
 
     fn surplus(&self, logs: &Logs, limit: u32) -> Option<LogId> {

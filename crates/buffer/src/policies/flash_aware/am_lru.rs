@@ -1,9 +1,7 @@
 //! AM-LRU: llru that leaves new clean pages the time to be hit.
 
 use super::parts::{FourKinds, Kind};
-use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
-};
+use crate::{Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("am-lru", Family::FlashAware, Label::Interpreted, build)
@@ -25,52 +23,20 @@ pub(super) static INFO: PolicyInfo =
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
     let min_cold_clean = setup.share_of_frames("min_cold_clean");
-    Box::new(AmLru { pages: FourKinds::new(setup), min_cold_clean })
+    FourKinds::policy(setup, move |pages, view| victim(pages, min_cold_clean, view))
 }
 
-struct AmLru {
-    pages: FourKinds,
-    min_cold_clean: u32,
-}
-
-impl AmLru {
-    fn cheapest(&self, view: &View) -> Option<Frame> {
-        if self.pages.len(Kind::ColdClean) < self.min_cold_clean {
-            return self.pages.cheapest(&[Kind::ColdDirty, Kind::HotClean, Kind::HotDirty], view);
+/// This is O(1) amortised: a page turns cold at most once for each hit.
+fn victim(pages: &mut FourKinds, min_cold_clean: u32, view: &View) -> Option<Frame> {
+    loop {
+        let frame = if pages.len(Kind::ColdClean) < min_cold_clean {
+            pages.cheapest(&[Kind::ColdDirty, Kind::HotClean, Kind::HotDirty], view)?
+        } else {
+            pages.cheapest(&Kind::ALL, view)?
+        };
+        if !pages.is_hot(frame) {
+            return Some(frame);
         }
-        self.pages.cheapest(&Kind::ALL, view)
-    }
-}
-
-impl Policy for AmLru {
-    fn hit(&mut self, frame: Frame, _: Access, view: &View) {
-        self.pages.hit(frame, view);
-    }
-
-    /// This is O(1) amortised: a page turns cold at most once for each hit.
-    fn evict(&mut self, victims: &mut Victims, view: &View) {
-        while let Some(frame) = self.cheapest(view) {
-            if !self.pages.is_hot(frame) {
-                self.pages.remove(frame);
-                return victims.push(frame);
-            }
-            self.pages.enter_cold(frame, view);
-        }
-    }
-
-    fn admit(&mut self, frame: Frame, _: Access, view: &View) {
-        self.pages.enter_cold(frame, view);
-    }
-
-    fn remove(&mut self, frame: Frame, _: &View) {
-        self.pages.remove(frame);
-    }
-
-    fn cleaned(&mut self, frame: Frame, view: &View) {
-        self.pages.append(frame, view);
-    }
-
-    fn describe(&self, lists: &mut Lists) {
-        self.pages.describe(lists);
+        pages.enter_cold(frame, view);
     }
 }

@@ -1,7 +1,7 @@
 //! Locality-aware LRU.
 
 use super::parts::{FourKinds, Kind};
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{Family, Label, Policy, PolicyInfo, Setup};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("llru", Family::FlashAware, Label::Interpreted, build)
@@ -18,36 +18,5 @@ pub(super) static INFO: PolicyInfo =
         ]);
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
-    Box::new(Llru { pages: FourKinds::new(setup) })
-}
-
-struct Llru {
-    pages: FourKinds,
-}
-
-impl Policy for Llru {
-    fn hit(&mut self, frame: Frame, _: Access, view: &View) {
-        self.pages.hit(frame, view);
-    }
-
-    fn evict(&mut self, victims: &mut Victims, view: &View) {
-        let victim = self.pages.cheapest(&Kind::ALL, view);
-        victims.push(victim.inspect(|&frame| self.pages.remove(frame)));
-    }
-
-    fn admit(&mut self, frame: Frame, _: Access, view: &View) {
-        self.pages.enter_cold(frame, view);
-    }
-
-    fn remove(&mut self, frame: Frame, _: &View) {
-        self.pages.remove(frame);
-    }
-
-    fn cleaned(&mut self, frame: Frame, view: &View) {
-        self.pages.append(frame, view);
-    }
-
-    fn describe(&self, lists: &mut Lists) {
-        self.pages.describe(lists);
-    }
+    FourKinds::policy(setup, |pages, view| pages.cheapest(&Kind::ALL, view))
 }

@@ -1,7 +1,7 @@
-//! The four LRU lists of llru and am-lru.
+//! The policy that llru and am-lru both are, but for how they find a victim.
 
 use crate::collections::{List, Table};
-use crate::{Frame, Lists, Setup, View};
+use crate::{Access, Frame, Lists, Policy, Setup, Victims, View};
 
 /// A page is cold until its first hit, and hot from then on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,13 +26,18 @@ pub struct FourKinds {
 }
 
 impl FourKinds {
-    pub fn new(setup: &Setup) -> Self {
-        Self {
+    /// The policy that evicts the page which `victim` names.
+    pub fn policy(
+        setup: &Setup,
+        victim: impl Fn(&mut Self, &View) -> Option<Frame> + Send + 'static,
+    ) -> Box<dyn Policy> {
+        let pages = Self {
             lists: Default::default(),
             references: Table::default(),
             read_ns: setup.read_ns(),
             program_ns: setup.program_ns(),
-        }
+        };
+        Box::new(Ruled { pages, victim })
     }
 
     pub fn len(&self, kind: Kind) -> u32 {
@@ -49,13 +54,8 @@ impl FourKinds {
         self.append(frame, view);
     }
 
-    pub fn hit(&mut self, frame: Frame, view: &View) {
-        self.references[frame] += 1;
-        self.append(frame, view);
-    }
-
     /// Puts `frame` at the new end of the list of its kind.
-    pub fn append(&mut self, frame: Frame, view: &View) {
+    fn append(&mut self, frame: Frame, view: &View) {
         self.remove(frame);
         let kind = match (self.is_hot(frame), view.is_dirty(frame)) {
             (false, false) => Kind::ColdClean,
@@ -66,7 +66,7 @@ impl FourKinds {
         self.lists[kind as usize].append(frame);
     }
 
-    pub fn remove(&mut self, frame: Frame) {
+    fn remove(&mut self, frame: Frame) {
         self.lists.iter_mut().any(|list| list.remove(frame));
     }
 
@@ -78,12 +78,41 @@ impl FourKinds {
             u128::from(self.references[frame]) * u128::from(cost)
         })
     }
+}
 
-    pub fn describe(&self, lists: &mut Lists) {
-        let [cold_clean, cold_dirty, hot_clean, hot_dirty] = &self.lists;
+struct Ruled<Rule> {
+    pages: FourKinds,
+    victim: Rule,
+}
+
+impl<Rule: Fn(&mut FourKinds, &View) -> Option<Frame> + Send> Policy for Ruled<Rule> {
+    fn hit(&mut self, frame: Frame, _: Access, view: &View) {
+        self.pages.references[frame] += 1;
+        self.pages.append(frame, view);
+    }
+
+    fn evict(&mut self, victims: &mut Victims, view: &View) {
+        let victim = (self.victim)(&mut self.pages, view);
+        victims.push(victim.inspect(|&frame| self.pages.remove(frame)));
+    }
+
+    fn admit(&mut self, frame: Frame, _: Access, view: &View) {
+        self.pages.enter_cold(frame, view);
+    }
+
+    fn remove(&mut self, frame: Frame, _: &View) {
+        self.pages.remove(frame);
+    }
+
+    fn cleaned(&mut self, frame: Frame, view: &View) {
+        self.pages.append(frame, view);
+    }
+
+    fn describe(&self, lists: &mut Lists) {
+        let [cold_clean, cold_dirty, hot_clean, hot_dirty] = &self.pages.lists;
         lists.add("cold clean", cold_clean.iter());
         lists.add("cold dirty", cold_dirty.iter());
-        lists.add_noted("hot clean", hot_clean.iter(), |frame| self.references[frame]);
-        lists.add_noted("hot dirty", hot_dirty.iter(), |frame| self.references[frame]);
+        lists.add_noted("hot clean", hot_clean.iter(), |frame| self.pages.references[frame]);
+        lists.add_noted("hot dirty", hot_dirty.iter(), |frame| self.pages.references[frame]);
     }
 }

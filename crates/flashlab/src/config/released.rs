@@ -9,6 +9,7 @@ use serde_json::Value as Json;
 use super::members::choosing_key;
 use super::write::nest;
 use super::{Config, KeyInfo, flatten};
+use crate::RunResult;
 
 /// A parameter whose default corrects a rule of release 0.1.
 struct Correction {
@@ -85,6 +86,19 @@ impl Config {
         });
         entries.sort_by_key(|(key, _)| released_rank(key).unwrap_or(usize::MAX));
         nest(entries)
+    }
+}
+
+impl RunResult {
+    /// The settings that give its policies their rules of release 0.1, if it ran under those. A result
+    /// of that release does not name them, and a config that is to repeat it must.
+    pub fn released_rules(&self) -> Vec<(String, Json)> {
+        let rule = |(choosing, key, correction): (String, String, &Correction)| {
+            let is_used = self.setting(&choosing)? == correction.policy
+                && self.setting(&key).is_none_or(|value| value == correction.released);
+            is_used.then(|| (key, correction.released.into()))
+        };
+        corrections().filter_map(rule).collect()
     }
 }
 

@@ -9,11 +9,18 @@ use crate::format::printable;
 
 pub(super) fn of_run(result: &RunResult) -> Markup {
     let verb = if result.lifetime.is_some() { "lifetime" } else { "run" };
-    section(
-        "run.toml",
-        &format!("flashlab {verb} -c run.toml{}", named(&result.traces)),
-        &result.config,
-    )
+    let mut config = result.config.clone();
+    result.released_rules().into_iter().for_each(|(key, value)| set(&mut config, &key, value));
+    section("run.toml", &format!("flashlab {verb} -c run.toml{}", named(&result.traces)), &config)
+}
+
+/// Sets a dotted key, and makes the tables that it needs.
+fn set(config: &mut Value, key: &str, value: Value) {
+    let Value::Object(table) = config else { return };
+    match key.split_once('.') {
+        Some((name, rest)) => set(table.entry(name).or_insert(json!({})), rest, value),
+        None => drop(table.insert(key.into(), value)),
+    }
 }
 
 pub(super) fn of_advice(advice: &Advice) -> Markup {
@@ -35,6 +42,10 @@ pub(super) fn of_study(study: &Study) -> Markup {
     else {
         return html! {};
     };
+    let rules = results().flat_map(RunResult::released_rules);
+    for (key, value) in rules.filter(|(key, _)| !study.varied.contains(key)) {
+        set(&mut config, &key, value);
+    }
     let mut vary = Map::new();
     for (index, key) in study.varied.iter().enumerate() {
         let values = study.points.iter().filter_map(|point| point.values.get(index));

@@ -135,6 +135,19 @@ fn users_text_stays_text_in_every_page() {
 }
 
 #[test]
+fn the_config_of_a_page_keeps_a_rule_that_was_corrected_since() {
+    let rule = "[buffer.cfdc]\nhit_restarts_age = false";
+    let mut study = policies_by_size(2);
+    assert!(!study_html(&study).contains(rule));
+    for (parameters, is_old) in [(json!({}), true), (json!({"hit_restarts_age": true}), false)] {
+        let result = study.points[0].result.as_mut().unwrap();
+        result.config["buffer"] = json!({"policy": "cfdc", "cfdc": parameters});
+        assert_eq!(run_html(result).contains(rule), is_old);
+        assert_eq!(study_html(&study).contains(rule), is_old);
+    }
+}
+
+#[test]
 fn a_study_repeats_from_the_keys_that_its_points_share() {
     let mut study = policies_by_size(2);
     let config = &mut study.points[0].result.as_mut().unwrap().config;

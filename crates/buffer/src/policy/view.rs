@@ -86,7 +86,9 @@ impl View<'_> {
         let frame_pages = first.end.saturating_sub(first.start).max(1) as u32;
         let span = LogicalPage(first.start)..=LogicalPage(last.end.saturating_sub(1));
         let cost = self.below.write_cost(span, count.saturating_mul(frame_pages));
-        WriteCost::new(cost.per_page, cost.per_batch / f64::from(frame_pages))
+        // An FTL from outside may answer anything.
+        let sane = |part: f64| if part > 0.0 { part.min(u32::MAX.into()) } else { 0.0 };
+        WriteCost::new(sane(cost.per_page), sane(cost.per_batch) / f64::from(frame_pages))
     }
 
     /// The pages of the erase block that holds `page`, and their number.

@@ -7,6 +7,7 @@ mod merges;
 mod ref_;
 mod spatial_clock;
 mod thrift;
+mod thrift_model;
 
 use crate::support::BLOCK;
 

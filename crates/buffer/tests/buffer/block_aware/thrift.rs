@@ -65,6 +65,26 @@ fn a_flush_pads_where_that_is_cheaper() {
 }
 
 #[test]
+fn a_block_that_keeps_coming_back_is_padded_only_once() {
+    let batches = after(1, MERGING, "w1 w5 w1 w5 w1").disk().batches();
+    assert_eq!(batches, [vec![0, 1, 2, 3], vec![4, 5, 6, 7], vec![1], vec![5]]);
+}
+
+#[test]
+fn a_block_is_not_padded_to_make_room_for_its_own_page() {
+    assert_eq!(after(1, MERGING, "w1 w2 w5").disk().batches(), [vec![1], vec![0, 1, 2, 3]]);
+}
+
+#[test]
+fn a_senseless_price_still_gets_a_victim() {
+    let senseless: [Price; 2] =
+        [|_, _| WriteCost::new(f64::NAN, -1.0), |_, _| WriteCost::new(-1.0, f64::INFINITY)];
+    for price in senseless {
+        assert_eq!(after(2, price, "w0 w4 w8 w12").victims, [0, 4]);
+    }
+}
+
+#[test]
 fn the_price_is_asked_in_nand_pages() {
     let mut spec = spec("thrift", 2, &[]);
     spec.pages_per_frame = 2;

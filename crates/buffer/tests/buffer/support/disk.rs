@@ -22,11 +22,15 @@ pub enum Call {
 /// The cost of a batch, from its first NAND page and their number.
 pub type Price = fn(u64, u32) -> WriteCost;
 
+/// Padding pays in some blocks, and not in others.
+pub fn mixed_price(first: u64, pages: u32) -> WriteCost {
+    WriteCost::new(1.0, (first / super::BLOCK % 3 * 6 / u64::from(pages * pages)) as f64)
+}
+
 pub struct Disk {
     pub calls: Vec<Call>,
     /// The erase count under each NAND page.
     pub wear: fn(u64) -> u32,
-    /// By default it makes padding pay in some blocks, and not in others.
     pub price: Price,
     /// While set, a write stores only the first half of its pages and fails.
     pub write_fault: Option<fn() -> StackError>,
@@ -41,12 +45,7 @@ impl Disk {
         Self {
             calls: Vec::new(),
             wear: |page| (page / super::BLOCK % 5 * 7 % 5) as u32,
-            price: |first, pages| {
-                WriteCost::new(
-                    1.0,
-                    (first / super::BLOCK % 3 * 6 / u64::from(pages * pages)) as f64,
-                )
-            },
+            price: mixed_price,
             write_fault: None,
             read_fault: None,
             shape: Shape::new(PAGE_BYTES, pages_per_block as u32, logical_pages, payload),

@@ -5,7 +5,7 @@ mod model;
 mod rig;
 mod workload;
 
-pub use disk::{Call, Disk, Price};
+pub use disk::{Call, Disk, Price, mixed_price};
 pub use model::{Model, Pages, State, agrees_with_model};
 pub use rig::{Param, Rig, run, spec};
 pub use workload::{Dice, Reference, parse, portable, skewed};

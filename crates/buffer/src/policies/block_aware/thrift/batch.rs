@@ -38,15 +38,17 @@ impl Batch {
         Self { first: self.first.min(page), last: self.last.max(page), pages: self.pages + 1 }
     }
 
-    /// Pads if the whole block costs less than these pages alone.
-    pub(super) fn plan(&self, view: &View) -> Plan {
+    /// Pads if the whole block costs less than these pages alone, when so many `batches` share what it
+    /// costs to start one.
+    pub(super) fn plan(&self, batches: u32, view: &View) -> Plan {
         let cost = view.write_cost(self.first..=self.last, self.pages);
         if cost == WriteCost::FLAT {
             return Plan { is_padded: false, cost };
         }
         let (block, pages) = view.block_around(self.first);
         let whole = view.write_cost(block, pages).of(pages);
-        if whole < cost.of(self.pages) {
+        if whole < WriteCost::new(cost.per_page, cost.per_batch / f64::from(batches)).of(self.pages)
+        {
             let padding = (whole - f64::from(self.pages)).max(0.0);
             return Plan { is_padded: true, cost: WriteCost::new(1.0, padding) };
         }

@@ -7,17 +7,20 @@
 mod batch;
 mod forecast;
 mod life_table;
+mod padding;
 mod ranking;
 
 use flashlab_core::{BufferPage, WriteCost};
 
 use self::batch::Batch;
 use self::forecast::{Forecast, Touch};
+use self::padding::Padding;
 use self::ranking::Ranking;
 use super::groups::Groups;
 use crate::collections::{Slot, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -45,9 +48,12 @@ struct Thrift {
     block_writes: Forecast<Slot>,
     dirty: Groups,
     ranking: Ranking,
+    padding: Padding,
     /// In programs.
     read_cost: f64,
     last_written_block: Option<u64>,
+    /// The block of the last miss, if that was a write.
+    awaited_block: Option<u64>,
     /// Keeping a page dirty saves nothing if a flush comes before its next write.
     last_flush: u64,
     /// Kept only to spare each eviction an allocation.
@@ -62,8 +68,10 @@ fn build(setup: &Setup) -> Box<dyn Policy> {
         block_writes: Forecast::with_ghosts(setup, 1),
         dirty: Groups::new(setup),
         ranking: Ranking::default(),
+        padding: Padding::default(),
         read_cost: setup.real("read_weight") * read_time,
         last_written_block: None,
+        awaited_block: None,
         last_flush: 0,
         leaving: Vec::new(),
     })
@@ -108,33 +116,31 @@ impl Thrift {
                 appraisal.rates += self.page_writes.rate(frame, now);
             }
         }
-        self.ranking.renew(self.page_uses.held().map(|frame| {
+        let mut worth = |frame| {
             let reads = self.read_cost * self.page_uses.rate(frame, now);
-            let Some(block) = self.dirty.group_of(frame) else {
-                return (frame, reads, self.page_uses.age(frame, now));
-            };
+            let Some(block) = self.dirty.group_of(frame) else { return reads };
             let Appraisal { batch, rates, cost } = &mut blocks[block];
-            let cost = cost.get_or_insert_with(|| batch.plan(view).cost);
+            let cost = cost.get_or_insert_with(|| batch.plan(1, view).cost);
             let pages = f64::from(batch.pages());
             let mean_rate = *rates / pages;
-            if cost.per_batch == 0.0 {
-                // A page is judged half by itself and half by its neighbours.
-                let rate = (self.page_writes.rate(frame, now) * mean_rate).sqrt();
-                let fullness = pages / block_frames;
-                let writes = cost.per_page * rate * (1.0 - FULL_DISCOUNT * fullness * fullness);
-                return (frame, reads + writes, self.page_uses.age(frame, now));
+            if cost.per_batch > 0.0 {
+                // The pages share the saving of a batch, and need more frames still as the block fills.
+                let batches = self.block_writes.rate(block, now) / (pages * pages.sqrt());
+                return cost.per_page * mean_rate + cost.per_batch * batches;
             }
-            // The pages share the saving of a batch, and need more frames still as the block fills.
-            let batches = self.block_writes.rate(block, now) / (pages * pages.sqrt());
-            let worth = cost.per_page * mean_rate + cost.per_batch * batches;
-            (frame, worth, self.block_writes.age(block, now))
-        }));
+            // A page is judged half by itself and half by its neighbours.
+            let rate = (self.page_writes.rate(frame, now) * mean_rate).sqrt();
+            let fullness = pages / block_frames;
+            reads + cost.per_page * rate * (1.0 - FULL_DISCOUNT * fullness * fullness)
+        };
+        let pages = self.page_uses.held();
+        self.ranking.renew(pages.map(|it| (it, worth(it), self.page_uses.age(it, now))));
     }
 
     /// Puts into `leaving` the pages that go with a victim from `block`, and says whether to pad them.
-    fn choose_batch(&self, block: Slot, leaving: &mut Vec<Frame>, view: &View) -> bool {
+    fn choose_batch(&mut self, block: Slot, leaving: &mut Vec<Frame>, view: &View) -> bool {
         leaving.extend(self.dirty.frames(block).filter(|&frame| self.ranking.is_company(frame)));
-        if Batch::of(leaving.iter().copied(), view).plan(view).cost.per_batch == 0.0 {
+        if Batch::of(leaving.iter().copied(), view).plan(1, view).cost.per_batch == 0.0 {
             return false;
         }
         leaving.clear();
@@ -142,8 +148,9 @@ impl Thrift {
         self.pads(block, view)
     }
 
-    fn pads(&self, block: Slot, view: &View) -> bool {
-        Batch::of(self.dirty.frames(block), view).plan(view).is_padded
+    fn pads(&mut self, block: Slot, view: &View) -> bool {
+        let (batch, number) = (Batch::of(self.dirty.frames(block), view), self.dirty.block(block));
+        self.padding.decide(batch, number, self.awaited_block == Some(number), view)
     }
 
     fn leave_block(&mut self, frame: Frame, now: u64) {
@@ -165,6 +172,12 @@ impl Thrift {
 impl Policy for Thrift {
     fn hit(&mut self, frame: Frame, access: Access, view: &View) {
         self.reference(frame, access, view.now());
+    }
+
+    fn miss(&mut self, access: Access, _: &View) -> Admission {
+        let block = access.page.0 / u64::from(self.dirty.block_frames());
+        self.awaited_block = access.write.then_some(block);
+        Admission::Admit
     }
 
     fn evict(&mut self, victims: &mut Victims, view: &View) {
@@ -203,7 +216,7 @@ impl Policy for Thrift {
     }
 
     fn flushing(&mut self, block: u64, view: &View) -> bool {
-        self.last_flush = view.now();
+        (self.last_flush, self.awaited_block) = (view.now(), None);
         self.dirty.find(block).is_some_and(|block| self.pads(block, view))
     }
 

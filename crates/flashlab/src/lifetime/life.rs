@@ -22,8 +22,12 @@ const LEAST_PATIENCE: u64 = 4_000_000;
 #[derive(Clone, PartialEq)]
 pub(super) enum Goal {
     ReadOnly,
-    /// As one step of an estimate, which takes up this part of its progress.
-    FirstBlock(Range<f64>),
+    /// Until a block has used this `share` of its endurance, as the step of an estimate that takes up
+    /// this part of its `progress`.
+    Worn {
+        share: f64,
+        progress: Range<f64>,
+    },
 }
 
 /// What a life has left.
@@ -113,7 +117,7 @@ impl Driver for Life<'_> {
 
     fn done(&self) -> Option<f64> {
         match &self.goal {
-            Goal::FirstBlock(part) => Some(part.start + self.used * (part.end - part.start)),
+            Goal::Worn { share, progress } => Some(part_way(progress, self.used / share)),
             // Nothing tells how long the spare blocks will last.
             Goal::ReadOnly => self.first_block.is_none().then_some(self.used),
         }
@@ -139,8 +143,8 @@ impl Life<'_> {
         if self.was_stopped && (self.goal != Goal::ReadOnly || !self.is_warm(player)) {
             return Err(Error::Cancelled);
         }
-        let has_arrived =
-            self.goal != Goal::ReadOnly && self.first_block.is_some() && self.is_warm(player);
+        let has_arrived = matches!(self.goal, Goal::Worn { share, .. } if self.used >= share)
+            && self.is_warm(player);
         Ok(if has_arrived || self.was_stopped {
             ControlFlow::Break(())
         } else {
@@ -185,6 +189,10 @@ impl Life<'_> {
             ),
         });
     }
+}
+
+pub(super) fn part_way(progress: &Range<f64>, share: f64) -> f64 {
+    progress.start + share.min(1.0) * (progress.end - progress.start)
 }
 
 /// The refusal of a run in which the last `requests` that `player` has played programmed nothing.

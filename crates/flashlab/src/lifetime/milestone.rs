@@ -28,7 +28,7 @@ impl Moment {
 }
 
 /// Blocks that were bad from the factory never had any endurance.
-pub(super) fn born_good(chip: &Nand) -> impl Iterator<Item = BlockId> {
+pub(super) fn born_good(chip: &Nand) -> impl Iterator<Item = BlockId> + Clone {
     (0..chip.spec().blocks).map(BlockId).filter(|&block| {
         !chip.is_bad(block) || chip.has_failed(block) || chip.erase_counts()[block.index()] > 0
     })

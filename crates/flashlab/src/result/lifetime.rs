@@ -30,8 +30,18 @@ pub struct Lifetime {
     pub touched_share: Option<f64>,
     /// The share of the bytes written that the buffers kept from ever reaching flash.
     pub absorbed_share: Option<f64>,
-    /// The device whose life the result's `ftl`, `nand` and `wear` describe, if it was not the real one.
+    /// The device that the result's counters are scaled up from, if the real one was not worn out.
     pub stand_in: Option<StandIn>,
+}
+
+impl Lifetime {
+    /// Whether this is an estimate whose range is so wide that it may well be over 10% off.
+    pub fn is_rough(&self) -> bool {
+        const WIDEST: f64 = 1.3;
+        self.drive_writes_low
+            .zip(self.drive_writes_high)
+            .is_some_and(|(low, high)| high > WIDEST * low)
+    }
 }
 
 /// A device that an estimate wore out in place of the real one.
@@ -44,7 +54,7 @@ pub struct StandIn {
     pub physical_blocks: u64,
     /// The pages in each.
     pub pages_per_block: u32,
-    /// The erases that a block survived.
+    /// The erases of a block that it lived for.
     pub endurance: u32,
 }
 

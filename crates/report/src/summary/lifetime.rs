@@ -17,8 +17,9 @@ pub(crate) fn answer(result: &RunResult) -> Option<String> {
             format!("Unfinished: the device lasts at least {} {pace}.", amount(1.0))
         }
         Some((low, high)) => format!(
-            "The device lasts about {} {pace}: an estimate, most likely between {} and {}.",
+            "The device lasts about {} {pace}: {} estimate, most likely between {} and {}.",
             amount(1.0),
+            if life.is_rough() { "a rough" } else { "an" },
             amount(low / first.drive_writes),
             amount(high / first.drive_writes)
         ),
@@ -131,12 +132,12 @@ pub(super) fn stand_in(result: &RunResult) -> Lines {
         return Vec::new();
     };
     vec![facts![
-        format!("the counts below are from a device of {}", bytes(it.capacity_bytes)),
+        format!("the counts below are scaled up from a device of {}", bytes(it.capacity_bytes)),
         format!(
             "with {} of {} pages",
             counted(it.physical_blocks, "block"),
             count(it.pages_per_block.into())
         ),
-        format!("that survive {}", counted(it.endurance.into(), "erase")),
+        format!("which lived for {}", counted(it.endurance.into(), "erase")),
     ]]
 }

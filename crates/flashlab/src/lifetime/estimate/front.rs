@@ -101,10 +101,10 @@ impl Front {
 
     /// Its result, with the counters from the FTL down taken from `below`.
     pub(super) fn over(self, below: RunResult, real: &StackSpec) -> (RunResult, Description) {
-        let RunResult { traces, trace, buffer, device_buffer, warnings, .. } = self.result;
+        let RunResult { traces, trace, buffer, device_buffer, history, warnings, .. } = self.result;
         let device = Some(device_section(real));
         let mut result =
-            RunResult { traces, device, trace, buffer, device_buffer, warnings, ..below };
+            RunResult { traces, device, trace, buffer, device_buffer, history, warnings, ..below };
         let writes_a_byte = f64::from(real.shape.page_bytes) / self.bytes_a_write;
         result.nand.end_to_end_amplification =
             result.ftl.write_amplification.map(|it| it * writes_a_byte);

@@ -27,10 +27,15 @@ const LEAST_CHUNKS: f64 = 256.0;
 const HARMLESS_SHARE: f64 = 0.1;
 const ENOUGH_PAGES: f64 = 4096.0;
 
+/// With less, a leveller's threshold of 2% would be an erase or two, at which it moves data without
+/// rest. So a briefer life is the start of one this long.
+const LEAST_ENDURANCE: u32 = 200;
+
 /// With more, the weakest block of a brief life would die before it had shown anything.
 const MOST_SPREAD: f64 = 0.15;
 
-const STEPS_A_REPORT: u64 = 1 << 14;
+/// A tape's wear is looked at after this many steps for each block.
+const STEPS_A_BLOCK: u64 = 8;
 
 pub(super) struct Model<'a> {
     pub(super) scale: Scale,
@@ -69,19 +74,24 @@ impl<'a> Model<'a> {
     pub(super) fn wear_out(&self, endurance: u32, progress: Range<f64>) -> Result<Remains, Error> {
         let spread = self.real.stack_spec.nand.endurance_spread;
         let is_real = self.scale.is_whole() && endurance == self.real.stack_spec.nand.endurance;
-        self.live(endurance, if is_real { spread } else { spread.min(MOST_SPREAD) }, progress)
+        let spread = if is_real { spread } else { spread.min(MOST_SPREAD) };
+        self.live(endurance, endurance, spread, progress)
     }
 
-    /// A life in which all blocks have the same endurance.
-    pub(super) fn wear_out_evenly(
+    /// The first `cycles` erases of a life in which all blocks have the same endurance.
+    pub(super) fn wear_briefly(&self, cycles: u32, progress: Range<f64>) -> Result<Remains, Error> {
+        let least = LEAST_ENDURANCE.min(self.real.stack_spec.nand.endurance);
+        self.live(cycles, cycles.max(least), 0.0, progress)
+    }
+
+    fn live(
         &self,
+        cycles: u32,
         endurance: u32,
+        spread: f64,
         progress: Range<f64>,
     ) -> Result<Remains, Error> {
-        self.live(endurance, 0.0, progress)
-    }
-
-    fn live(&self, endurance: u32, spread: f64, progress: Range<f64>) -> Result<Remains, Error> {
+        let share = f64::from(cycles) / f64::from(endurance);
         let real = &self.real.stack_spec;
         let mut config = self.scale.config.clone();
         config.set(nand::ENDURANCE.name, endurance)?;
@@ -94,41 +104,51 @@ impl<'a> Model<'a> {
         let payload = if tape.is_some() { Payload::Empty } else { real.shape.payload };
         let spec = stack_spec(&config, payload)?;
         let lived = match tape {
-            Some(tape) => self.play(tape, &spec, progress)?,
+            Some(tape) => self.play(tape, &spec, share, progress)?,
             None => {
                 let prepared = Prepared {
                     stack_spec: spec.clone(),
                     feed: self.feed.clone(),
                     length: self.real.length,
                 };
-                life::live(self.simulation, prepared, self.reading, Goal::FirstBlock(progress))?
+                life::live(self.simulation, prepared, self.reading, Goal::Worn { share, progress })?
             }
         };
         let surplus_pages =
             tape.map_or(0.0, |tape| tape.sample.surplus_pages(self.scale.of_capacity()));
-        let remains = Remains::new(lived, &spec, &self.scale, real, surplus_pages);
+        let remains = Remains::new(lived, cycles, &spec, &self.scale, real, surplus_pages);
         tracing::debug!(stand_in = ?remains.stand_in, remains.work, life = remains.typical_life(), "worn out");
         Ok(remains)
     }
 
-    /// Plays `tape` straight into the FTL, until a block wears out.
-    fn play(&self, tape: &Tape, spec: &StackSpec, progress: Range<f64>) -> Result<Lived, Error> {
+    /// Plays `tape` straight into the FTL, until a block has used this `share` of its endurance.
+    fn play(
+        &self,
+        tape: &Tape,
+        spec: &StackSpec,
+        share: f64,
+        progress: Range<f64>,
+    ) -> Result<Lived, Error> {
         let monitor = &self.feed.monitor;
         let mut stack = spec.build(self.simulation.custom_ftl.as_ref())?;
         stack.pause_wear(true);
         let mut player = Player::start(spec, stack, monitor)?;
         player.stack.pause_wear(false);
-        let (mut steps, mut next_report) = (0, 0);
+        let (mut steps, mut next_report, mut used) = (0, 0, 0.0);
         let played = tape.play(player.stack.ftl_mut(), |ftl, count| {
             let Some(chip) = ftl.nand() else { return Ok(false) };
             steps = count;
             if steps >= next_report {
-                next_report = steps + STEPS_A_REPORT;
-                let done = progress.start + most_worn_share(chip) * (progress.end - progress.start);
-                monitor.report(Stage::Replaying, Some(done), steps);
+                next_report = steps + STEPS_A_BLOCK * u64::from(spec.nand.blocks);
+                used = most_worn_share(chip);
+                monitor.report(
+                    Stage::Replaying,
+                    Some(life::part_way(&progress, used / share)),
+                    steps,
+                );
                 monitor.check_cancelled()?;
             }
-            Ok(chip.worn_out_blocks() == 0)
+            Ok(chip.worn_out_blocks() == 0 && used < share)
         });
         if !matches!(played, Err(Error::Stack(StackError::WornOut))) {
             played?;

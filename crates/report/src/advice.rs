@@ -84,11 +84,14 @@ pub(crate) fn notes(advice: &Advice) -> Vec<String> {
                  lifetime` the same config, and each of its settings with --set.";
     let risk = shown(advice).any(|(_, it)| it.costs.bytes_at_risk > 0);
     let risk = risk.then(|| "Data at risk is written data that a power cut would lose.".into());
-    others.into_iter().chain(risk).chain([check.into()]).collect()
+    let is_rough =
+        advice.baseline.life.is_rough() || shown(advice).any(|(_, it)| it.life.is_rough());
+    let rough = is_rough.then(|| "A rough life may well be over 10% off.".into());
+    others.into_iter().chain(risk).chain(rough).chain([check.into()]).collect()
 }
 
 pub(crate) fn life(trial: &Trial) -> String {
-    lasting(&trial.life.first_block, 1.0)
+    lasting(&trial.life.first_block, 1.0) + if trial.life.is_rough() { " (rough)" } else { "" }
 }
 
 pub(crate) fn gain(trial: &Trial) -> String {

@@ -19,6 +19,8 @@ const CAPACITIES: [f64; 3] = [0.9, 0.75, 0.5];
 const BUFFERS: [u64; 2] = [4, 16];
 const FLUSH_GAPS: [u64; 2] = [10, 100];
 
+const FIRMWARE: [Family; 3] = [Family::Leveller, Family::Placement, Family::VictimRule];
+
 pub(super) type Settings = Vec<(String, String)>;
 
 /// Changes of one lever exclude each other, and those of different levers can be combined.
@@ -47,11 +49,16 @@ impl Change {
     }
 }
 
+/// How many levellers, placements and victim rules the registry holds.
+pub(super) fn members(config: &Config) -> u64 {
+    FIRMWARE.map(|family| config.registry().members(family).len() as u64).iter().sum()
+}
+
 /// Every other leveller, placement and victim rule of the registry, and each switch of those in use.
 pub(super) fn parts(spec: &StackSpec) -> Vec<Change> {
     let (config, mut changes) = (&spec.config, Vec::new());
     let families = match spec.ftl.ftl.builder().collects_garbage() {
-        true => &[Family::Leveller, Family::Placement, Family::VictimRule][..],
+        true => &FIRMWARE[..],
         false => &[Family::Leveller],
     };
     // Firmware alone knows neither the future nor the host's handles.

@@ -12,8 +12,13 @@ use crate::{Error, Simulation, lifetime};
 use changes::{Change, Lever, Settings};
 use trials::{Outcome, Trials};
 
-/// Each trial gets `lifetime.effort` divided by this.
-const EFFORT_DIVISOR: u64 = 4;
+/// The trials share this many times `lifetime.effort`, so advice takes no longer as the registry grows.
+/// None gets more than if there were `LEAST_TRIALS`.
+const EFFORTS: u64 = 8;
+const LEAST_TRIALS: u64 = 32;
+
+/// About how many trials there are beside those of the registry's parts.
+const OTHER_TRIALS: u64 = 16;
 
 /// There are dozens of policies, so all get a glance and only this many a trial.
 const POLICIES_TRIED: usize = 2;
@@ -38,7 +43,8 @@ impl Simulation {
         if target_years.is_some_and(|years| !(years > 0.0 && years.is_finite())) {
             return Err(ConfigError::new("the target must be a number of years above 0").into());
         }
-        let effort = (self.config.read(EFFORT) / EFFORT_DIVISOR).max(LEAST_EFFORT);
+        let count = (changes::members(&self.config) + OTHER_TRIALS).max(LEAST_TRIALS);
+        let effort = (self.config.read(EFFORT) / count * EFFORTS).max(LEAST_EFFORT);
         let trials = Trials::new(self)?;
         let baseline = trials.baseline(effort)?;
         if target_years.is_some() && baseline.life.bytes_per_day.is_none() {
@@ -74,7 +80,7 @@ impl Search<'_> {
         changes.extend(changes::flushes(spec, &result.trace, self.trials.is_generated()));
         // A buffer that flushes keep nearly empty never asks its policy for a dirty victim.
         let fills = spec.host_buffer.is_some()
-            && 16 * self.baseline.bytes_at_risk(&result.trace) > self.baseline.ram_bytes();
+            && 16 * self.baseline.bytes_at_risk(&result.trace) > self.baseline.buffer_bytes();
         let policies = if fills { changes::policies(spec) } else { Vec::new() };
         let trials =
             (changes.len() + policies.len().min(POLICIES_TRIED)) as u64 + USUAL_COMBINATIONS;
@@ -146,7 +152,9 @@ impl Search<'_> {
             (0..options.len()).filter(|&place| options[place].reaches_target == Some(true));
         let cheapest = reaching.min_by_key(|&place| {
             let option = &options[place];
-            (option.costs, option.years_low() < target_years, option.set.len())
+            // A table's worth of RAM is a small price for being sure.
+            let is_unsure = option.years_low() < target_years;
+            (Costs { ram_bytes: 0, ..option.costs }, is_unsure, option.costs, option.set.len())
         });
 
         let Outcome { spec, result, .. } = self.baseline;

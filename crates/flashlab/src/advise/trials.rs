@@ -30,7 +30,16 @@ impl Outcome {
         self.life.first_block.host_bytes_written as f64
     }
 
+    /// For the buffers, and the tables of the leveller and the placement.
     pub(super) fn ram_bytes(&self) -> u64 {
+        let StackSpec { ftl, shape, .. } = &self.spec;
+        let leveller = self.result.wear.as_ref().and_then(|wear| wear.levelling_ram_bytes);
+        let pages = shape.logical_pages.filter(|_| ftl.ftl.builder().collects_garbage());
+        let placement = ftl.placement.builder().bytes_per_page(&ftl.arguments) * pages.unwrap_or(0);
+        self.buffer_bytes() + leveller.unwrap_or(0) + placement
+    }
+
+    pub(super) fn buffer_bytes(&self) -> u64 {
         self.spec.buffers().map(|buffer| self.size_of(buffer)).sum()
     }
 

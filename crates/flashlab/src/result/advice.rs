@@ -58,7 +58,7 @@ pub struct Costs {
     pub bytes_at_risk: u64,
     /// The capacity that is given up.
     pub capacity_bytes: u64,
-    /// The RAM that the buffers take in addition.
+    /// The RAM that the buffers and the tables of the leveller and the placement take in addition.
     pub ram_bytes: u64,
 }
 

@@ -40,11 +40,17 @@ fn each_option_repeats_under_lifetime_on_the_same_chip_and_names_its_costs() {
         assert_eq!(option.costs.capacity_bytes, (119 * 16 - device.logical_pages) * 2048);
         assert_eq!(option.costs.bytes_at_risk, 0, "every write is still flushed");
     }
-    let only = |key: &str, value: u64| {
-        let is_it = |it: &&Trial| it.set.len() == 1 && it.set.get(key) == Some(&value.into());
+    let only_value = |key: &str, value: serde_json::Value| {
+        let is_it = |it: &&Trial| it.set.len() == 1 && it.set.get(key) == Some(&value);
         advice.options.iter().find(is_it).unwrap().costs
     };
+    let only = |key: &str, value: u64| only_value(key, value.into());
     assert_eq!(only("buffer.pages", 4096).ram_bytes, 6 << 20);
+    let ram = |key: &str, value: serde_json::Value| only_value(key, value).ram_bytes;
+    // `static` keeps 33 bits more for each block than `dynamic`, and `separate_hot` a byte for each page.
+    assert_eq!(ram("ftl.wear_levelling", "static".into()), 128 * 33 / 8);
+    assert_eq!(ram("ftl.gc.separate_hot", true.into()), 119 * 16);
+    assert_eq!(ram("ftl.gc.separate_copies", true.into()), 0);
     assert_eq!(only("workload.flush_every", 10).bytes_at_risk, 9 * 200);
 }
 
@@ -57,7 +63,9 @@ fn the_cheapest_option_that_reaches_the_target_is_named_or_none_is() {
         advice.cheapest.map(|place| advice.options[place].clone())
     };
     let fivefold = cheapest(5.0).unwrap();
-    assert!(fivefold.gain >= 5.0 && fivefold.costs == Costs::default(), "{fivefold:?}");
+    let Costs { drops_flushes, bytes_at_risk, capacity_bytes, .. } = fivefold.costs;
+    let costs = (drops_flushes, bytes_at_risk, capacity_bytes);
+    assert!(fivefold.gain >= 5.0 && costs == (false, 0, 0), "{fivefold:?}");
     assert!(cheapest(40.0).unwrap().costs.drops_flushes);
     assert_eq!(cheapest(1e4), None);
 }

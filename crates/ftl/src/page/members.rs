@@ -114,7 +114,8 @@ fn factory(table_in_flash: bool) -> FtlFactory {
         let superblocks = u64::from(plan.physical_blocks / chip.planes);
         let physical_pages = superblocks * u64::from(chip.superblock_units());
         let has_choice = u64::from(layout.placement_streams > 1);
-        let per_logical_page = 4 + has_choice * design.placement.builder().bytes_per_page();
+        let per_logical_page =
+            4 + has_choice * design.placement.builder().bytes_per_page(&design.arguments);
         let cached = u64::from(cache_entries(design, &layout).unwrap_or(0));
         Ok(plan.with_more_memory(
             u64::from(layout.host_pages) * per_logical_page

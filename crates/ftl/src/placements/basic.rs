@@ -4,7 +4,7 @@ use flashlab_core::LogicalPage;
 use flashlab_core::member::{Arguments, Declaration, MemberError, Parameter};
 use flashlab_nand::{OutOfMemory, zeroed};
 
-use super::{Placement, PlacementMember, Streams, placement};
+use super::{Knowledge, Placement, PlacementMember, Streams, sized_placement};
 use crate::setup::{Setup, StreamId};
 use crate::victims::Candidate;
 
@@ -25,7 +25,10 @@ pub(crate) fn member() -> PlacementMember {
         .with_summary("Mixes all writes, unless copies or often-written pages are set apart.")
         .with_parameter(SEPARATE_COPIES)
         .with_parameter(SEPARATE_HOT);
-    placement(declaration, streams, |setup| Ok(Basic::new(setup)?))
+    let bytes_per_page = |arguments: &Arguments| usize::from(arguments.flag(&SEPARATE_HOT));
+    sized_placement(declaration, (Knowledge::Past, bytes_per_page), streams, |setup| {
+        Ok(Basic::new(setup)?)
+    })
 }
 
 fn streams(arguments: &Arguments) -> Streams {

@@ -3,7 +3,7 @@
 use flashlab_core::LogicalPage;
 use flashlab_core::member::{Declaration, MemberError, Parameter};
 
-use super::{Placement, PlacementMember, Streams, classes, placement};
+use super::{Knowledge, Placement, PlacementMember, Streams, classes, informed_placement};
 use crate::setup::StreamId;
 use crate::victims::Candidate;
 
@@ -14,8 +14,9 @@ pub(crate) fn member() -> PlacementMember {
         .with_origin("Park et al., 2021")
         .with_summary("Host writes go to class 0, and a copy to the class after its victim's.")
         .with_parameter(CLASSES);
-    placement(
+    informed_placement(
         declaration,
+        (Knowledge::Past, 0),
         |arguments| Streams::new(arguments.whole(&CLASSES) as u32).with_copies_in(1),
         |setup| Ok(Mida { last: setup.arguments.whole(&CLASSES) as u32 - 1 }),
     )

@@ -101,7 +101,7 @@ pub enum Knowledge {
 /// The closures of a [`PlacementMember`].
 pub struct PlacementBuilder {
     knowledge: Knowledge,
-    bytes_per_page: usize,
+    bytes_per_page: Box<dyn Fn(&Arguments) -> usize + Send + Sync>,
     streams: Box<dyn Fn(&Arguments) -> Streams + Send + Sync>,
     build: Box<Builder<dyn Placement>>,
 }
@@ -112,9 +112,9 @@ impl PlacementBuilder {
         self.knowledge
     }
 
-    /// The memory that it takes for each logical page.
-    pub(crate) fn bytes_per_page(&self) -> u64 {
-        self.bytes_per_page as u64
+    /// The memory that it takes for each logical page. One that [`placement`] made counts as 1.
+    pub fn bytes_per_page(&self, arguments: &Arguments) -> u64 {
+        (self.bytes_per_page)(arguments) as u64
     }
 
     /// The streams that the placement will use, which the chip is sized for.
@@ -177,9 +177,19 @@ fn informed_placement<P: Placement + 'static>(
     streams: impl Fn(&Arguments) -> Streams + Send + Sync + 'static,
     build: impl Fn(&Setup) -> Result<P, BuildError> + Send + Sync + 'static,
 ) -> PlacementMember {
+    sized_placement(declaration, (knowledge, move |_: &Arguments| bytes_per_page), streams, build)
+}
+
+/// The same, where the bytes depend on the arguments.
+fn sized_placement<P: Placement + 'static>(
+    declaration: Declaration,
+    (knowledge, bytes_per_page): (Knowledge, impl Fn(&Arguments) -> usize + Send + Sync + 'static),
+    streams: impl Fn(&Arguments) -> Streams + Send + Sync + 'static,
+    build: impl Fn(&Setup) -> Result<P, BuildError> + Send + Sync + 'static,
+) -> PlacementMember {
     let builder = PlacementBuilder {
         knowledge,
-        bytes_per_page,
+        bytes_per_page: Box::new(bytes_per_page),
         streams: Box::new(streams),
         build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
     };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use flashlab_core::{BlockId, Event, PhysicalPage, StackError};
+use flashlab_core::{BlockId, Event, LogicalPage, PhysicalPage, StackError};
 use flashlab_nand::Outcome;
 
 use super::copier::{Copier, Victim};
@@ -57,6 +57,11 @@ impl Collector {
 
     pub fn placement(&mut self) -> Option<&mut Box<dyn Placement>> {
         self.copier.placement()
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, page: LogicalPage) {
+        self.copier.prefetch(page);
     }
 
     pub fn count_host_writes(&mut self, stream: StreamId, pages: u32) {

@@ -76,6 +76,11 @@ impl Copier {
         self.placement.as_mut()
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, page: LogicalPage) {
+        self.placement.iter().for_each(|placement| placement.prefetch(page));
+    }
+
     /// Changes the counters of `stream`, if it is one of the placement's.
     #[inline(always)]
     pub fn count(&mut self, stream: StreamId, change: impl FnOnce(&mut StreamCounters)) {
@@ -157,6 +162,7 @@ impl Copier {
     ) -> Result<bool, StackError> {
         let (mut placed, is_fold) = (mem::take(&mut self.placed), log.is_cached(victim.block));
         placed.resize(log.layout().dense_streams() as usize, Vec::new());
+        sources.iter().for_each(|&it| self.prefetch(LogicalPage(log.table().logical_of(it).into())));
         for &source in sources {
             let page = log.table().logical_of(source);
             let stream = match &mut self.placement {

@@ -293,7 +293,10 @@ impl Backend for PageFtl {
 
     fn prefetch(&self, accesses: &[PageAccess]) {
         if self.shape.short_cuts {
-            accesses.iter().for_each(|access| self.log.table().prefetch(access.page().index()));
+            for access in accesses {
+                self.log.table().prefetch(access.page().index());
+                self.collector.prefetch(access.page());
+            }
         }
     }
 

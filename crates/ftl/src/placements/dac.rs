@@ -50,6 +50,10 @@ impl Placement for Dac {
         Ok(self.put(page, victim.stream.0.saturating_sub(1).min(self.hottest.into()) as u8))
     }
 
+    fn prefetch(&self, page: LogicalPage) {
+        flashlab_core::prefetch(self.next_class.get(page.index()));
+    }
+
     fn trimmed(&mut self, page: LogicalPage) {
         self.next_class[page.index()] = 0;
     }

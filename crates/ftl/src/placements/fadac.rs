@@ -82,6 +82,10 @@ impl Placement for Fadac {
         Ok(self.recount(page, -1))
     }
 
+    fn prefetch(&self, page: LogicalPage) {
+        flashlab_core::prefetch(self.counts.get(page.index()));
+    }
+
     fn trimmed(&mut self, page: LogicalPage) {
         self.live_pages -= u32::from(std::mem::take(&mut self.counts[page.index()]) > 0);
     }

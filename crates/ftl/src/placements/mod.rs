@@ -44,6 +44,10 @@ pub trait Placement: Send {
     /// The next `pages` host writes come in one request. Any other is a request of its own.
     fn request(&mut self, _pages: u32) {}
 
+    /// `page` is likely to be asked about soon, so what is kept of it can be
+    /// [prefetched](flashlab_core::prefetch).
+    fn prefetch(&self, _page: LogicalPage) {}
+
     /// `block` has begun to take pages. This is said before the next host write or victim.
     fn opened(&mut self, _block: BlockId) {}
 

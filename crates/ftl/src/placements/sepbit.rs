@@ -92,6 +92,10 @@ impl Placement for Sepbit {
         Ok(StreamId(YOUNG_COPIES + is_past(4.0) + is_past(16.0)))
     }
 
+    fn prefetch(&self, page: LogicalPage) {
+        flashlab_core::prefetch(self.written_at.get(page.index()));
+    }
+
     fn trimmed(&mut self, page: LogicalPage) {
         self.live_pages -= u64::from(mem::take(&mut self.written_at[page.index()]) > 0);
     }

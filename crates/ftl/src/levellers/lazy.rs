@@ -17,12 +17,17 @@ const THRESHOLD: Parameter = Parameter::real(
     "lazy: the lead over the mean wear at which a block gets cold data, as a share of `nand.endurance`.",
 );
 
+/// The least time from one round of the hand to the next. Data that is collected soon after its move
+/// would bring the worn block back for more erases than any other gets.
+const ROUND_ERASES_A_BLOCK: u64 = 4;
+
 pub(crate) fn member() -> LevellerMember {
     let declaration = Declaration::new("lazy")
         .with_label(Label::Interpreted)
         .with_origin("Chang and Huang, 2011")
         .with_summary("When a block far above the mean wear is erased, fills it with data that has not been updated of late.")
         .with_choice("So that any FTL can use it, a hand goes round the blocks and takes the first that was not filled since it last passed.")
+        .with_choice("A round of the hand lasts at least four erases for each block, or any data would pass for cold.")
         .with_choice("The erase that ends a move sets off no other.")
         .with_choice("The threshold does not tune itself.")
         .with_parameter(THRESHOLD);
@@ -33,6 +38,7 @@ pub(crate) fn member() -> LevellerMember {
             wear_before_erase: 0,
             filled_of_late: Bits::new(setup.geometry.blocks)?,
             hand: 0,
+            erases_to_next_round: 0,
             elders: Vec::new(),
             moved_from: None,
             free: FreeQueue::default(),
@@ -70,6 +76,7 @@ struct Lazy {
     wear_before_erase: u32,
     filled_of_late: Bits,
     hand: u32,
+    erases_to_next_round: u64,
     /// Erased blocks that are far above the mean.
     elders: Vec<BlockId>,
     moved_from: Option<BlockId>,
@@ -78,14 +85,20 @@ struct Lazy {
 
 impl Lazy {
     fn cold_data(&mut self, count: u32, blocks: BlockStates) -> Option<BlockId> {
-        // The first round may only clear bits.
-        (0..2 * u64::from(count)).find_map(|_| {
+        loop {
+            if self.hand == 0 {
+                if self.erases_to_next_round > 0 {
+                    return None;
+                }
+                self.erases_to_next_round = ROUND_ERASES_A_BLOCK * u64::from(count);
+            }
             let block = BlockId(self.hand);
             self.hand = (self.hand + 1) % count;
-            let is_cold = blocks.is_occupied(block) && !self.filled_of_late.get(block.0);
+            if blocks.is_occupied(block) && !self.filled_of_late.get(block.0) {
+                return Some(block);
+            }
             self.filled_of_late.set(block.0, false);
-            is_cold.then_some(block)
-        })
+        }
     }
 }
 
@@ -113,6 +126,7 @@ impl Leveller for Lazy {
 
     fn erased(&mut self, chip: Superblocks, block: BlockId) {
         let wear = chip.wear(block);
+        self.erases_to_next_round = self.erases_to_next_round.saturating_sub(1);
         self.total.add(chip, wear - self.wear_before_erase);
         let ends_a_move = self.moved_from.take_if(|from| *from == block).is_some();
         let is_elder = self.total.is_mean_below(wear.saturating_sub(self.threshold));

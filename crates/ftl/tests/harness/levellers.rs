@@ -58,6 +58,16 @@ impl Bench {
         self.allocator.release(&mut self.nand, from).unwrap();
     }
 
+    /// The move that it wants if first asked after so many rewrites of slot 0, and the erase of `freed`.
+    fn first_move(mut self, rewrites: u32, freed: &[u32]) -> Option<[u32; 2]> {
+        for _ in 0..rewrites {
+            let to = self.allocator.take(&self.nand).unwrap();
+            self.relocate(self.slots[0], to);
+        }
+        freed.iter().for_each(|&it| self.allocator.release(&mut self.nand, BlockId(it)).unwrap());
+        self.allocator.next_wear_move(&mut self.nand).unwrap().map(|it| [it.from.0, it.to.0])
+    }
+
     /// Stops early if a block wears out.
     fn rewrite(mut self, slot: usize, times: u32) -> Self {
         for _ in 0..times {
@@ -77,6 +87,12 @@ impl Bench {
 }
 
 #[test]
+fn static_gives_no_block_two_moves_in_a_row() {
+    // The 10th rewrite erases block 0 again, which then leads by 6.
+    assert_eq!(Bench::small("static", &[]).rewrite(0, 9).rewrite(1, 1).moves, [[9, 1, 0]]);
+}
+
+#[test]
 fn dual_pool_swaps_and_resizes_both_pools() {
     // Block 7 starts in the cold pool, and gets cold data only because it is found to be hot.
     let bench = Bench::small("dual-pool", &[]).rewrite(0, 10);
@@ -84,6 +100,13 @@ fn dual_pool_swaps_and_resizes_both_pools() {
     // Blocks 2, 4 and 6 start in the hot pool, and give their data only once found to be cold.
     let bench = bench.rewrite(0, 200);
     assert!(!bench.nand.erase_counts().contains(&0));
+}
+
+#[test]
+fn dual_pool_calls_a_hot_block_cold_once_it_trails_by_more_than_two_thresholds() {
+    // Block 0 has 8 erases and then 9, and the cold pool has no data of its own to give.
+    let wanted = |rewrites| Bench::small("dual-pool", &[]).first_move(rewrites, &[1, 3, 5]);
+    assert_eq!([15, 17].map(wanted), [None, Some([2, 0])]);
 }
 
 #[test]
@@ -95,8 +118,17 @@ fn bet_recycles_the_next_unerased_group_at_four_erases_for_each_marked_block() {
 
 #[test]
 fn lazy_fills_a_block_far_above_the_mean_and_passes_over_data_that_is_new() {
-    // 6 erases are the first to lead the mean, 11 / 8, by more than 4. The hand then skips block 1.
-    assert_eq!(Bench::small("lazy", &[]).rewrite(1, 12).moves, [[11, 0, 1], [12, 2, 7]]);
+    // The 11th erase is the first to lead the mean by more than 4, and the hand finds all data new.
+    // Its second round begins 32 erases later, and skips block 1.
+    assert_eq!(Bench::small("lazy", &[]).rewrite(1, 44).moves, [[43, 0, 1], [44, 2, 7]]);
+}
+
+#[test]
+fn lazy_moves_nothing_while_all_data_is_rewritten() {
+    // Slot 0 takes three rewrites in four, so the block that holds it can be far above the mean.
+    let eager = Bench::small("lazy", &[("lazy.threshold", Value::Real(0.0))]);
+    let bench = (0..60).fold(eager, |bench, turn| bench.rewrite(0, 3).rewrite(1 + turn % 6, 1));
+    assert_eq!((bench.rewrites, bench.moves.len()), (240, 0));
 }
 
 #[test]
@@ -104,6 +136,13 @@ fn ubi_moves_at_its_threshold_but_not_within_ten_erases_of_a_write() {
     assert_eq!(Bench::small("ubi", &[]).rewrite(0, 16).moves, [[15, 1, 0], [16, 2, 7]]);
     let eager = Bench::small("ubi", &[("ubi.threshold", Value::Real(0.0))]);
     assert_eq!(eager.rewrite(0, 10).moves, [[10, 1, 7]]);
+}
+
+#[test]
+fn ubi_spares_a_free_block_that_leads_the_least_worn_free_one_by_two_thresholds() {
+    // Block 7 has 16 erases and then 17, block 6 has 1, and the threshold is 8.
+    let wanted = |rewrites| Bench::small("ubi", &[]).first_move(rewrites, &[6]);
+    assert_eq!([32, 34].map(wanted), [Some([1, 7]), None]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::blocks::Allocator;
 use crate::error::{BuildError, RecoveryError, SpecError, require};
 use crate::ftl::Ftl;
 use crate::levellers::LevellerMember;
-use crate::placements::PlacementMember;
+use crate::placements::{PlacementMember, Streams};
 use crate::plan::{MAX_PAGES, Plan, good_from_factory, unit_key};
 use crate::setup::Setup;
 use crate::victims::VictimRuleMember;
@@ -217,6 +217,16 @@ impl FtlDesign {
         self.shape(chip).logical_pages.unwrap_or(0)
     }
 
+    /// The streams that the placement uses on a chip like `chip`, which is sized for them.
+    pub fn streams(&self, chip: &NandSpec) -> Streams {
+        let chip = &self.chip(chip);
+        let spare_pages = self.logical_pages(chip) as f64 * self.over_provisioning;
+        // A stream has a block open on each die. With stripes, a whole one more may await its erase.
+        let tied_up = u64::from(chip.dies()) + if chip.stripe_units() > 1 { 2 } else { 0 };
+        let spare_blocks = spare_pages / f64::from(chip.superblock_units()) / tied_up as f64;
+        self.placement.builder().streams(&self.arguments, spare_blocks as u32)
+    }
+
     /// Works out how many blocks a chip like `chip` needs. `chip.blocks` is ignored.
     pub fn plan(&self, chip: &NandSpec) -> Result<Plan, SpecError> {
         let chip = &self.chip(chip);
@@ -279,6 +289,7 @@ impl FtlDesign {
             geometry: *nand.superblocks().geometry(),
             logical_pages: self.logical_pages(nand.spec()),
             page_bytes: self.shape(nand.spec()).page_bytes,
+            streams: self.streams(nand.spec()),
             endurance: nand.spec().endurance,
             seed: self.seed,
         }

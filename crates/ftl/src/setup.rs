@@ -6,6 +6,7 @@ use flashlab_core::member::Arguments;
 use flashlab_nand::Geometry;
 
 use crate::error::BuildError;
+use crate::placements::Streams;
 
 /// The device that a part is to serve, and the checked values of its parameters.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +20,8 @@ pub struct Setup<'a> {
     pub logical_pages: u64,
     /// The size of one of those.
     pub page_bytes: u32,
+    /// The placement's streams.
+    pub streams: Streams,
     /// The erases that an average block survives.
     pub endurance: u32,
     /// Decides whatever is random. Workloads have the same seed, so mix in a constant of your own.

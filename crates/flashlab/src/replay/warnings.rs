@@ -28,6 +28,7 @@ pub(super) fn about(
     [
         raised_over_provisioning(stack_spec),
         unusable_spare_space(stack_spec),
+        unused_placement(stack_spec),
         mixed_volumes(result, stack_spec),
         dense_endurance_in_slc_mode(stack_spec),
         nothing_erased(result, stack_spec).or_else(|| flattering_start(stack_spec, input)),
@@ -59,9 +60,8 @@ pub(super) fn raised_over_provisioning(stack_spec: &StackSpec) -> Option<String>
     ))
 }
 
-fn cost_of_classes(StackSpec { ftl: design, .. }: &StackSpec) -> String {
-    let (name, streams) =
-        (design.placement.name(), design.placement.builder().streams(&design.arguments));
+fn cost_of_classes(StackSpec { ftl: design, nand, .. }: &StackSpec) -> String {
+    let (name, streams) = (design.placement.name(), design.streams(nand));
     match (ftl::knowledge(design), streams.count) {
         (Some(_), count @ 2..) => {
             format!(
@@ -70,6 +70,16 @@ fn cost_of_classes(StackSpec { ftl: design, .. }: &StackSpec) -> String {
         }
         _ => String::new(),
     }
+}
+
+fn unused_placement(StackSpec { ftl: design, .. }: &StackSpec) -> Option<String> {
+    let (name, kind) = (design.placement.name(), design.ftl.name());
+    (name != "basic" && ftl::knowledge(design).is_none()).then(|| {
+        format!(
+            "`ftl.placement` is `{name}`, but had no effect, as the FTL `{kind}` has no classes: set \
+             `ftl.kind` to `page` or `dftl`"
+        )
+    })
 }
 
 fn mixed_volumes(result: &RunResult, StackSpec { config, .. }: &StackSpec) -> Option<String> {

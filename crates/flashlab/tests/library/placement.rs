@@ -120,4 +120,6 @@ fn bad_settings_are_refused_or_warned_of_by_name() {
     }
     let crowded = run(&format!("{SMALL} ftl.placement=dac ftl.dac.classes=64"), "");
     assert_says(&crowded.warnings.concat(), &["`dac`, whose 64 classes"]);
+    let unused = run(&format!("{SMALL} ftl.placement=dac ftl.kind=fast"), "");
+    assert_says(&unused.warnings.concat(), &["`dac`, but had no effect", "`fast`"]);
 }

@@ -162,7 +162,9 @@ impl Copier {
     ) -> Result<bool, StackError> {
         let (mut placed, is_fold) = (mem::take(&mut self.placed), log.is_cached(victim.block));
         placed.resize(log.layout().dense_streams() as usize, Vec::new());
-        sources.iter().for_each(|&it| self.prefetch(LogicalPage(log.table().logical_of(it).into())));
+        sources
+            .iter()
+            .for_each(|&it| self.prefetch(LogicalPage(log.table().logical_of(it).into())));
         for &source in sources {
             let page = log.table().logical_of(source);
             let stream = match &mut self.placement {

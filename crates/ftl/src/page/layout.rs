@@ -39,7 +39,7 @@ impl Layout {
         chip: &NandSpec,
         translation_pages: u64,
     ) -> Result<Self, SpecError> {
-        let streams = design.placement.builder().streams(&design.arguments);
+        let streams = design.streams(chip);
         require((1..=MAX_STREAMS).contains(&streams.count), &["ftl.placement"], || {
             let (name, count) = (design.placement.name(), streams.count);
             format!(
@@ -64,8 +64,9 @@ impl Layout {
         let copying_streams = for_copies + u32::from(translation_pages > 0);
         let is_alone = streams.count == 1 && copying_streams == 1 && slc_cache.is_none();
         let waiting_blocks = if chip.stripe_units() > 1 && !is_alone { copying_streams } else { 0 };
+        let opened_at_once = if streams.has_least_reserve { 0 } else { for_copies };
         let reserve_blocks =
-            (for_copies.max(LEAST_RESERVE_PER_DIE) * chip.dies()).max(waiting_blocks + 1);
+            (opened_at_once.max(LEAST_RESERVE_PER_DIE) * chip.dies()).max(waiting_blocks + 1);
         let open_blocks = (streams.count + u32::from(translation_pages > 0)) * chip.dies();
         let held_blocks = u64::from(reserve_blocks + open_blocks)
             + slc_cache.map_or(0, |cache| cache.fixed_blocks());

@@ -26,6 +26,7 @@ pub(crate) fn member() -> PlacementMember {
         .with_parameter(SEPARATE_COPIES)
         .with_parameter(SEPARATE_HOT);
     let bytes_per_page = |arguments: &Arguments| usize::from(arguments.flag(&SEPARATE_HOT));
+    let streams = |arguments: &Arguments, _| streams(arguments);
     sized_placement(declaration, (Knowledge::Past, bytes_per_page), streams, |setup| {
         Ok(Basic::new(setup)?)
     })

@@ -26,7 +26,7 @@ pub(crate) fn member() -> PlacementMember {
     informed_placement(
         declaration,
         (Knowledge::Past, size_of::<u32>()),
-        |arguments| Streams::new(arguments.whole(&CLASSES) as u32),
+        |arguments, _| Streams::new(arguments.whole(&CLASSES) as u32),
         |setup| {
             Ok(Fadac {
                 last: setup.arguments.whole(&CLASSES) as u32 - 1,

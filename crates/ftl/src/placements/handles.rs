@@ -65,7 +65,7 @@ fn member(declaration: Declaration, keys: &'static Keys) -> PlacementMember {
     informed_placement(
         declaration,
         (Knowledge::Handles, 0),
-        |arguments| {
+        |arguments, _| {
             let handles = items(&arguments.text(&keys.bounds)).count() as u32 + 1;
             let for_copies = if keys.is_persistent(arguments) { handles } else { 1 };
             Streams::new(handles.saturating_add(for_copies)).with_copies_in(1)

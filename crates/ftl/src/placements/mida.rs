@@ -17,7 +17,7 @@ pub(crate) fn member() -> PlacementMember {
     informed_placement(
         declaration,
         (Knowledge::Past, 0),
-        |arguments| Streams::new(arguments.whole(&CLASSES) as u32).with_copies_in(1),
+        |arguments, _| Streams::new(arguments.whole(&CLASSES) as u32).with_copies_in(1),
         |setup| Ok(Mida { last: setup.arguments.whole(&CLASSES) as u32 - 1 }),
     )
 }

@@ -76,17 +76,24 @@ pub struct Streams {
     /// 1 at least. One victim may open a block in each, so the FTL keeps that many blocks free on
     /// every die, and two at least.
     pub for_copies: u32,
+    /// Whether it keeps two even so. A stream that then finds no block free takes over another's.
+    pub(crate) has_least_reserve: bool,
 }
 
 impl Streams {
     /// `count` streams, any of which may take copies.
     pub fn new(count: u32) -> Self {
-        Self { count, for_copies: count }
+        Self { count, for_copies: count, has_least_reserve: false }
     }
 
     /// Sets [`for_copies`](Self::for_copies).
     pub fn with_copies_in(self, for_copies: u32) -> Self {
         Self { for_copies, ..self }
+    }
+
+    /// For a placement that would rather have its streams mix now and then than lose spare space.
+    fn with_least_reserve(self) -> Self {
+        Self { has_least_reserve: true, ..self }
     }
 }
 
@@ -102,11 +109,14 @@ pub enum Knowledge {
     Future,
 }
 
+/// Takes the arguments, and the spare blocks that there are for each block that a stream ties up.
+type StreamsFor = dyn Fn(&Arguments, u32) -> Streams + Send + Sync;
+
 /// The closures of a [`PlacementMember`].
 pub struct PlacementBuilder {
     knowledge: Knowledge,
     bytes_per_page: Box<dyn Fn(&Arguments) -> usize + Send + Sync>,
-    streams: Box<dyn Fn(&Arguments) -> Streams + Send + Sync>,
+    streams: Box<StreamsFor>,
     build: Box<Builder<dyn Placement>>,
 }
 
@@ -121,9 +131,8 @@ impl PlacementBuilder {
         (self.bytes_per_page)(arguments) as u64
     }
 
-    /// The streams that the placement will use, which the chip is sized for.
-    pub fn streams(&self, arguments: &Arguments) -> Streams {
-        (self.streams)(arguments)
+    pub(crate) fn streams(&self, arguments: &Arguments, spare_blocks: u32) -> Streams {
+        (self.streams)(arguments, spare_blocks)
     }
 
     /// Builds the placement for one run.
@@ -171,14 +180,14 @@ pub fn placement<P: Placement + 'static>(
     streams: impl Fn(&Arguments) -> Streams + Send + Sync + 'static,
     build: impl Fn(&Setup) -> Result<P, BuildError> + Send + Sync + 'static,
 ) -> PlacementMember {
-    informed_placement(declaration, (Knowledge::Past, 1), streams, build)
+    informed_placement(declaration, (Knowledge::Past, 1), move |it, _| streams(it), build)
 }
 
 /// A [`placement`] that says what it goes by, and how many bytes it keeps for each page.
 fn informed_placement<P: Placement + 'static>(
     declaration: Declaration,
     (knowledge, bytes_per_page): (Knowledge, usize),
-    streams: impl Fn(&Arguments) -> Streams + Send + Sync + 'static,
+    streams: impl Fn(&Arguments, u32) -> Streams + Send + Sync + 'static,
     build: impl Fn(&Setup) -> Result<P, BuildError> + Send + Sync + 'static,
 ) -> PlacementMember {
     sized_placement(declaration, (knowledge, move |_: &Arguments| bytes_per_page), streams, build)
@@ -188,7 +197,7 @@ fn informed_placement<P: Placement + 'static>(
 fn sized_placement<P: Placement + 'static>(
     declaration: Declaration,
     (knowledge, bytes_per_page): (Knowledge, impl Fn(&Arguments) -> usize + Send + Sync + 'static),
-    streams: impl Fn(&Arguments) -> Streams + Send + Sync + 'static,
+    streams: impl Fn(&Arguments, u32) -> Streams + Send + Sync + 'static,
     build: impl Fn(&Setup) -> Result<P, BuildError> + Send + Sync + 'static,
 ) -> PlacementMember {
     let builder = PlacementBuilder {

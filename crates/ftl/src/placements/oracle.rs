@@ -25,7 +25,7 @@ pub(crate) fn member() -> PlacementMember {
     informed_placement(
         declaration,
         (Knowledge::Future, size_of::<u32>()),
-        |arguments| Streams::new(arguments.whole(&CLASSES) as u32),
+        |arguments, _| Streams::new(arguments.whole(&CLASSES) as u32),
         |setup| {
             let first = setup.logical_pages as f64 / 16.0;
             let limits = std::iter::successors(Some(first), |limit| Some(limit * 3.0));

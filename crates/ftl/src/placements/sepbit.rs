@@ -28,7 +28,7 @@ pub(crate) fn member() -> PlacementMember {
     informed_placement(
         declaration,
         (Knowledge::Past, size_of::<u64>()),
-        |_| Streams::new(6).with_copies_in(3),
+        |_, _| Streams::new(6).with_copies_in(3),
         |setup| {
             Ok(Sepbit {
                 now: 0,

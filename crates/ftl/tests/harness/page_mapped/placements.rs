@@ -1,13 +1,16 @@
 //! The built-in placements and the ranked victim rules, each against its definition.
 
 use flashlab_core::member::{Declaration, MemberError, Value};
-use flashlab_core::{BlockId, LogicalPage, PageWrite};
+use flashlab_core::{BlockId, LogicalPage, PageWrite, StackError};
 use flashlab_ftl::{
-    Candidate, Candidates, FtlDesign, VictimRule, VictimRuleMember, placements, victim_rule,
-    victim_rules,
+    Candidate, Candidates, FtlDesign, FtlKind, VictimRule, VictimRuleMember, placements,
+    victim_rule, victim_rules,
 };
 
 use super::{Drive, chip, skewed, spec};
+use crate::devices::Device;
+use crate::rig::Rig;
+use crate::workload::Workload;
 
 fn design(placement: &str, arguments: &[(&str, Value)]) -> FtlDesign {
     let mut design = spec(320, 0.5).to_design(&chip(8)).unwrap();
@@ -161,6 +164,31 @@ fn a_window_of_one_is_fifo_and_one_of_all_is_greedy() {
 }
 
 #[test]
+fn strata_has_more_classes_with_more_spare_blocks_and_keeps_two_free() {
+    let classes_and_held = |spare_blocks: u64| {
+        let mut design = design("strata", &[]);
+        design.capacity_bytes = 2 * spare_blocks * 8 * 2048;
+        let streams = design.streams(&chip(8));
+        (streams.for_copies, streams.count, design.plan(&chip(8)).unwrap().held_blocks.unwrap())
+    };
+    assert_eq!([20, 100, 5000].map(classes_and_held), [(4, 7, 9), (8, 13, 15), (32, 40, 42)]);
+}
+
+#[test]
+fn strata_goes_by_address_only_while_rates_are_alike() {
+    const PAGES: u64 = 4096;
+    let mut design = design("strata", &[]);
+    (design.capacity_bytes, design.over_provisioning) = (PAGES * 2048, 0.2);
+    let mut drive = drive(&design).filled();
+    // There are 8 classes for copies, and 5 for host writes.
+    let fifths = [100, 1000, 2000, 3000, 4000];
+    drive.write(super::uniform(PAGES).take(4 * PAGES as usize));
+    assert_eq!(classes(&mut drive, fifths), [8, 9, 10, 11, 12]);
+    drive.write(fifths.into_iter().cycle().take(PAGES as usize));
+    assert_eq!(classes(&mut drive, fifths), [12; 5]);
+}
+
+#[test]
 fn strata_beats_one_class_and_follows_a_hot_set_that_moves() {
     const PAGES: u64 = 4096;
     let before_and_after = |name| {
@@ -174,4 +202,22 @@ fn strata_beats_one_class_and_follows_a_hot_set_that_moves() {
     };
     let (basic, strata) = (before_and_after("basic"), before_and_after("strata"));
     assert!(strata.iter().zip(basic).all(|(it, basic)| *it < 0.8 * basic), "{strata:?}, {basic:?}");
+}
+
+/// With only two blocks in reserve, its streams take over each other's blocks in normal use.
+#[test]
+fn strata_loses_nothing_to_power_cuts_on_any_page_mapped_device() {
+    let plain = [FtlKind::Page, FtlKind::Dftl].map(|kind| Device::new(kind, 4, 38));
+    for mut device in plain.into_iter().chain(Device::drives(2, 38)) {
+        device.placement = Some(design("strata", &[]).placement);
+        device.sweep(0..1, |seed| {
+            let (mut rig, mut workload) = (Rig::full(&device), Workload::new(&device, seed));
+            for round in 0..20 {
+                rig.nand().cut_power(300 + round * round % 97);
+                let end = rig.hurry(&mut workload);
+                assert!(matches!(end, Err(StackError::PowerCut)), "{end:?}");
+                rig = rig.restart(std::convert::identity, []);
+            }
+        });
+    }
 }

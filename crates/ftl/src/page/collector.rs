@@ -91,7 +91,7 @@ impl Collector {
 
     /// Writes one of the host's pages to a dense block, where the placement says.
     #[inline(always)]
-    pub fn write_host(&mut self, log: &mut Log, page: u32, data: &[u8]) -> Result<(), StackError> {
+    pub fn write_dense(&mut self, log: &mut Log, page: u32, data: &[u8]) -> Result<(), StackError> {
         let stream = self.copier.host_stream(log, page)?;
         self.write(log, page, stream, data).map(|()| self.count_host_writes(stream, 1))
     }
@@ -201,10 +201,19 @@ impl Collector {
     /// Makes one move if the wear leveller wants any, and returns whether it did.
     fn move_for_wear(&mut self, log: &mut Log) -> Result<bool, StackError> {
         let Some(wanted) = log.next_wear_move()? else { return Ok(false) };
+        self.copy_for_free(log, |it, log| it.copier.move_for_wear(log, wanted)).map(|()| true)
+    }
+
+    /// Makes copies that free as many pages as they use, so that the pacer need not answer them.
+    fn copy_for_free<T>(
+        &mut self,
+        log: &mut Log,
+        copy: impl FnOnce(&mut Self, &mut Log) -> T,
+    ) -> T {
         let written = log.flash().written();
-        let moved = self.copier.move_for_wear(log, wanted);
+        let copied = copy(self, log);
         self.pacer.iter_mut().for_each(|pacer| pacer.note_copies(log.flash().written() - written));
-        moved.map(|()| true)
+        copied
     }
 
     /// Finishes one collection, and returns whether its victim held any garbage.
@@ -287,10 +296,8 @@ impl Collector {
         }
         self.is_rested = false;
         log.catch_up()?;
-        let written = log.flash().written();
-        let stepped = self.under_way.take().map_or(Ok(()), |it| self.carry_on(log, it, end));
-        self.pacer.iter_mut().for_each(|pacer| pacer.note_copies(log.flash().written() - written));
-        stepped
+        let Some(collection) = self.under_way.take() else { return Ok(()) };
+        self.copy_for_free(log, |it, log| it.carry_on(log, collection, end))
     }
 
     fn begin_paced(&mut self, log: &mut Log) -> Result<(), StackError> {
@@ -299,6 +306,7 @@ impl Collector {
         let Some(block) = log.choose_victim(false)? else { return Ok(()) };
         let collection = self.begin(log, block)?;
         let valid = collection.0.candidate.valid;
+        log.table().prefetch_valid(block);
         self.pacer.iter_mut().for_each(|pacer| pacer.begin(log, margin(log), valid));
         self.under_way = Some(collection);
         Ok(())

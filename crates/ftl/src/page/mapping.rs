@@ -59,6 +59,13 @@ impl MappingTable {
         flashlab_core::prefetch(self.to_physical.get(page));
     }
 
+    /// Before a block is emptied a few pages at a time, when their cache misses cannot overlap.
+    pub fn prefetch_valid(&self, block: BlockId) {
+        self.valid.for_each_set(self.geometry.pages_of(block), |physical| {
+            self.prefetch(self.logical_of(PhysicalPage(physical)) as usize);
+        });
+    }
+
     pub fn logical_of(&self, physical: PhysicalPage) -> u32 {
         self.to_logical[physical.index()]
     }

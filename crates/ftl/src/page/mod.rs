@@ -10,6 +10,7 @@ mod closed_blocks;
 mod collector;
 mod copier;
 mod dftl;
+mod fill;
 mod flash;
 mod folding;
 mod gathering;
@@ -34,17 +35,15 @@ use crate::design::FtlDesign;
 use crate::error::{BuildError, RecoveryError};
 use crate::ftl::{Ftl, FtlCounters, StreamCounters};
 use crate::request::{check_data, check_range, check_writes};
-use crate::setup::StreamId;
 use collector::Collector;
 use dftl::MapCache;
+use fill::{Contents, Fill};
 use folding::CacheWriter;
 use gathering::Urgency;
 use layout::Layout;
 use log::Log;
 use mapping::MappingTable;
 use recovery::Scan;
-
-type Contents<'a> = &'a mut dyn FnMut(LogicalPage, &mut [u8]);
 
 struct PageFtl {
     shape: Shape,
@@ -184,60 +183,6 @@ impl PageFtl {
         }
         Ok(())
     }
-
-    /// Writes all of the host's pages, a block at a time, striped as single writes would be.
-    fn fill_by_blocks(
-        &mut self,
-        stream: StreamId,
-        contents: Contents,
-        go_on: &mut dyn FnMut(u64) -> bool,
-    ) -> Result<(), StackError> {
-        let (pages, geometry) = (self.log.layout().host_pages, *self.log.geometry());
-        if !self.log.nand().is_blank() || self.log.flash().written() > 0 {
-            (0..pages).for_each(|page| _ = self.log.unmap(page));
-        }
-        let row = geometry.dies.saturating_mul(geometry.pages_per_block);
-        // Single pages take turns on the dies, which a stride imitates. Stripes really take them.
-        let stripe = self.log.nand().spec().stripe_units();
-        let stride = if stripe == 1 { geometry.dies } else { 1 };
-        for start in (0..pages).step_by(row as usize).take_while(|&start| go_on(start.into())) {
-            let end = start + row.min(pages - start);
-            for first in (start..end).take(stride as usize) {
-                let (mut written, count) = (0, (end - first).div_ceil(stride));
-                while written < count {
-                    self.collector.await_room(&mut self.log, stream)?;
-                    let turn = if stride == geometry.dies { count } else { 1 };
-                    let length = self.log.run_length(stream, turn).min(count - written);
-                    let progress = self.log.append_run(
-                        (first + written * stride, stride, length),
-                        stream,
-                        contents,
-                    );
-                    self.writes += u64::from(progress.done);
-                    self.collector.count_host_writes(stream, progress.done);
-                    written += progress.done;
-                    // After a failed program, the rest goes to another block.
-                    let _ = self.collector.note_outcome(progress.outcome)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn fill_by_pages(
-        &mut self,
-        contents: Contents,
-        go_on: &mut dyn FnMut(u64) -> bool,
-    ) -> Result<(), StackError> {
-        for page in (0..self.log.layout().host_pages).take_while(|&page| go_on(page.into())) {
-            if !self.merged.is_empty() {
-                contents(LogicalPage(page.into()), &mut self.merged);
-            }
-            self.collector.write_host(&mut self.log, page, &self.merged)?;
-            self.writes += 1;
-        }
-        Ok(())
-    }
 }
 
 /// Writes one of the host's pages: to the SLC cache if that takes it, or else to a dense block.
@@ -250,10 +195,12 @@ fn write_host(
     data: &[u8],
 ) -> Result<(), StackError> {
     collector.pace(log)?;
-    match slc_cache.as_mut().map_or(Ok(false), |cache| cache.write(log, collector, page, data))? {
-        true => Ok(()),
-        false => collector.write_host(log, page, data),
+    if let Some(cache) = slc_cache
+        && cache.write(log, collector, page, data)?
+    {
+        return Ok(());
     }
+    collector.write_dense(log, page, data)
 }
 
 impl Backend for PageFtl {
@@ -401,10 +348,8 @@ impl Ftl for PageFtl {
         contents: Contents,
         go_on: &mut dyn FnMut(u64) -> bool,
     ) -> Result<(), StackError> {
-        match self.collector.fill_stream(&self.log)? {
-            Some(stream) => self.fill_by_blocks(stream, contents, go_on)?,
-            None => self.fill_by_pages(contents, go_on)?,
-        }
+        let Self { log, collector, writes, .. } = self;
+        Fill { log, collector, writes }.run(contents, go_on)?;
         self.cache.iter_mut().for_each(MapCache::mark_all_stale);
         self.write_back_map()
     }

@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 use super::engine::Engine;
 use super::pending::Pending;
 use super::speeds::transfer_ns;
+use super::stations::{DISK, FIRST_DIE, LINK, Stations};
 use super::tasks::{Kind, Task, TaskId};
 use super::{Controller, Speeds};
-use crate::Geometry;
+use crate::{Geometry, NandSpec};
 
 /// The time that the work issued so far takes, summed over all dies or all buses.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -40,6 +41,8 @@ struct Block {
     /// Its erase also waits for the programs of its copies, and for reads that left that order. They
     /// form a list through the tasks, which costs less than a join for each.
     last_user: TaskId,
+    /// The station of its die.
+    die: u32,
 }
 
 /// Where a page is.
@@ -51,6 +54,22 @@ pub(super) struct Location {
     die: u32,
     /// The pages before it in its block.
     offset: u32,
+}
+
+impl Location {
+    #[inline]
+    pub(super) fn shares_order_with(self, other: Self) -> bool {
+        self.block == other.block
+    }
+}
+
+/// Copies out of one block, whose reads are one task.
+pub(super) struct Copies {
+    from: Location,
+    first_program: TaskId,
+    /// The block's last operation before them.
+    after: TaskId,
+    pages: u32,
 }
 
 /// Who wants a page read.
@@ -80,8 +99,9 @@ pub(super) struct Hardware {
     controller: Controller,
     page_transfer_ns: u64,
     blocks: Vec<Block>,
-    /// Kept only where reads go first.
+    /// For reads that go first. It is brought up to date only when one finds its block busy.
     programs: Pending<PhysicalPage>,
+    first_unlisted: TaskId,
     array_reads: Pending<PhysicalPage>,
     gatherings: FxHashMap<PhysicalPage, Gathering>,
     /// Ends when the writes before the last flush have.
@@ -90,17 +110,21 @@ pub(super) struct Hardware {
 }
 
 impl Hardware {
-    pub(super) fn new(geometry: Geometry, speeds: &Speeds, controller: &Controller) -> Self {
+    pub(super) fn new(chip: &NandSpec, speeds: &Speeds, controller: &Controller) -> Self {
+        let geometry = Geometry::new(chip);
         let blocks = geometry.blocks.div_ceil(geometry.planes).max(1) as usize;
+        let dies = (FIRST_DIE..).take(geometry.dies as usize).cycle();
+        let blocks = dies.take(blocks.next_multiple_of(geometry.dies as usize));
         Self {
-            engine: Engine::new(&geometry, controller),
+            engine: Engine::new(Stations::new(chip, speeds, controller)),
             load: Load::default(),
             geometry,
             speeds: *speeds,
             controller: *controller,
             page_transfer_ns: speeds.bus_ns(geometry.page_bytes.into()),
-            blocks: vec![Block::default(); blocks.next_multiple_of(geometry.dies as usize)],
+            blocks: blocks.map(|die| Block { die, ..Block::default() }).collect(),
             programs: Pending::new(),
+            first_unlisted: TaskId::NONE,
             array_reads: Pending::new(),
             gatherings: FxHashMap::default(),
             flushed: TaskId::NONE,
@@ -117,12 +141,6 @@ impl Hardware {
     #[inline]
     pub(super) fn longest_run(&self, first: Location) -> u32 {
         if self.controller.reads_first { 1 } else { self.geometry.pages_per_block - first.offset }
-    }
-
-    /// How many copies from `from` to `to` one pair of tasks may cover.
-    #[inline]
-    pub(super) fn longest_copy(&self, from: Location, to: Location) -> u32 {
-        if from.block == to.block { 1 } else { self.longest_run(to) }
     }
 
     #[inline]
@@ -185,10 +203,23 @@ impl Hardware {
             return self.issue_in_order(task, at, input);
         }
         task.is_urgent = true;
-        let program = self.programs.get(at.page, self.engine.tasks());
+        let program = self.program_of(at);
         let read = self.engine.issue(task, &[input, program]);
         self.hold_erase(at.block, read);
         read
+    }
+
+    #[inline]
+    fn program_of(&mut self, at: Location) -> TaskId {
+        let tasks = self.engine.tasks();
+        if tasks.has_ended(self.blocks[at.block].last) {
+            return TaskId::NONE;
+        }
+        let unlisted = tasks.since(mem::replace(&mut self.first_unlisted, tasks.next_id()));
+        for (id, task) in unlisted.filter(|(_, task)| task.is_program()) {
+            self.programs.insert(task.page, id, tasks);
+        }
+        self.programs.get(at.page, tasks)
     }
 
     /// Programs `pages` pages. Each enters the register only when the die is free.
@@ -202,31 +233,48 @@ impl Hardware {
         self.issue_program(task, at, input)
     }
 
-    /// Returns the task of the programs.
+    /// Begins a run of copies out of one block.
     #[inline]
-    pub(super) fn copy(
+    pub(super) fn begin_copies(&self, from: Location) -> Copies {
+        let (first_program, after) = (self.engine.tasks().next_id(), self.blocks[from.block].last);
+        Copies { from, first_program, after, pages: 0 }
+    }
+
+    /// Programs the next `pages` of `copies`, each once it is read.
+    #[inline(always)]
+    pub(super) fn program_copies(
         &mut self,
-        from: Location,
+        copies: &mut Copies,
         to: Location,
         pages: u32,
-        input: TaskId,
     ) -> TaskId {
-        let Speeds { read_ns, program_ns, .. } = self.speeds;
-        let mut read = Task::new(Kind::CopyRead, from.die, read_ns, self.page_transfer_ns);
-        let mut program = Task::new(Kind::CopyProgram, to.die, program_ns, self.page_transfer_ns);
-        (read.pages, program.pages, program.waits) = (pages, pages, 1);
-        let die_ns = self.count_transfers(&read).saturating_add(self.count_transfers(&program));
-        add(&mut self.load.collection_ns, die_ns);
-
-        // The programs are issued first, so that each goes before the read of the next page.
-        let before_read = self.blocks[from.block].last;
-        let program = self.issue_program(program, to, TaskId::NONE);
-        let read = self.engine.issue(read, &[input, before_read]);
-        if from.block != to.block {
-            self.blocks[from.block].last = read;
-        }
-        self.hold_erase(from.block, program);
+        let mut task =
+            Task::new(Kind::CopyProgram, to.die, self.speeds.program_ns, self.page_transfer_ns);
+        (task.pages, task.waits) = (pages, 1);
+        copies.pages += pages;
+        let last_user = &mut self.blocks[copies.from.block].last_user;
+        task.earlier_user = mem::replace(last_user, self.engine.tasks().next_id());
+        let program = self.issue_program(task, to, TaskId::NONE);
         program
+    }
+
+    /// Ends `copies` with their reads. These are issued last, so that each program goes before the
+    /// read of the next page.
+    #[inline]
+    pub(super) fn read_copies(&mut self, copies: Copies, input: TaskId) {
+        let Copies { from, first_program, after, pages } = copies;
+        let mut task =
+            Task::new(Kind::CopyRead, from.die, self.speeds.read_ns, self.page_transfer_ns);
+        (task.pages, task.feeds) = (pages, first_program);
+        let mut programs = task;
+        programs.work_ns = self.speeds.program_ns;
+        let die_ns = self.count_transfers(&task).saturating_add(self.count_transfers(&programs));
+        add(&mut self.load.collection_ns, die_ns);
+        let read = self.engine.issue(task, &[input, after]);
+        let last = &mut self.blocks[from.block].last;
+        if *last == after {
+            *last = read;
+        }
     }
 
     pub(super) fn gather_new(&mut self, to: Location, bytes: u32, input: TaskId) {
@@ -273,12 +321,9 @@ impl Hardware {
     }
 
     #[inline(always)]
-    fn issue_program(&mut self, task: Task, at: Location, input: TaskId) -> TaskId {
-        let program = self.issue_in_order(task, at, input);
-        if self.controller.reads_first {
-            self.programs.insert(at.page, program, self.engine.tasks());
-        }
-        program
+    fn issue_program(&mut self, mut task: Task, at: Location, input: TaskId) -> TaskId {
+        task.page = at.page;
+        self.issue_in_order(task, at, input)
     }
 
     pub(super) fn erase(&mut self, block: BlockId, input: TaskId) -> TaskId {
@@ -296,7 +341,7 @@ impl Hardware {
 
     /// `kind` is `DiskWrite`, or `Access` for a read.
     pub(super) fn use_disk(&mut self, kind: Kind, bytes: u64, input: TaskId) -> TaskId {
-        let task = Task::new(kind, self.engine.disk(), self.speeds.disk_ns(bytes), 0);
+        let task = Task::new(kind, DISK, self.speeds.disk_ns(bytes), 0);
         add(&mut self.load.disk_ns, task.work_ns);
         self.engine.issue(task, &[input])
     }
@@ -306,7 +351,7 @@ impl Hardware {
     pub(super) fn link_task(&mut self, bytes: u64) -> Option<Task> {
         let work_ns = transfer_ns(bytes, self.controller.link_bytes_per_second?);
         add(&mut self.load.link_ns, work_ns);
-        (work_ns > 0).then(|| Task::new(Kind::Access, self.engine.link(), work_ns, 0))
+        (work_ns > 0).then(|| Task::new(Kind::Access, LINK, work_ns, 0))
     }
 
     /// What to wait for in place of every program and disk write so far.
@@ -353,10 +398,11 @@ impl Hardware {
         let Geometry { planes, pages_per_block, .. } = self.geometry;
         let together = if planes == 1 { block.0 } else { block.0 / planes };
         let (record, records) = (together as usize, self.blocks.len());
+        let block = if record < records { record } else { record % records };
         Location {
             page: PhysicalPage((together * planes).wrapping_mul(pages_per_block) + offset),
-            block: if record < records { record } else { record % records },
-            die: self.engine.die(self.geometry.die_of(block)),
+            block,
+            die: self.blocks[block].die,
             offset,
         }
     }

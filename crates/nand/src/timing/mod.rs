@@ -19,13 +19,16 @@
 //! ```
 
 mod controller;
+mod dependents;
 mod engine;
+mod flow;
 mod hardware;
 mod pending;
+mod queue;
 mod request;
 mod scheduler;
 mod speeds;
-mod station;
+mod stations;
 mod tasks;
 #[cfg(test)]
 mod tests;

@@ -23,13 +23,18 @@ enum Purpose {
     Padding(BufferPage),
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Layer {
     purpose: Purpose,
     /// Brings the page of the current fetch.
     fetched: TaskId,
     /// Brings the pages that the current reference writes back.
     outgoing: TaskId,
+}
+
+impl Layer {
+    const IDLE: Self =
+        Self { purpose: Purpose::Nothing, fetched: TaskId::NONE, outgoing: TaskId::NONE };
 }
 
 /// What outlives a request.
@@ -83,7 +88,7 @@ impl<'a> Request<'a> {
             memory,
             controller,
             is_host_read,
-            layers: Default::default(),
+            layers: const { [Layer::IDLE; 2] },
             start,
             is_reading_map: false,
             line: TaskId::NONE,
@@ -97,7 +102,7 @@ impl<'a> Request<'a> {
         while let Some(event) = events.first() {
             let issued = match *event {
                 Event::Program(page) => self.programs(page, events),
-                Event::Copy { from, to } => self.copies(from, to, events),
+                Event::Copy { from, .. } => self.copies(from, events),
                 _ => {
                     self.follow(event);
                     1
@@ -126,17 +131,34 @@ impl<'a> Request<'a> {
         pages
     }
 
-    /// The same for copies from one block to one block.
+    /// The same for copies out of one block. A copy into that very block stands alone, as the next
+    /// read comes after its program.
     #[inline]
-    fn copies(&mut self, from: PhysicalPage, first: PhysicalPage, events: &[Event]) -> u32 {
-        let (source, target) = (self.hardware.locate(from), self.hardware.locate(first));
-        let pages = run_length(events, self.hardware.longest_copy(source, target), |event, nth| {
-            matches!(event, Event::Copy { from, to }
-                if to.0 == first.0.wrapping_add(nth) && self.hardware.share_a_block(source, *from))
-        });
-        let program = self.hardware.copy(source, target, pages, self.start);
-        self.await_upkeep(program);
-        pages
+    fn copies(&mut self, first: PhysicalPage, events: &[Event]) -> u32 {
+        let source = self.hardware.locate(first);
+        let (mut copies, mut rest) = (self.hardware.begin_copies(source), events);
+        while let Some(&Event::Copy { from, to: first }) = rest.first()
+            && self.hardware.share_a_block(source, from)
+        {
+            let target = self.hardware.locate(first);
+            let is_alone = target.shares_order_with(source);
+            if is_alone && rest.len() < events.len() {
+                break;
+            }
+            let most = if is_alone { 1 } else { self.hardware.longest_run(target) };
+            let pages = run_length(rest, most, |event, nth| {
+                matches!(event, Event::Copy { from, to }
+                    if to.0 == first.0.wrapping_add(nth) && self.hardware.share_a_block(source, *from))
+            });
+            let program = self.hardware.program_copies(&mut copies, target, pages);
+            self.await_upkeep(program);
+            rest = &rest[pages as usize..];
+            if is_alone {
+                break;
+            }
+        }
+        self.hardware.read_copies(copies, self.start);
+        (events.len() - rest.len()) as u32
     }
 
     #[inline]
@@ -231,7 +253,7 @@ impl<'a> Request<'a> {
     }
 
     /// Follows a write of `bytes` that are no copies.
-    #[inline]
+    #[inline(always)]
     fn store(&mut self, write: TaskId, bytes: u64) {
         if self.has_cache() && bytes > 0 {
             self.hardware.engine.signal_after(write, Signal::Stored(bytes));
@@ -334,7 +356,7 @@ impl<'a> Request<'a> {
     /// What brings the data for the next write.
     #[inline]
     fn take_input(&mut self) -> TaskId {
-        let [host, device] = self.layers.map(|layer| layer.outgoing);
+        let [host, device] = [HOST, DEVICE].map(|layer| self.layers[layer].outgoing);
         let old_contents = self.hardware.engine.all_of(&self.memory.old_contents);
         self.memory.old_contents.clear();
         self.hardware.engine.all_of(&[self.start, host, device, self.line, old_contents])

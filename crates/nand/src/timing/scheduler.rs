@@ -10,7 +10,7 @@ use super::request::{Memory, Request};
 use super::tasks::{Signal, Task, TaskId};
 use super::write_cache::WriteCache;
 use super::{Controller, Speeds};
-use crate::{Geometry, NandError, NandSpec};
+use crate::{NandError, NandSpec};
 
 /// About 400 MiB of them. It is a little under a power of two, so that their ring need not double again.
 const MOST_TASKS: usize = 4_000_000;
@@ -78,7 +78,7 @@ impl Scheduler {
     ) -> Result<Self, NandError> {
         chip.check()?;
         Ok(Self {
-            hardware: Hardware::new(Geometry::new(chip), speeds, controller),
+            hardware: Hardware::new(chip, speeds, controller),
             memory: Memory::new(),
             controller: *controller,
             cache: WriteCache::new(controller.write_cache_bytes),

@@ -1,9 +1,10 @@
 //! The work that has been issued and has not ended, and what each piece of it waits for.
 
-use std::mem;
 use std::ops::{Index, IndexMut};
 
-const NO_EDGE: u32 = u32::MAX;
+use flashlab_core::PhysicalPage;
+
+use super::dependents::{Dependents, Lists};
 
 /// Tasks are numbered in the order of issue. An id also stands for the moment at which its task ends.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +18,7 @@ impl TaskId {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Read,
-    /// A read that hands each page to the task issued just before it.
+    /// A read that hands its pages to the `CopyProgram`s issued just before it, each in turn.
     CopyRead,
     Program,
     /// A program that gets its pages from a `CopyRead`, one by one.
@@ -40,6 +41,10 @@ pub(super) enum Phase {
     Transfer,
     /// Nothing is left but `left_ns` of the station's time.
     Finishing,
+    /// Its transfer is booked, and its timer runs to the end of the page.
+    Booked,
+    /// Its die is setting it aside.
+    Suspending,
     Ended,
 }
 
@@ -53,7 +58,7 @@ pub(super) enum Signal {
 }
 
 /// One operation, or a run of equal ones on the pages of one block.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Task {
     pub kind: Kind,
     pub phase: Phase,
@@ -77,7 +82,11 @@ pub(super) struct Task {
     pub signal: Option<Signal>,
     /// The task before it in the list of those that one erase will wait for.
     pub earlier_user: TaskId,
-    first_dependent: u32,
+    /// Of a program, its first page.
+    pub page: PhysicalPage,
+    /// Of a `CopyRead`, the program that gets its next page.
+    pub feeds: TaskId,
+    pub dependents: Dependents,
 }
 
 impl Task {
@@ -99,7 +108,9 @@ impl Task {
             waits: 0,
             signal: None,
             earlier_user: TaskId::NONE,
-            first_dependent: NO_EDGE,
+            page: PhysicalPage(0),
+            feeds: TaskId::NONE,
+            dependents: Dependents::default(),
         }
     }
 
@@ -114,33 +125,25 @@ impl Task {
     }
 }
 
-/// A link in the list of the tasks that wait for one task, or in the list of unused links.
-#[derive(Debug, Clone, Copy)]
-struct Edge {
-    dependent: TaskId,
-    next: u32,
-}
+/// A power of two long. A task lies at its id modulo the length.
+pub(super) type Ring = [Task];
 
 /// Every task from the oldest that has not ended to the newest.
 #[derive(Debug, Clone)]
 pub(super) struct Tasks {
-    /// A power of two long. A task lies at its id modulo the length.
     ring: Vec<Task>,
     oldest: u64,
     next: u64,
-    edges: Vec<Edge>,
-    first_unused_edge: u32,
 }
 
 impl Tasks {
     pub(super) fn new() -> Self {
-        Self {
-            ring: vec![Task::join(); 4],
-            oldest: 1,
-            next: 1,
-            edges: Vec::new(),
-            first_unused_edge: NO_EDGE,
-        }
+        Self { ring: vec![Task::join(); 4], oldest: 1, next: 1 }
+    }
+
+    #[inline]
+    pub(super) fn ring(&mut self) -> &mut Ring {
+        &mut self.ring
     }
 
     #[inline]
@@ -169,50 +172,36 @@ impl Tasks {
         (first.0.max(self.oldest)..self.next_id().0).map(|id| (TaskId(id), &self[TaskId(id)]))
     }
 
-    /// Adds `task`, which also waits for those of `inputs` that have not ended.
+    /// Adds `task`, which also waits for those of `inputs` that have not ended. Returns its id, and
+    /// whether it waits for nothing.
     #[inline(always)]
-    pub(super) fn add(&mut self, task: Task, inputs: &[TaskId]) -> TaskId {
+    pub(super) fn add(
+        &mut self,
+        task: Task,
+        inputs: &[TaskId],
+        lists: &mut Lists,
+    ) -> (TaskId, bool) {
         if self.len() == self.ring.len() {
             self.grow();
         }
-        let id = self.next_id();
-        self[id] = task;
+        let (id, oldest, mut waits) = (self.next_id(), self.oldest, task.waits);
         self.next += 1;
+        let ring = self.ring();
+        ring[id] = task;
         for &input in inputs {
-            if !self.has_ended(input) {
-                self.link(input, id);
-                self[id].waits += 1;
+            if input.0 >= oldest && ring[input].phase != Phase::Ended {
+                ring[input].dependents.add(input, id, lists);
+                waits += 1;
             }
         }
-        id
+        ring[id].waits = waits;
+        (id, waits == 0)
     }
 
     /// With the ring twice in a row, each task is at its place for the new length too.
     #[cold]
     fn grow(&mut self) {
         self.ring.extend_from_within(..);
-    }
-
-    #[inline]
-    fn link(&mut self, input: TaskId, dependent: TaskId) {
-        if self.first_unused_edge == NO_EDGE {
-            self.first_unused_edge = self.edges.len() as u32;
-            self.edges.push(Edge { dependent, next: NO_EDGE });
-        }
-        let at = self.first_unused_edge;
-        let edge = Edge { dependent, next: mem::replace(&mut self[input].first_dependent, at) };
-        self.first_unused_edge = mem::replace(&mut self.edges[at as usize], edge).next;
-    }
-
-    /// Takes one of the tasks that wait for `id` off its list.
-    #[inline]
-    pub(super) fn take_dependent(&mut self, id: TaskId) -> Option<TaskId> {
-        let at = self[id].first_dependent;
-        let edge = self.edges.get_mut(at as usize)?;
-        let (dependent, next) = (edge.dependent, edge.next);
-        edge.next = mem::replace(&mut self.first_unused_edge, at);
-        self[id].first_dependent = next;
-        Some(dependent)
     }
 
     #[inline]
@@ -223,19 +212,27 @@ impl Tasks {
     }
 }
 
+impl Index<TaskId> for Ring {
+    type Output = Task;
+
+    #[inline(always)]
+    fn index(&self, id: TaskId) -> &Task {
+        &self[id.0 as usize & (self.len() - 1)]
+    }
+}
+
+impl IndexMut<TaskId> for Ring {
+    #[inline(always)]
+    fn index_mut(&mut self, id: TaskId) -> &mut Task {
+        &mut self[id.0 as usize & (self.len() - 1)]
+    }
+}
+
 impl Index<TaskId> for Tasks {
     type Output = Task;
 
     #[inline]
     fn index(&self, id: TaskId) -> &Task {
-        &self.ring[id.0 as usize & (self.ring.len() - 1)]
-    }
-}
-
-impl IndexMut<TaskId> for Tasks {
-    #[inline]
-    fn index_mut(&mut self, id: TaskId) -> &mut Task {
-        let mask = self.ring.len() - 1;
-        &mut self.ring[id.0 as usize & mask]
+        &self.ring[..][id]
     }
 }

@@ -229,3 +229,73 @@ fn time_stops_at_its_end_and_never_wraps() {
         assert_eq!(timeline.submit(u64::MAX - 5, &events), u64::MAX);
     }
 }
+
+#[test]
+fn a_host_read_gets_a_bus_that_another_read_asks_for_at_the_same_instant() {
+    let chip = NandSpec { dies_per_channel: 2, ..NandSpec::default() };
+    let controller = Controller { reads_first: true, ..Controller::default() };
+    for jobs in [[Job::Other, Job::Read(2048)], [Job::Read(2048), Job::Other]] {
+        let mut scheduler = Scheduler::new(&chip, &slow_bus(), &controller).unwrap();
+        for (block, job) in (0..).zip(jobs) {
+            scheduler.submit(u32::from(job != Job::Other), job, &[read(block)]);
+        }
+        assert_eq!(scheduler.next_answer(u64::MAX), Some(Answer { tag: 1, end: READ + TRANSFER }));
+    }
+}
+
+#[test]
+fn an_erase_waits_for_a_read_that_goes_first_but_has_yet_to_be_located() {
+    let chip = NandSpec { channels: 2, ..NandSpec::default() };
+    let controller = Controller { reads_first: true, ..Controller::default() };
+    let mut scheduler = Scheduler::new(&chip, &Speeds::default(), &controller).unwrap();
+    scheduler.submit(0, Job::Read(2048), &[Event::MapFetch, read(1), read(0)]);
+    scheduler.submit(1, Job::Other, &[Event::Erase(BlockId(0))]);
+    let ends = std::iter::from_fn(|| scheduler.next_answer(u64::MAX)).map(|answer| answer.end);
+    assert!(ends.eq([2 * READ, 2 * READ + ERASE]));
+}
+
+/// The end of each of many random requests. All times are a few microseconds, so ties are common.
+fn random_ends(seed: u64, short_cuts: bool) -> Vec<(u32, u64)> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut below = |limit: u32| random.random_range(0..limit);
+    let (channels, dies_per_channel) = (1 + below(2), 1 + below(3));
+    let chip = NandSpec { channels, dies_per_channel, short_cuts, ..NandSpec::default() };
+    let [read_ns, program_ns, erase_ns, suspend_ns] =
+        [4, 9, 30, 3].map(|limit| 1000 * u64::from(below(limit)));
+    let bus_bytes_per_second = NonZeroU64::new(2_048_000_000 >> below(3));
+    let speeds = Speeds { read_ns, program_ns, erase_ns, bus_bytes_per_second, ..slow_bus() };
+    let controller = Controller {
+        reads_first: below(2) == 0,
+        suspend_ns: (below(3) > 0).then_some(suspend_ns),
+        ..Controller::default()
+    };
+    let mut scheduler = Scheduler::new(&chip, &speeds, &controller).unwrap();
+    let (mut answers, longest_gap) = (Vec::new(), 1 + below(60));
+    for tag in 0..100 {
+        let arrival = scheduler.now() + 1000 * u64::from(below(longest_gap));
+        answers.extend(std::iter::from_fn(|| scheduler.next_answer(arrival)));
+        let (block, is_read) = (below(12), below(3) == 0);
+        let events: Vec<_> = (0..below(5))
+            .map(|_| match if is_read { 0 } else { below(5) } {
+                0 => read(below(12)),
+                1 => program(block),
+                2 => Event::Erase(BlockId(block)),
+                _ => Event::Copy { from: page_in(block), to: page_in(below(12)) },
+            })
+            .collect();
+        scheduler.submit(tag, if is_read { Job::Read(2048) } else { Job::Other }, &events);
+    }
+    answers.extend(std::iter::from_fn(|| scheduler.next_answer(u64::MAX)));
+    let mut ends: Vec<_> = answers.iter().map(|answer| (answer.tag, answer.end)).collect();
+    ends.sort_unstable();
+    ends
+}
+
+#[test]
+fn booking_the_bus_changes_no_time() {
+    for seed in 0..500 {
+        let booked = random_ends(seed, true);
+        assert_eq!(booked.len(), 100);
+        assert_eq!(booked, random_ends(seed, false), "seed {seed}");
+    }
+}

@@ -1,73 +1,111 @@
-//! Which station's work ends next.
+//! Which task next comes to the end of a phase.
 
-/// A new timer is compared with this many one by one, before a binary search takes over.
-const NEAR: usize = 16;
+use super::tasks::TaskId;
 
-/// A time above a station's number, so that one comparison orders both.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Timer(u128);
-
-impl Timer {
-    #[inline]
-    fn time(self) -> u64 {
-        (self.0 >> 64) as u64
-    }
-
-    #[inline]
-    fn station(self) -> usize {
-        self.0 as u64 as usize
-    }
+#[derive(Debug, Clone, Copy, Default)]
+struct Timer {
+    time: u64,
+    task: TaskId,
 }
 
-/// The stations that are at work, in a sorted list. That is quicker than a tree, as few stations work
-/// at once and most timers run out soon after they are set.
-#[derive(Debug, Clone, Default)]
+/// The timers in a sorted ring. That is quicker than a tree, as a new timer is mostly a program's and
+/// so the latest, or a read's and so nearly the earliest.
+#[derive(Debug, Clone)]
 pub(super) struct Timers {
-    /// The earliest last. Of equal times, the lowest station's is the earliest.
-    latest_first: Vec<Timer>,
+    /// A power of two long. Positions wrap around.
+    ring: Box<[Timer]>,
+    first: usize,
+    end: usize,
 }
 
 impl Timers {
-    #[inline]
-    pub(super) fn earliest(&self) -> Option<u64> {
-        self.latest_first.last().map(|timer| timer.time())
+    /// With room for `most` at a time.
+    pub(super) fn new(most: usize) -> Self {
+        Self { ring: vec![Timer::default(); most.next_power_of_two()].into(), first: 0, end: 0 }
     }
 
-    /// Removes a timer that runs out at `now`, and returns its station.
-    #[inline]
-    pub(super) fn take_due(&mut self, now: u64) -> Option<usize> {
-        self.latest_first.pop_if(|timer| timer.time() == now).map(Timer::station)
-    }
-
-    /// `station` has no timer yet.
     #[inline(always)]
-    pub(super) fn set(&mut self, station: usize, time: u64) {
-        let (timers, timer) =
-            (&mut self.latest_first, Timer(u128::from(time) << 64 | station as u128));
-        let mut at = timers.len();
-        if at > NEAR && timers[at - NEAR] < timer {
-            return timers.insert(timers.partition_point(|&other| other > timer), timer);
-        }
-        timers.push(timer);
-        while at > 0 && timers[at - 1] < timer {
-            timers[at] = timers[at - 1];
-            at -= 1;
-        }
-        timers[at] = timer;
+    fn at(&self, position: usize) -> Timer {
+        self.ring[position & (self.ring.len() - 1)]
     }
 
-    /// When the timer of `station`, which has one, runs out.
-    pub(super) fn of(&self, station: usize) -> u64 {
-        self.latest_first[self.position(station)].time()
+    #[inline(always)]
+    fn put(&mut self, position: usize, timer: Timer) {
+        self.ring[position & (self.ring.len() - 1)] = timer;
+    }
+
+    #[inline(always)]
+    pub(super) fn earliest(&self) -> Option<u64> {
+        (self.first != self.end).then(|| self.at(self.first).time)
+    }
+
+    /// Removes the earliest timer if it runs out by `limit`, and returns its time and task.
+    #[inline(always)]
+    pub(super) fn take_due(&mut self, limit: u64) -> Option<(u64, TaskId)> {
+        let Timer { time, task } = self.at(self.first);
+        if self.first == self.end || time > limit {
+            return None;
+        }
+        self.first = self.first.wrapping_add(1);
+        Some((time, task))
+    }
+
+    /// `task` has no timer yet.
+    #[inline(always)]
+    pub(super) fn set(&mut self, task: TaskId, time: u64) {
+        self.insert(Timer { time, task }, |other| other.time <= time);
+    }
+
+    /// The same, before the other timers of that time.
+    #[inline(always)]
+    pub(super) fn set_first(&mut self, task: TaskId, time: u64) {
+        self.insert(Timer { time, task }, |other| other.time < time);
+    }
+
+    /// Makes room from the nearer end.
+    #[inline(always)]
+    fn insert(&mut self, timer: Timer, precedes: impl Fn(Timer) -> bool) {
+        let (first, end) = (self.first, self.end);
+        let mut hole;
+        if precedes(self.at(first.wrapping_add(end.wrapping_sub(first) / 2))) {
+            (hole, self.end) = (end, end.wrapping_add(1));
+            while hole != first && !precedes(self.at(hole.wrapping_sub(1))) {
+                self.put(hole, self.at(hole.wrapping_sub(1)));
+                hole = hole.wrapping_sub(1);
+            }
+        } else {
+            self.first = first.wrapping_sub(1);
+            hole = self.first;
+            while hole.wrapping_add(1) != end && precedes(self.at(hole.wrapping_add(1))) {
+                self.put(hole, self.at(hole.wrapping_add(1)));
+                hole = hole.wrapping_add(1);
+            }
+        }
+        self.put(hole, timer);
+    }
+
+    /// When the timer of `task` runs out.
+    pub(super) fn of(&self, task: TaskId) -> u64 {
+        self.at(self.position(task)).time
     }
 
     /// Removes that timer, and returns its time.
-    pub(super) fn cancel(&mut self, station: usize) -> u64 {
-        self.latest_first.remove(self.position(station)).time()
+    pub(super) fn cancel(&mut self, task: TaskId) -> u64 {
+        let mut hole = self.position(task);
+        let time = self.at(hole).time;
+        while hole != self.first {
+            self.put(hole, self.at(hole.wrapping_sub(1)));
+            hole = hole.wrapping_sub(1);
+        }
+        self.first = self.first.wrapping_add(1);
+        time
     }
 
-    fn position(&self, station: usize) -> usize {
-        let found = self.latest_first.iter().rposition(|timer| timer.station() == station);
-        found.expect("a station that runs has a timer, except during a transfer")
+    fn position(&self, task: TaskId) -> usize {
+        let mut positions =
+            (0..self.end.wrapping_sub(self.first)).map(|nth| self.first.wrapping_add(nth));
+        positions
+            .find(|&position| self.at(position).task == task)
+            .expect("each phase under way has a timer")
     }
 }

@@ -1,4 +1,4 @@
-//! Something that does one thing at a time: a die, a bus, the disk or the host link.
+//! The tasks that want one station or bus, in the order in which they get it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -39,25 +39,20 @@ impl Rank {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Station {
-    /// The task that runs, or that will unless a better one is waiting when the station chooses.
+pub(super) struct Queue {
     pub holder: Rank,
-    pub is_running: bool,
-    /// Whether it is listed to choose a task before the clock moves on.
-    pub must_choose: bool,
-    /// The station of a die's bus.
-    pub bus: u32,
     waiting: BinaryHeap<Reverse<Rank>>,
 }
 
-impl Station {
-    pub(super) fn new(bus: u32) -> Self {
-        let waiting = BinaryHeap::new();
-        Self { holder: Rank::VACANT, is_running: false, must_choose: false, bus, waiting }
+impl Default for Queue {
+    fn default() -> Self {
+        Self { holder: Rank::VACANT, waiting: BinaryHeap::new() }
     }
+}
 
+impl Queue {
     #[inline]
-    pub(super) fn enqueue(&mut self, rank: Rank) {
+    pub(super) fn push(&mut self, rank: Rank) {
         if self.holder == Rank::VACANT {
             self.holder = rank;
         } else {

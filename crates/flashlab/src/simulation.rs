@@ -162,6 +162,7 @@ impl Simulation {
     }
 
     /// With timing on, calls `hear` for each request after the warm-up, in the order of their answers.
+    /// The calls may come from another thread.
     ///
     /// ```
     /// let (sender, latencies) = std::sync::mpsc::channel();

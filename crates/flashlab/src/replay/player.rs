@@ -1,6 +1,6 @@
 //! Plays requests into a stack, one by one, and measures what follows the warm-up.
 
-use flashlab_core::{Backend, Event, PageAccess, StackError};
+use flashlab_core::{Backend, PageAccess, StackError};
 use flashlab_trace::{Op, Request};
 
 use super::addressing::split_at_end;
@@ -8,7 +8,7 @@ use super::{Demand, Description, Meter};
 use crate::config::keys::replay::{PRECONDITION, Precondition, WARMUP};
 use crate::monitor::Monitor;
 use crate::stack::{Stack, StackSpec, Verifier};
-use crate::timing::Stopwatch;
+use crate::timing::{Occasion, Relay, Stopwatch};
 use crate::{Error, RunResult};
 
 pub(crate) struct Player {
@@ -18,6 +18,8 @@ pub(crate) struct Player {
     pub(crate) meter: Meter,
     verifier: Option<Verifier>,
     pub(crate) stopwatch: Option<Box<Stopwatch>>,
+    /// In place of the stopwatch, while that is on another thread.
+    relay: Option<Relay>,
     capacity_bytes: u64,
     warmup: u64,
     /// The request before which the warm-up ends or a sample is due.
@@ -73,6 +75,7 @@ impl Player {
             demand,
             verifier: None,
             stopwatch: None,
+            relay: None,
             capacity_bytes,
             warmup: 0,
             next_mark: u64::MAX,
@@ -87,7 +90,16 @@ impl Player {
     }
 
     pub(crate) fn is_timed(&self) -> bool {
-        self.stopwatch.is_some()
+        self.stopwatch.is_some() || self.relay.is_some()
+    }
+
+    /// Moves the stopwatch to a thread of its own. There is no result until it is recalled.
+    pub(super) fn relay_timing(&mut self) {
+        self.relay = self.stopwatch.take().map(Relay::spawn);
+    }
+
+    pub(super) fn recall_timing(&mut self) {
+        self.stopwatch = self.relay.take().map(Relay::finish);
     }
 
     /// Counts and times one request, which has the device's addresses. `serve` carries it out: it
@@ -106,11 +118,10 @@ impl Player {
         }
         if let Err(error) = serve(self, request) {
             // What the chip did for it is counted, so it must take its time too.
-            self.time(|stopwatch, events| stopwatch.time_work(Some(request.time_ns), events));
+            self.time(Occasion::Work { time_ns: Some(request.time_ns) });
             return Err(failure(error, self.demand.requests));
         }
-        let number = self.demand.requests + 1;
-        self.time(|stopwatch, events| stopwatch.time(number, request, events));
+        self.time(Occasion::Request { number: self.demand.requests + 1, request: *request });
         self.demand.bytes_written += if request.op == Op::Write { request.len } else { 0 };
         self.demand.requests += 1;
         Ok(())
@@ -123,7 +134,7 @@ impl Player {
             self.last_ns.replace(time_ns).and_then(|last| last.checked_add(idle_after_ns));
         if idle_from.is_some_and(|idle_from| idle_from <= time_ns) {
             self.stack.ftl_mut().idle().map_err(|error| failure(error, self.demand.requests))?;
-            self.time(|stopwatch, events| stopwatch.time_work(idle_from, events));
+            self.time(Occasion::Work { time_ns: idle_from });
         }
         Ok(())
     }
@@ -176,13 +187,13 @@ impl Player {
         Ok(())
     }
 
-    /// With timing on and the warm-up over, hands the stack's new events to `record`.
-    fn time(&mut self, record: impl FnOnce(&mut Stopwatch, &[Event])) {
-        if let Some(stopwatch) = &mut self.stopwatch
-            && self.demand.requests >= self.warmup
-        {
+    /// With timing on and the warm-up over, times the stack's new events.
+    #[inline(always)]
+    fn time(&mut self, occasion: Occasion) {
+        if self.is_timed() && self.demand.requests >= self.warmup {
             let log = self.stack.top.events();
-            record(stopwatch, log.events());
+            self.stopwatch.iter_mut().for_each(|stopwatch| stopwatch.time(&occasion, log.events()));
+            self.relay.iter_mut().for_each(|relay| relay.time(occasion, log.events()));
             log.clear();
         }
     }
@@ -191,7 +202,7 @@ impl Player {
     fn pass_mark(&mut self) {
         if self.demand.requests == self.warmup {
             self.meter = Meter::start(&self.stack, self.demand);
-            self.stack.top.observe(self.stopwatch.is_some());
+            self.stack.top.observe(self.is_timed());
         } else {
             self.meter.take_sample(&self.stack, self.demand);
         }
@@ -201,7 +212,7 @@ impl Player {
     /// Ends a trace: the buffers write their dirty pages back.
     pub(crate) fn drain(&mut self) -> Result<(), Error> {
         self.stack.drain().map_err(|error| failure(error, self.demand.requests))?;
-        self.time(|stopwatch, events| stopwatch.time_work(None, events));
+        self.time(Occasion::Work { time_ns: None });
         Ok(())
     }
 

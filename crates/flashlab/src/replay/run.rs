@@ -59,7 +59,7 @@ enum State {
 #[derive(Clone, Copy)]
 pub(crate) enum Reading {
     OnDemand,
-    /// A second one, which is faster where a core is free.
+    /// A second one, which is faster where a core is free. Timing then gets a thread too.
     Ahead,
 }
 
@@ -144,7 +144,14 @@ impl Run {
 
     /// Plays the rest of the trace, writes the buffers' dirty pages back, and gives the result.
     pub fn finish(mut self) -> Result<RunResult, Error> {
-        self.step(u64::MAX)?;
+        if matches!(self.batches, Batches::Ahead(_)) {
+            self.player.relay_timing();
+            let played = self.step(u64::MAX);
+            self.player.recall_timing();
+            played?;
+        } else {
+            self.step(u64::MAX)?;
+        }
         self.drain()?;
         self.conclude()
     }

@@ -40,6 +40,7 @@ impl InFlight {
         self.by_tag.len() - self.unused_tags.len()
     }
 
+    #[inline(always)]
     pub(super) fn insert(&mut self, job: Unanswered) -> u32 {
         let Some(tag) = self.unused_tags.pop() else {
             self.by_tag.push(job);

@@ -6,6 +6,7 @@ mod backlog;
 mod distribution;
 mod history;
 mod in_flight;
+mod relay;
 mod stamps;
 mod warnings;
 
@@ -27,6 +28,7 @@ use distribution::Distribution;
 use history::History;
 pub use in_flight::TimedRequest;
 use in_flight::{InFlight, Unanswered};
+pub(crate) use relay::Relay;
 use stamps::Stamps;
 pub(crate) use warnings::ignored_keys;
 
@@ -38,6 +40,16 @@ const QUEUES_FULL: &str = "millions of operations were waiting, so later request
 
 /// Hears of each request as it is answered.
 pub(crate) type OnAnswer = Arc<dyn Fn(&TimedRequest) + Send + Sync>;
+
+/// What has set the device to work.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Occasion {
+    /// The run's `number`th request.
+    Request { number: u64, request: Request },
+    /// Work that answers no request: one that arrived at `time_ns` and was refused, work in a pause,
+    /// or the write-back at the end of a trace. It adds to the elapsed time, and has no latency.
+    Work { time_ns: Option<u64> },
+}
 
 /// The requests whose latency is kept.
 #[derive(Debug, Clone, Copy)]
@@ -103,9 +115,19 @@ impl Stopwatch {
         })))
     }
 
-    /// Times `request`, the run's `number`th, which has just caused `events`.
+    /// Times the `events` that `occasion` has caused.
     #[inline(never)]
-    pub(crate) fn time(&mut self, number: u64, request: &Request, events: &[Event]) {
+    pub(crate) fn time(&mut self, occasion: &Occasion, events: &[Event]) {
+        match *occasion {
+            Occasion::Request { number, ref request } => self.time_request(number, request, events),
+            Occasion::Work { time_ns } => {
+                self.arrive(time_ns);
+                self.submit(None, Job::Background, events);
+            }
+        }
+    }
+
+    fn time_request(&mut self, number: u64, request: &Request, events: &[Event]) {
         self.arrive(Some(request.time_ns));
         if matches!(self.arrivals, Arrivals::Trace(_)) {
             self.backlog.note_arrival(self.now, self.in_flight.len() == 0, self.scheduler.load());
@@ -121,13 +143,6 @@ impl Stopwatch {
         let arrival_ns = self.arrival_ns;
         let request = TimedRequest { number, op, offset, bytes, arrival_ns, latency_ns: 0 };
         self.submit(Some(request), job, events);
-    }
-
-    /// Times work that answers no request: one that arrived at `time_ns` and was refused, work in a
-    /// pause, or the write-back at the end of a trace. It adds to the elapsed time, and has no latency.
-    pub(crate) fn time_work(&mut self, time_ns: Option<u64>, events: &[Event]) {
-        self.arrive(time_ns);
-        self.submit(None, Job::Background, events);
     }
 
     /// Lets the trace's time pass up to `time_ns`. Returns how much later the device next does
@@ -162,6 +177,7 @@ impl Stopwatch {
         self.now = arrival.min(self.scheduler.now());
     }
 
+    #[inline(always)]
     fn submit(&mut self, request: Option<TimedRequest>, job: Job, events: &[Event]) {
         while self.scheduler.is_full()
             && let Some(next) = self.scheduler.next_event()

@@ -62,3 +62,12 @@ fn a_clock_that_runs_out_is_named() {
     let glacial = "buffer.policy=none timing.bus=1B/s nand.page_size=16MiB workload.write_ratio=0";
     assert!(warns(&timed(&format!("{glacial} workload.requests=2000")), "584 years"));
 }
+
+#[test]
+fn requests_that_are_held_back_are_named_and_keep_their_arrival() {
+    let flood = "buffer.policy=none workload.write_ratio=0 workload.size=2MiB workload.rate=1e12";
+    let result = timed(&format!("{flood} workload.requests=4000"));
+    assert!(warns(&result, "held back"));
+    assert_eq!(result.time.elapsed_us, Some(result.time.busy_us));
+    assert_near(reads(&result).max_us, result.time.busy_us, 1e-6);
+}

@@ -15,8 +15,9 @@ git cat-file -e "$release^{commit}" || {
 
 PATH=$PWD/target/tools/bin:$PATH
 if [ "$(cargo-semver-checks --version 2>/dev/null)" != "cargo-semver-checks $checker_version" ]; then
-    # Optimising it would take longer than it ever saves.
+    # Optimising it would take longer than it ever saves, and its own manifest asks for that even with --debug.
     CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --debug --locked --force \
+        --config 'profile.dev.package."*".opt-level=0' \
         --root target/tools "cargo-semver-checks@$checker_version"
 fi
 

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use bitvec::vec::BitVec;
-
 /// A table did not fit in memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("the device's tables do not fit in memory; lower ftl.capacity or raise nand.page_size")]
@@ -16,41 +14,40 @@ pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> 
 
 const WORD: u32 = usize::BITS;
 
-/// One bit for each page or block. The hot operations work on whole words, which makes the FTLs
-/// faster than bitvec's own do; `docs/performance.md` has the gain.
+/// One bit for each page or block. It works on whole words, which makes the FTLs faster than
+/// bitvec does; `docs/performance.md` has the gain.
 #[derive(Debug, Clone)]
-pub struct Bits(BitVec);
+pub struct Bits(Vec<usize>);
 
 impl Bits {
     /// `len` clear bits.
     pub fn new(len: u32) -> Result<Self, OutOfMemory> {
-        let words = zeroed(len.div_ceil(WORD) as usize)?;
-        BitVec::try_from_vec(words).map(Self).map_err(|_| OutOfMemory)
+        zeroed(len.div_ceil(WORD) as usize).map(Self)
     }
 
     /// Whether the bit is set. Those past the end are not.
     #[inline]
     pub fn get(&self, bit: u32) -> bool {
-        let word = self.0.as_raw_slice().get((bit / WORD) as usize);
+        let word = self.0.get((bit / WORD) as usize);
         word.is_some_and(|word| word >> (bit % WORD) & 1 == 1)
     }
 
     #[inline]
     pub(crate) fn prefetch(&self, bit: u32) {
-        flashlab_core::prefetch(self.0.as_raw_slice().get((bit / WORD) as usize));
+        flashlab_core::prefetch(self.0.get((bit / WORD) as usize));
     }
 
     /// Sets or clears one bit.
     #[inline]
     pub fn set(&mut self, bit: u32, value: bool) {
-        let word = &mut self.0.as_raw_mut_slice()[(bit / WORD) as usize];
+        let word = &mut self.0[(bit / WORD) as usize];
         *word = *word & !(1 << (bit % WORD)) | usize::from(value) << (bit % WORD);
     }
 
     /// Sets or clears a run of bits.
     #[inline]
     pub fn fill(&mut self, bits: Range<u32>, value: bool) {
-        let words = self.0.as_raw_mut_slice();
+        let words = &mut self.0;
         for (index, mask) in masks(bits) {
             words[index] = if value { words[index] | mask } else { words[index] & !mask };
         }
@@ -59,21 +56,21 @@ impl Bits {
     /// Whether every bit of a run is set.
     #[inline]
     pub fn all(&self, bits: Range<u32>) -> bool {
-        let words = self.0.as_raw_slice();
+        let words = &self.0;
         masks(bits).all(|(index, mask)| words.get(index).is_some_and(|word| word & mask == mask))
     }
 
     /// The number of set bits in a run.
     #[inline]
     pub fn count(&self, bits: Range<u32>) -> u32 {
-        let words = self.0.as_raw_slice();
+        let words = &self.0;
         masks(bits).map(|(index, mask)| (words[index] & mask).count_ones()).sum()
     }
 
     /// Visits the set bits of a run in ascending order.
     #[inline]
     pub fn for_each_set(&self, bits: Range<u32>, mut visit: impl FnMut(u32)) {
-        let words = self.0.as_raw_slice();
+        let words = &self.0;
         for (index, mask) in masks(bits) {
             let mut rest = words[index] & mask;
             while rest != 0 {

@@ -8,6 +8,9 @@ use std::ops::Range;
 use flashlab_core::{BlockId, BrokenInvariant, PhysicalPage, invariant};
 use flashlab_nand::{Bits, Geometry, Nand, OutOfMemory, zeroed};
 
+/// Of the processor's cache.
+const ENTRIES_IN_A_LINE: usize = 16;
+
 pub(super) struct MappingTable {
     geometry: Geometry,
     short_cuts: bool,
@@ -85,6 +88,9 @@ impl MappingTable {
 
     /// Replaces `pages` with the valid ones in `span`, in ascending order.
     pub fn list_valid(&self, span: Range<u32>, pages: &mut Vec<PhysicalPage>) {
+        // The caller is about to ask what they hold. The processor follows a longer span by itself.
+        let lines = span.clone().step_by(ENTRIES_IN_A_LINE).take(8);
+        lines.for_each(|physical| flashlab_core::prefetch(self.to_logical.get(physical as usize)));
         pages.resize(self.count_valid(span.clone()) as usize, PhysicalPage(0));
         let (pages, mut found) = (&mut pages[..], 0);
         self.valid.for_each_set(span, |physical| {

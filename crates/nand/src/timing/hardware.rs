@@ -254,8 +254,7 @@ impl Hardware {
         copies.pages += pages;
         let last_user = &mut self.blocks[copies.from.block].last_user;
         task.earlier_user = mem::replace(last_user, self.engine.tasks().next_id());
-        let program = self.issue_program(task, to, TaskId::NONE);
-        program
+        self.issue_program(task, to, TaskId::NONE)
     }
 
     /// Ends `copies` with their reads. These are issued last, so that each program goes before the

@@ -21,5 +21,6 @@ mod sizing;
 mod support;
 mod sweep;
 mod timing;
+mod tutorial;
 mod verify;
 mod whole_stack;

@@ -13,8 +13,10 @@ const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 const BUILDING: [&str; 2] = ["cargo ", "just "];
 
 fn pages() -> Vec<PathBuf> {
-    let docs =
-        fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = ["docs", "docs/tutorials"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(Path::new(ROOT).join(folder)).unwrap())
+        .map(|entry| entry.unwrap().path());
     let others = ["README.md", "traces/README.md"].map(|name| Path::new(ROOT).join(name));
     docs.filter(|path| path.extension().is_some_and(|end| end == "md")).chain(others).collect()
 }
@@ -62,13 +64,32 @@ fn the_commands_in_the_docs_work_and_print_what_they_show() {
     }
 }
 
+/// The page without its code blocks.
+fn prose(page: &Path) -> String {
+    fs::read_to_string(page).unwrap().split("```").step_by(2).collect()
+}
+
+/// The anchor that GitHub gives a heading.
+fn anchor(heading: &str) -> String {
+    let title = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    title.chars().filter(|&it| it.is_alphanumeric() || "-_".contains(it)).collect()
+}
+
+fn leads_somewhere(page: &Path, link: &str) -> bool {
+    let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+    let target = if file.is_empty() { page.to_owned() } else { page.with_file_name(file) };
+    let is_wanted = |line: &str| line.starts_with('#') && anchor(line) == wanted;
+    target.exists() && (wanted.is_empty() || prose(&target).lines().any(is_wanted))
+}
+
 #[test]
-fn the_links_in_the_docs_lead_somewhere() {
+fn the_links_in_the_docs_lead_to_a_file_and_a_heading() {
+    let mut broken = Vec::new();
     for page in pages() {
-        let text = fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|target| !target.contains("://")) {
-            assert!(page.parent().unwrap().join(target).exists(), "{}: {target}", page.display());
-        }
+        let text = prose(&page);
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let dead = links.filter(|link| !link.contains("://") && !leads_somewhere(&page, link));
+        broken.extend(dead.map(|link| format!("{}: {link}", page.display())));
     }
+    assert!(broken.is_empty(), "{broken:#?}");
 }

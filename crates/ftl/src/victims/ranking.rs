@@ -1,9 +1,11 @@
 //! Finds the block with the greatest `age^exponent * (1 - u) / u / burden`, where `u` is its valid
 //! share, without looking at every block.
 //!
-//! The blocks are the leaves of a binary tree, in the order in which they were filled. Each node holds
+//! The blocks are the leaves of a tree, in the order in which they were filled. Each node holds
 //! the best of every figure below it, so its score is one that none of its blocks can beat, and the
 //! search passes most nodes by.
+
+use std::ops::Range;
 
 use flashlab_core::BlockId;
 use flashlab_core::member::MemberError;
@@ -23,7 +25,18 @@ struct Node {
 const VACANT: Node =
     Node { valid: u32::MAX, filled_at: u64::MAX, block: u32::MAX, burden: u32::MAX };
 
-const ROOT: usize = 1;
+/// A node has this many children. That keeps the tree low, as each invalid page climbs all of it.
+const CHILDREN: usize = 8;
+
+const ROOT: usize = 0;
+
+fn parent(node: usize) -> usize {
+    (node - 1) / CHILDREN
+}
+
+fn children(node: usize) -> Range<usize> {
+    node * CHILDREN + 1..(node + 1) * CHILDREN + 1
+}
 
 impl Node {
     fn best_of(self, other: Self) -> Self {
@@ -40,8 +53,9 @@ pub(super) struct Ranking {
     age_exponent: f64,
     burden: fn(&Candidate) -> u32,
     pages_per_block: u32,
-    /// The children of node `n` are `2n` and `2n + 1`. The second half are the leaves.
+    /// Level by level, from the root. The last level is only as long as it needs to be.
     nodes: Vec<Node>,
+    first_leaf: usize,
     leaf_of: Vec<usize>,
     next_leaf: usize,
 }
@@ -55,31 +69,44 @@ impl Ranking {
     ) -> Result<Self, OutOfMemory> {
         let blocks = geometry.blocks as usize;
         // The leaves to spare keep compaction rare.
-        let leaves = (blocks + blocks / 4 + 1).next_power_of_two();
+        let leaves = (blocks + blocks / 4 + 1).next_multiple_of(CHILDREN);
+        let mut first_leaf = ROOT;
+        while children(first_leaf).start - first_leaf < leaves {
+            first_leaf = children(first_leaf).start;
+        }
         let mut nodes = Vec::new();
-        nodes.try_reserve_exact(2 * leaves).map_err(|_| OutOfMemory)?;
-        nodes.resize(2 * leaves, VACANT);
-        let (pages_per_block, leaf_of) = (geometry.pages_per_block, zeroed(blocks)?);
-        Ok(Self { age_exponent, burden, pages_per_block, nodes, leaf_of, next_leaf: leaves })
-    }
-
-    fn first_leaf(&self) -> usize {
-        self.nodes.len() / 2
+        nodes.try_reserve_exact(first_leaf + leaves).map_err(|_| OutOfMemory)?;
+        nodes.resize(first_leaf + leaves, VACANT);
+        Ok(Self {
+            age_exponent,
+            burden,
+            pages_per_block: geometry.pages_per_block,
+            nodes,
+            first_leaf,
+            leaf_of: zeroed(blocks)?,
+            next_leaf: first_leaf,
+        })
     }
 
     fn refresh(&mut self, node: usize) {
-        self.nodes[node] = self.nodes[2 * node].best_of(self.nodes[2 * node + 1]);
+        let children = self.nodes.get(children(node)).unwrap_or_default();
+        self.nodes[node] = children.iter().copied().fold(VACANT, Node::best_of);
     }
 
-    fn set(&mut self, leaf: usize, value: Node) {
-        self.nodes[leaf] = value;
-        (1..=leaf.ilog2()).for_each(|height| self.refresh(leaf >> height));
+    /// Changes `node` and each node above it.
+    #[inline(always)]
+    fn climb(&mut self, mut node: usize, change: impl Fn(&mut Node)) {
+        change(&mut self.nodes[node]);
+        while node != ROOT {
+            node = parent(node);
+            change(&mut self.nodes[node]);
+        }
     }
 
     /// Closes the gaps that removed blocks have left.
     fn compact(&mut self) {
-        self.next_leaf = self.first_leaf();
-        for leaf in self.first_leaf()..self.nodes.len() {
+        self.next_leaf = self.first_leaf;
+        for leaf in self.first_leaf..self.nodes.len() {
             let value = std::mem::replace(&mut self.nodes[leaf], VACANT);
             if value != VACANT {
                 self.nodes[self.next_leaf] = value;
@@ -87,16 +114,14 @@ impl Ranking {
                 self.next_leaf += 1;
             }
         }
-        (ROOT..self.first_leaf()).rev().for_each(|node| self.refresh(node));
+        (ROOT..self.first_leaf).rev().for_each(|node| self.refresh(node));
     }
 
+    /// A vacant node scores 0, and loses every tie.
     #[inline(always)]
-    fn score(&self, node: usize, now: u64) -> f64 {
-        let Node { valid, filled_at, burden, .. } = self.nodes[node];
-        match valid {
-            0 => return f64::INFINITY,
-            u32::MAX => return f64::NEG_INFINITY,
-            _ => {}
+    fn score(&self, Node { valid, filled_at, burden, .. }: Node, now: u64) -> f64 {
+        if valid == 0 {
+            return f64::INFINITY;
         }
         let age = now.saturating_sub(filled_at) as f64;
         let weight = match self.age_exponent {
@@ -104,22 +129,35 @@ impl Ranking {
             0.5 => age.sqrt(),
             exponent => libm::pow(age, exponent),
         };
-        weight * f64::from(self.pages_per_block - valid) / (f64::from(valid) * f64::from(burden))
+        let garbage = self.pages_per_block.saturating_sub(valid);
+        weight * f64::from(garbage) / (f64::from(valid) * f64::from(burden))
     }
 
-    /// Replaces `best` if a block under `node`, which has that `score`, beats it.
-    fn search(&self, node: usize, score: f64, now: u64, best: &mut (f64, Node)) {
-        if score < best.0 || (score == best.0 && self.nodes[node] >= best.1) {
+    /// Replaces `best` if a block under `node` beats it.
+    fn search(&self, node: usize, now: u64, best: &mut (f64, Node)) {
+        let first = children(node).start;
+        let Some(children) = self.nodes.get(first..).and_then(<[_]>::first_chunk::<CHILDREN>)
+        else {
             return;
+        };
+        let scores = children.map(|child| self.score(child, now));
+        let mut open =
+            (0..CHILDREN).fold(0_u32, |open, nth| open | u32::from(scores[nth] >= best.0) << nth);
+        // The most promising child goes first, as its best block may rule the others out.
+        let mut nth =
+            (1..CHILDREN).fold(0, |top, nth| if scores[nth] > scores[top] { nth } else { top });
+        while open != 0 {
+            let (score, child) = (scores[nth], children[nth]);
+            if score > best.0 || (score == best.0 && child < best.1) {
+                if first >= self.first_leaf {
+                    *best = (score, child);
+                } else {
+                    self.search(first + nth, now, best);
+                }
+            }
+            open &= !(1 << nth);
+            nth = open.trailing_zeros() as usize;
         }
-        if node >= self.first_leaf() {
-            *best = (score, self.nodes[node]);
-            return;
-        }
-        let [left, right] = [2 * node, 2 * node + 1].map(|child| (child, self.score(child, now)));
-        let (first, second) = if right.1 > left.1 { (right, left) } else { (left, right) };
-        self.search(first.0, first.1, now, best);
-        self.search(second.0, second.1, now, best);
     }
 }
 
@@ -131,25 +169,27 @@ impl VictimRule for Ranking {
         let &Candidate { block, valid, filled_at, .. } = candidate;
         let burden = (self.burden)(candidate);
         self.leaf_of[block.index()] = self.next_leaf;
-        self.set(self.next_leaf, Node { valid, filled_at, block: block.0, burden });
+        let leaf = Node { valid, filled_at, block: block.0, burden };
+        self.climb(self.next_leaf, |node| *node = node.best_of(leaf));
         self.next_leaf += 1;
     }
 
     fn update(&mut self, block: BlockId, valid: u32) {
-        let mut node = self.leaf_of[block.index()];
-        while node >= ROOT && self.nodes[node].valid > valid {
-            self.nodes[node].valid = valid;
-            node /= 2;
-        }
+        self.climb(self.leaf_of[block.index()], |node| node.valid = node.valid.min(valid));
     }
 
     fn remove(&mut self, block: BlockId, _: u32) {
-        self.set(self.leaf_of[block.index()], VACANT);
+        let mut node = self.leaf_of[block.index()];
+        self.nodes[node] = VACANT;
+        while node != ROOT {
+            node = parent(node);
+            self.refresh(node);
+        }
     }
 
     fn victim(&mut self, candidates: &Candidates) -> Result<Option<BlockId>, MemberError> {
-        let (now, mut best) = (candidates.now(), (f64::NEG_INFINITY, VACANT));
-        self.search(ROOT, self.score(ROOT, now), now, &mut best);
+        let mut best = (0.0, VACANT);
+        self.search(ROOT, candidates.now(), &mut best);
         Ok((best.1 != VACANT).then_some(BlockId(best.1.block)))
     }
 }

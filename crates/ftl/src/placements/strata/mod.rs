@@ -17,7 +17,7 @@ use super::{Knowledge, Placement, PlacementMember, Streams, informed_placement};
 use crate::setup::{Setup, StreamId};
 use crate::victims::Candidate;
 use rates::Rates;
-use record::{Fading, Record};
+use record::{Fading, Kind, Record};
 
 /// The ticks in a device's worth of writes, and the fewest writes in a tick.
 const TICKS: u64 = 64;
@@ -57,6 +57,13 @@ fn streams(spare_blocks: u32) -> Streams {
     Streams::new(for_copies + for_host).with_copies_in(for_copies).with_least_reserve()
 }
 
+/// What a rate means for a page.
+#[derive(Clone, Copy)]
+struct Verdict {
+    class: u8,
+    is_ordinary: bool,
+}
+
 /// The classes of the host's writes, or those of the copies.
 struct Classes {
     streams: Range<u32>,
@@ -90,9 +97,13 @@ impl Classes {
         }
     }
 
+    fn judge(&self, rate: f32) -> Verdict {
+        let class = self.limits.iter().map(|&limit| u8::from(rate >= limit)).sum();
+        Verdict { class, is_ordinary: ORDINARY_RATES.contains(&rate) }
+    }
+
     #[inline(always)]
-    fn choose(&mut self, page: LogicalPage, rate: f32) -> StreamId {
-        let is_ordinary = ORDINARY_RATES.contains(&rate);
+    fn choose(&mut self, page: LogicalPage, Verdict { class, is_ordinary }: Verdict) -> StreamId {
         self.surveyed += 1;
         self.ordinary += u64::from(is_ordinary);
         if self.surveyed == self.survey_pages {
@@ -102,7 +113,7 @@ impl Classes {
         let class = if self.go_by_address && is_ordinary {
             (page.0 * self.streams.len() as u64 / self.logical_pages) as u32
         } else {
-            self.limits.iter().map(|&limit| u32::from(rate >= limit)).sum()
+            class.into()
         };
         StreamId(self.streams.start + class)
     }
@@ -113,6 +124,8 @@ struct Strata {
     records: Vec<u32>,
     fading: Fading,
     rates: Rates,
+    /// On the kinds that have had a page since the rates last changed.
+    verdicts: Box<[Option<Verdict>; Kind::COUNT]>,
     copies: Classes,
     host_writes: Classes,
     tick_writes: u64,
@@ -129,6 +142,7 @@ impl Strata {
             records: zeroed(setup.logical_pages as usize)?,
             fading: Fading::new(tick_length),
             rates: Rates::new(tick_length),
+            verdicts: Box::new([None; _]),
             copies: Classes::new(0..for_copies, COPY_RATES, setup),
             host_writes: Classes::new(for_copies..count, HOST_RATES, setup),
             tick_writes,
@@ -147,11 +161,19 @@ impl Strata {
         record
     }
 
-    /// Gives a page its new record, and returns the rate of its kind.
+    /// Gives a page its new record, and returns the verdict on its kind.
     #[inline(always)]
-    fn join(&mut self, page: LogicalPage, record: Record) -> f32 {
+    fn join(&mut self, page: LogicalPage, record: Record) -> Verdict {
+        let kind = record.kind();
         self.records[page.index()] = record.pack();
-        self.rates.join(record.kind())
+        self.rates.join(kind);
+        self.verdicts[kind.0].unwrap_or_else(|| self.judge(kind))
+    }
+
+    #[cold]
+    fn judge(&mut self, kind: Kind) -> Verdict {
+        let classes = if kind.is_copy() { &self.copies } else { &self.host_writes };
+        *self.verdicts[kind.0].insert(classes.judge(self.rates.of(kind)))
     }
 }
 
@@ -160,17 +182,19 @@ impl Placement for Strata {
         if self.writes_to_tick == 0 {
             (self.now, self.writes_to_tick) = (self.now.wrapping_add(1), self.tick_writes);
             self.rates.tick();
+            self.verdicts.fill(None);
         }
         self.writes_to_tick -= 1;
         let record = self.leave(page, true).rewritten(self.now, &self.fading);
-        let rate = self.join(page, record);
-        Ok(self.host_writes.choose(page, rate))
+        let verdict = self.join(page, record);
+        Ok(self.host_writes.choose(page, verdict))
     }
 
+    #[inline(always)]
     fn copy(&mut self, page: LogicalPage, _: &Candidate) -> Result<StreamId, MemberError> {
         let record = self.leave(page, false).copied(self.now);
-        let rate = self.join(page, record);
-        Ok(self.copies.choose(page, rate))
+        let verdict = self.join(page, record);
+        Ok(self.copies.choose(page, verdict))
     }
 
     fn prefetch(&self, page: LogicalPage) {

@@ -40,13 +40,13 @@ struct Tally {
     live_pages: u32,
     /// Since the last tick.
     deaths: u32,
-    /// Zero until the kind has had a page.
-    rate: f32,
 }
 
 pub(super) struct Rates {
     tallies: Box<[Tally; Kind::COUNT]>,
-    /// The kinds that have had a page.
+    /// Zero until the kind has been asked about.
+    rates: Box<[f32; Kind::COUNT]>,
+    /// The kinds that have been.
     seen: Vec<(Kind, Evidence)>,
     guesses: [f32; Kind::RECENT_GROUPS],
     recent_rates: [f32; Kind::RECENT_GROUPS],
@@ -61,6 +61,7 @@ impl Rates {
         let guesses = std::array::from_fn(|group| Kind::fast_count(group) as f32);
         Self {
             tallies: Box::new([Tally::default(); _]),
+            rates: Box::new([0.0; _]),
             seen: Vec::new(),
             guesses,
             recent_rates: guesses,
@@ -70,14 +71,18 @@ impl Rates {
         }
     }
 
-    /// Counts a page in, and returns its kind's rate.
-    #[inline(always)]
-    pub fn join(&mut self, kind: Kind) -> f32 {
-        if self.tallies[kind.0].rate == 0.0 {
-            self.meet(kind);
+    /// The rate of `kind`, which is measured from the first call on.
+    pub fn of(&mut self, kind: Kind) -> f32 {
+        if self.rates[kind.0] == 0.0 {
+            self.seen.push((kind, Evidence::default()));
+            self.rates[kind.0] = self.modelled(kind);
         }
+        self.rates[kind.0]
+    }
+
+    #[inline(always)]
+    pub fn join(&mut self, kind: Kind) {
         self.tallies[kind.0].live_pages += 1;
-        self.tallies[kind.0].rate
     }
 
     #[inline(always)]
@@ -85,12 +90,6 @@ impl Rates {
         let tally = &mut self.tallies[kind.0];
         tally.live_pages -= 1;
         tally.deaths = tally.deaths.saturating_add(has_died.into());
-    }
-
-    #[cold]
-    fn meet(&mut self, kind: Kind) {
-        self.seen.push((kind, Evidence::default()));
-        self.tallies[kind.0].rate = self.modelled(kind);
     }
 
     fn modelled(&self, kind: Kind) -> f32 {
@@ -110,7 +109,7 @@ impl Rates {
         }
         self.fit();
         for &(kind, evidence) in &self.seen {
-            self.tallies[kind.0].rate = evidence.rate(self.modelled(kind), KIND_PRIOR_DEATHS);
+            self.rates[kind.0] = evidence.rate(self.modelled(kind), KIND_PRIOR_DEATHS);
         }
     }
 
@@ -136,7 +135,10 @@ mod tests {
 
     /// Keeps 6,400 pages of each kind live, and renews them at its rate for two devices' worth of writes.
     fn live(rates: &mut Rates, kinds: &[(Kind, u32)]) {
-        kinds.iter().for_each(|&(kind, _)| (0..6400).for_each(|_| _ = rates.join(kind)));
+        for &(kind, _) in kinds {
+            rates.of(kind);
+            (0..6400).for_each(|_| rates.join(kind));
+        }
         for _ in 0..128 {
             for &(kind, rate) in kinds {
                 for _ in 0..100 * rate {
@@ -155,12 +157,12 @@ mod tests {
         let (mut rates, [plain, slow, fast, both]) =
             (Rates::new(1.0 / 64.0), [0, 1, 12, 13].map(Kind));
         live(&mut rates, &[(plain, 1), (slow, 2), (fast, 5)]);
-        let learnt = [plain, slow, fast, both].map(|kind| rates.join(kind));
+        let learnt = [plain, slow, fast, both].map(|kind| rates.of(kind));
         assert!(
             learnt.into_iter().zip([1.0, 2.0, 5.0, 10.0]).all(|(a, b)| is_near(a, b)),
             "{learnt:?}"
         );
         live(&mut rates, &[(fast, 1)]);
-        assert!(is_near(rates.join(fast), 1.0));
+        assert!(is_near(rates.of(fast), 1.0));
     }
 }

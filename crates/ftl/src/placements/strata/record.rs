@@ -119,6 +119,10 @@ impl Kind {
     pub const RECENT_GROUPS: usize = 2 * AGE_LEVELS as usize * COUNT_LEVELS;
     pub const LASTING_GROUPS: usize = 2 * COUNT_LEVELS;
 
+    pub fn is_copy(self) -> bool {
+        self.0 < Self::COUNT / 2
+    }
+
     /// The kinds of such a group differ only in the slow count.
     pub fn recent_group(self) -> usize {
         self.0 / COUNT_LEVELS

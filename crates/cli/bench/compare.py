@@ -78,19 +78,29 @@ def libcachesim(name: str, trace: str) -> Timed:
 
 
 def peer(binary: Path) -> None:
-    """The whole stack against the peer's cache alone, on one text trace of reads."""
-    flashlab(binary, f"trace gen {ZIPF} --requests {REFERENCES} --write-ratio 0 -o reads.txt")
-    with open("reads.txt") as pairs, open("pages.txt", "w") as pages:
-        pages.writelines(line.removeprefix("0,") for line in pairs)
-    print("| policy | M references/s | libCacheSim | ratio | miss ratios |")
-    for policy, name in PEER_NAMES.items():
-        words = f"run pages.txt --json --policy {policy} --buffer {FRAMES} --set ftl.capacity=2GiB"
-        ours, theirs = fastest(
-            partial(flashlab, binary, words), partial(libcachesim, name, "pages.txt")
-        )
-        rates = " | ".join(f"{REFERENCES / run.seconds / 1e6:.1f}" for run in (ours, theirs))
-        misses = f"{1 - ours.output['buffer']['hit_ratio']:.4f}, {theirs.output:.4f}"
-        print(f"| {policy} | {rates} | {theirs.seconds / ours.seconds:.1f} | {misses} |")
+    """The whole stack against the peer's cache alone, on a trace of reads and on one with writes."""
+    print("| writes | policy | M references/s | libCacheSim | ratio | miss ratios | erases |")
+    for write_ratio in (0, 0.5):
+        generate = f"trace gen {ZIPF} --requests {REFERENCES} --write-ratio {write_ratio}"
+        flashlab(binary, f"{generate} -o pairs-{write_ratio}.txt")
+        # The peer treats a write as a read, so it is spared the column that tells them apart.
+        with open(f"pairs-{write_ratio}.txt") as pairs, open("pages.txt", "w") as pages:
+            pages.writelines(line.partition(",")[2] for line in pairs)
+        trace = f"pairs-{write_ratio}.txt" if write_ratio else "pages.txt"
+        for policy in PEER_NAMES:
+            print(f"| {write_ratio:.0%} | {policy} | {race(binary, policy, trace)} |", flush=True)
+
+
+def race(binary: Path, policy: str, trace: str) -> str:
+    """The cells of one row. The peer reads the same pages from pages.txt."""
+    words = f"run {trace} --json --policy {policy} --buffer {FRAMES} --set ftl.capacity=2GiB"
+    ours, theirs = fastest(
+        partial(flashlab, binary, words), partial(libcachesim, PEER_NAMES[policy], "pages.txt")
+    )
+    rates = " | ".join(f"{REFERENCES / run.seconds / 1e6:.1f}" for run in (ours, theirs))
+    misses = f"{1 - ours.output['buffer']['hit_ratio']:.4f}, {theirs.output:.4f}"
+    erases = ours.output["nand"]["erases"]
+    return f"{rates} | {theirs.seconds / ours.seconds:.1f} | {misses} | {erases:,}"
 
 
 def ftls(binary: Path) -> None:

@@ -91,6 +91,8 @@ pub trait Backend {
         let prefetched = if short_cuts { accesses } else { &[] };
         for (done, access) in accesses.iter().enumerate() {
             if let Some(later) = prefetched.get(done + AHEAD) {
+                // Another thread wrote the accesses, so they miss the cache too.
+                crate::prefetch(prefetched.get(done + 8 * AHEAD));
                 self.prefetch(std::slice::from_ref(later));
             }
             access.apply(self, page_bytes).map_err(|error| Interrupted { done, error })?;

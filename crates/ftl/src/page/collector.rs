@@ -5,11 +5,12 @@ use std::ops::Range;
 use flashlab_core::{BlockId, Event, LogicalPage, PhysicalPage, StackError};
 use flashlab_nand::Outcome;
 
-use super::copier::{Copier, Victim};
 use super::gathering::Urgency;
 use super::log::Log;
 use super::members::PACED;
+use super::mover::Mover;
 use super::pacing::Pacer;
+use super::placer::{Placer, Victim};
 use crate::blocks::wear_out;
 use crate::design::FtlDesign;
 use crate::error::BuildError;
@@ -26,7 +27,8 @@ type Collection = (Victim, u32);
 
 /// Every write to the log passes through here, and waits until there is room for it.
 pub(super) struct Collector {
-    copier: Copier,
+    placer: Placer,
+    mover: Mover,
     pacer: Option<Pacer>,
     /// The collection that the pacer has not finished.
     under_way: Option<Collection>,
@@ -38,7 +40,8 @@ pub(super) struct Collector {
 impl Collector {
     pub fn new(design: &FtlDesign, log: &Log) -> Result<Self, BuildError> {
         Ok(Self {
-            copier: Copier::new(log, design.placement.builder().build(&design.setup(log.nand()))?),
+            placer: Placer::new(log, design.placement.builder().build(&design.setup(log.nand()))?),
+            mover: Mover::new(log),
             pacer: design.arguments.flag(&PACED).then(|| Pacer::new(log)),
             under_way: None,
             is_rested: false,
@@ -48,24 +51,24 @@ impl Collector {
 
     /// Its copies, collections, folds and wear moves.
     pub fn counters(&self) -> FtlCounters {
-        FtlCounters { gc_runs: self.collections, ..self.copier.counters() }
+        FtlCounters { gc_runs: self.collections, ..self.mover.counters() }
     }
 
     pub fn streams(&self) -> &[StreamCounters] {
-        self.copier.streams()
+        self.mover.streams()
     }
 
     pub fn placement(&mut self) -> Option<&mut Box<dyn Placement>> {
-        self.copier.placement()
+        self.placer.placement()
     }
 
     #[inline(always)]
     pub fn prefetch(&self, page: LogicalPage) {
-        self.copier.prefetch(page);
+        self.placer.prefetch(page);
     }
 
     pub fn count_host_writes(&mut self, stream: StreamId, pages: u32) {
-        self.copier.count(stream, |counters| counters.host_writes += u64::from(pages));
+        self.mover.count(stream, |counters| counters.host_writes += u64::from(pages));
     }
 
     /// The block that is partly collected.
@@ -77,22 +80,22 @@ impl Collector {
     /// it rewrites each translation page once for all of them.
     pub fn drain_moved(&mut self, log: &Log) -> impl Iterator<Item = u32> {
         let is_due = self.pacer.as_mut().is_none_or(|pacer| pacer.ends_round(log));
-        let moved = self.copier.moved();
+        let moved = self.mover.moved();
         moved.drain(..if is_due { moved.len() } else { 0 })
     }
 
     pub fn fill_stream(&self, log: &Log) -> Result<Option<StreamId>, StackError> {
-        self.copier.fill_stream(log)
+        self.placer.fill_stream(log)
     }
 
     pub fn note_trim(&mut self, page: u32) {
-        self.copier.note_trim(page);
+        self.placer.note_trim(page);
     }
 
     /// Writes one of the host's pages to a dense block, where the placement says.
     #[inline(always)]
     pub fn write_dense(&mut self, log: &mut Log, page: u32, data: &[u8]) -> Result<(), StackError> {
-        let stream = self.copier.host_stream(log, page)?;
+        let stream = self.placer.host_stream(log, page)?;
         self.write(log, page, stream, data).map(|()| self.count_host_writes(stream, 1))
     }
 
@@ -138,7 +141,7 @@ impl Collector {
     /// Programs what is gathered, as far as `urgency` asks.
     pub fn settle(&mut self, log: &mut Log, urgency: Urgency) -> Result<(), StackError> {
         self.is_rested &= log.flash().unfinished(urgency).is_none() && !log.flash().may_let_go();
-        match self.copier.settle(log, urgency) {
+        match self.mover.settle(log, urgency) {
             // Copies that found no room are no loss, since their sources stay.
             Err(StackError::WornOut) if !log.flash().has_host_data() => Ok(()),
             settled => settled,
@@ -162,7 +165,7 @@ impl Collector {
                 break;
             }
             if log.flash().stranded().next().is_some() {
-                self.copier.settle(log, Urgency::Never)?;
+                self.mover.settle(log, Urgency::Never)?;
                 continue;
             }
             if log.free_blocks() > 0 && self.shrink_cache(log)? {
@@ -174,7 +177,7 @@ impl Collector {
                 // Recovery needs an erased block, or one that holds only copies of what still exists.
                 let opens = may_open && stream.is_some_and(|stream| log.room(stream) == 0);
                 if log.allocator().free_blocks() <= u32::from(opens) {
-                    self.copier.settle(log, Urgency::Holding)?;
+                    self.mover.settle(log, Urgency::Holding)?;
                     continue;
                 }
                 if let Some(failed) = log.take_failed() {
@@ -201,7 +204,7 @@ impl Collector {
     /// Makes one move if the wear leveller wants any, and returns whether it did.
     fn move_for_wear(&mut self, log: &mut Log) -> Result<bool, StackError> {
         let Some(wanted) = log.next_wear_move()? else { return Ok(false) };
-        self.copy_for_free(log, |it, log| it.copier.move_for_wear(log, wanted)).map(|()| true)
+        self.copy_for_free(log, |it, log| it.mover.move_for_wear(log, wanted)).map(|()| true)
     }
 
     /// Makes copies that free as many pages as they use, so that the pacer need not answer them.
@@ -229,9 +232,10 @@ impl Collector {
             },
         };
         let has_garbage = collection.0.candidate.valid < log.geometry().pages_per_block;
-        self.carry_on(log, collection, u32::MAX).map(|()| has_garbage)
+        self.carry_on(log, &collection, u32::MAX).map(|()| has_garbage)
     }
 
+    #[inline(always)]
     fn begin(&mut self, log: &mut Log, block: BlockId) -> Result<Collection, StackError> {
         let candidate @ Candidate { valid, stream, .. } = log.take_closed(block);
         let event = match log.is_cached(block) {
@@ -240,7 +244,7 @@ impl Collector {
         };
         tracing::trace!(%block, valid, %stream, "collection");
         log.nand_mut().events().record(event);
-        let victim = self.copier.begin(log, candidate).inspect_err(|_| log.close(block))?;
+        let victim = self.placer.begin(log, candidate).inspect_err(|_| log.close(block))?;
         Ok((victim, log.geometry().page(block, 0).0))
     }
 
@@ -248,18 +252,18 @@ impl Collector {
     fn carry_on(
         &mut self,
         log: &mut Log,
-        (victim, next): Collection,
+        (victim, next): &Collection,
         end: u32,
     ) -> Result<(), StackError> {
         let (block, had_free_block) = (victim.candidate.block, log.free_blocks() > 0);
         let end = end.min(log.geometry().pages_of(block).end);
-        match self.copier.copy(log, &victim, next..end) {
-            Ok(true) if log.table().valid_count(block) > 0 => self.under_way = Some((victim, end)),
+        match self.placer.copy(log, &mut self.mover, victim, *next..end) {
+            Ok(true) if log.table().valid_count(block) > 0 => self.under_way = Some((*victim, end)),
             Ok(true) => {
                 self.collections += u64::from(!log.is_cached(block));
                 let gain = log.geometry().pages_per_block - victim.candidate.valid;
                 self.pacer.iter_mut().for_each(|pacer| pacer.note_gain(gain));
-                self.copier.count_victim(&victim);
+                self.mover.count_victim(&victim.candidate);
                 log.release(block)?;
             }
             stopped => {
@@ -297,7 +301,7 @@ impl Collector {
         self.is_rested = false;
         log.catch_up()?;
         let Some(collection) = self.under_way.take() else { return Ok(()) };
-        self.copy_for_free(log, |it, log| it.carry_on(log, collection, end))
+        self.copy_for_free(log, |it, log| it.carry_on(log, &collection, end))
     }
 
     fn begin_paced(&mut self, log: &mut Log) -> Result<(), StackError> {
@@ -315,8 +319,10 @@ impl Collector {
     /// Moves the data out of a failed block, and retires it.
     fn rescue(&mut self, log: &mut Log, failed: Candidate) -> Result<(), StackError> {
         let (block, pages) = (failed.block, log.geometry().pages_of(failed.block));
-        let emptied =
-            self.copier.begin(log, failed).and_then(|it| self.copier.copy(log, &it, pages));
+        let emptied = self
+            .placer
+            .begin(log, failed)
+            .and_then(|it| self.placer.copy(log, &mut self.mover, &it, pages));
         if matches!(emptied, Ok(true)) {
             return log.release(block);
         }
@@ -341,7 +347,7 @@ impl Collector {
             return Ok(false);
         }
         if log.oldest_cached().is_none() && log.open_cached().next().is_some() {
-            self.copier.settle(log, Urgency::HostData)?;
+            self.mover.settle(log, Urgency::HostData)?;
             log.close_open(|log, open| log.is_cached(open) && log.oldest_cached().is_none());
         }
         log.oldest_cached().map_or(Ok(false), |oldest| self.fold(log, oldest).map(|()| true))
@@ -351,7 +357,7 @@ impl Collector {
     pub fn fold(&mut self, log: &mut Log, block: BlockId) -> Result<(), StackError> {
         self.is_rested = false;
         let collection = self.begin(log, block)?;
-        self.carry_on(log, collection, u32::MAX)
+        self.carry_on(log, &collection, u32::MAX)
     }
 
     /// Moves the valid pages of `span` out of a block of the SLC cache, which stays open.
@@ -364,8 +370,8 @@ impl Collector {
         self.is_rested = false;
         let valid = log.table().count_valid(span.clone());
         log.nand_mut().events().record(Event::Fold { block, valid });
-        let victim = self.copier.begin(log, log.describe(block))?;
-        self.copier.copy(log, &victim, span).map(drop)
+        let victim = self.placer.begin(log, log.describe(block))?;
+        self.placer.copy(log, &mut self.mover, &victim, span).map(drop)
     }
 }
 

@@ -83,20 +83,20 @@ impl Flash {
     pub fn write(
         &mut self,
         to: PhysicalPage,
-        tag: Tag,
+        tag: impl Fn() -> Tag,
         data: &[u8],
         origin: Origin,
     ) -> Result<Outcome, StackError> {
         let outcome = if self.is_striped {
             let unit = |_, out: &mut [u8]| {
                 out.copy_from_slice(data);
-                tag
+                tag()
             };
             self.gathering
                 .extend(to, origin, |stripe| self.nand.write_units(stripe, 1, unit))
                 .outcome?
         } else {
-            self.nand.program(to, tag, data)?
+            self.nand.program(to, tag(), data)?
         };
         self.written += u64::from(outcome == Outcome::Done);
         Ok(outcome)

@@ -40,6 +40,7 @@ impl History {
     }
 
     /// A block as placements and victim rules see it.
+    #[inline(always)]
     pub fn describe(
         &self,
         block: BlockId,

@@ -299,7 +299,7 @@ impl Log {
     ) -> Result<Outcome, StackError> {
         let physical = self.next_page(stream);
         let origin = if page < self.layout.host_pages { Origin::Host } else { Origin::Ftl };
-        let outcome = self.flash.write(physical, tag(page, stream), data, origin)?;
+        let outcome = self.flash.write(physical, move || tag(page, stream), data, origin)?;
         if outcome == Outcome::Failed {
             self.abandon(stream);
             return Ok(outcome);
@@ -332,6 +332,7 @@ impl Log {
     }
 
     /// Copies valid pages of one block, in ascending order, to a stream that has room for them.
+    #[inline(always)]
     pub fn append_copies(&mut self, sources: &[PhysicalPage], stream: StreamId) -> Progress {
         let to = self.next_page(stream);
         let tag = |index: u32| tag(self.table.logical_of(sources[index as usize]), stream);
@@ -366,6 +367,7 @@ impl Log {
         self.finish_run(stream, next, progress).outcome.map(|_| true)
     }
 
+    #[inline(always)]
     fn finish_run(
         &mut self,
         stream: StreamId,
@@ -479,6 +481,7 @@ impl Log {
     }
 
     /// Takes a closed block to empty it. The caller must release it or close it again.
+    #[inline(always)]
     pub fn take_closed(&mut self, block: BlockId) -> Candidate {
         self.closed.remove(block, self.table.valid_count(block));
         self.describe(block)

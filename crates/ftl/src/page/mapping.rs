@@ -89,7 +89,7 @@ impl MappingTable {
     /// Replaces `pages` with the valid ones in `span`, in ascending order.
     pub fn list_valid(&self, span: Range<u32>, pages: &mut Vec<PhysicalPage>) {
         // The caller is about to ask what they hold. The processor follows a longer span by itself.
-        let lines = span.clone().step_by(ENTRIES_IN_A_LINE).take(8);
+        let lines = span.clone().step_by(ENTRIES_IN_A_LINE).take(16);
         lines.for_each(|physical| flashlab_core::prefetch(self.to_logical.get(physical as usize)));
         pages.resize(self.count_valid(span.clone()) as usize, PhysicalPage(0));
         let (pages, mut found) = (&mut pages[..], 0);
@@ -150,13 +150,16 @@ impl MappingTable {
         }
         let span = first.0..last.0 + 1;
         // Valid pages in between, which are bound for other streams, must stay so.
-        if self.short_cuts && self.valid.count(span.clone()) as usize == sources.len() {
+        let (block, moved) = (self.geometry.block_of(first), sources.len() as u32);
+        if self.short_cuts
+            && (moved == self.valid_count(block) || moved == self.valid.count(span.clone()))
+        {
             self.valid.fill(span, false);
         } else {
             sources.iter().for_each(|source| self.valid.set(source.0, false));
         }
-        self.valid_counts[self.geometry.block_of(first).index()] -= sources.len() as u32;
-        self.validate_run(to, sources.len() as u32);
+        self.valid_counts[block.index()] -= moved;
+        self.validate_run(to, moved);
     }
 
     fn validate_run(&mut self, first: PhysicalPage, count: u32) {

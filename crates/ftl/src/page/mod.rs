@@ -8,7 +8,6 @@
 
 mod closed_blocks;
 mod collector;
-mod copier;
 mod dftl;
 mod fill;
 mod flash;
@@ -19,8 +18,10 @@ mod layout;
 mod log;
 mod mapping;
 pub(crate) mod members;
+mod mover;
 mod open_blocks;
 mod pacing;
+mod placer;
 mod recovery;
 mod slc_cache;
 

@@ -35,6 +35,22 @@ pub trait Placement: Send {
     /// The stream of a valid page that is being copied out of `victim`.
     fn copy(&mut self, page: LogicalPage, victim: &Candidate) -> Result<StreamId, MemberError>;
 
+    /// The FTL's way to ask [`copy`](Self::copy) about many pages, as one dynamic call costs less than
+    /// two for each. It fills in their `streams`.
+    #[doc(hidden)]
+    fn copy_all(
+        &mut self,
+        pages: &[LogicalPage],
+        victim: &Candidate,
+        streams: &mut [StreamId],
+    ) -> Result<(), MemberError> {
+        pages.iter().for_each(|&page| self.prefetch(page));
+        for (&page, stream) in pages.iter().zip(streams) {
+            *stream = self.copy(page, victim)?;
+        }
+        Ok(())
+    }
+
     /// `victim` is about to be emptied. Naming a stream sends all of its pages there, which is
     /// faster than a call of [`copy`](Self::copy) for each.
     fn collecting(&mut self, _victim: &Candidate) -> Result<Option<StreamId>, MemberError> {

@@ -1,9 +1,6 @@
-//! Moving valid pages: where each goes, and the counts of those moved.
+//! Moving valid pages to a stream that has been chosen, and the counts of those moved.
 
-use std::mem;
-use std::ops::Range;
-
-use flashlab_core::{LogicalPage, PhysicalPage, StackError, invariant};
+use flashlab_core::{PhysicalPage, StackError};
 use flashlab_nand::{Outcome, Progress};
 
 use super::gathering::Urgency;
@@ -11,56 +8,25 @@ use super::log::Log;
 use crate::blocks::wear_out;
 use crate::ftl::{FtlCounters, StreamCounters};
 use crate::levellers::WearMove;
-use crate::placements::Placement;
 use crate::setup::StreamId;
 use crate::victims::Candidate;
 
-const ONLY_STREAM: StreamId = StreamId(0);
+pub(super) const FIRST_STREAM: StreamId = StreamId(0);
 
-/// A block that is being emptied.
-pub(super) struct Victim {
-    pub candidate: Candidate,
-    /// Where all of its pages go, or `None` if the placement is asked about each.
-    stream: Option<StreamId>,
-}
-
-pub(super) struct Copier {
-    /// `None` if it has one stream, and so nothing to decide.
-    placement: Option<Box<dyn Placement>>,
+pub(super) struct Mover {
     /// Its copies, folds and wear moves.
     counters: FtlCounters,
     streams: Vec<StreamCounters>,
     /// For DFTL: the host's pages that were moved since it last looked.
     moved: Vec<u32>,
-    /// The valid pages of the block that is being emptied, kept to spare an allocation.
-    sources: Vec<PhysicalPage>,
-    /// The same pages, by the stream that they go to.
-    placed: Vec<Vec<PhysicalPage>>,
 }
 
-/// Checks a placement's answer.
-fn own_stream(log: &Log, stream: StreamId) -> Result<StreamId, StackError> {
-    let count = log.layout().placement_streams;
-    invariant!(stream.0 < count, "the placement named stream {stream}, but declared only {count}");
-    Ok(stream)
-}
-
-#[inline(always)]
-fn tell_of_opened(log: &mut Log, placement: &mut dyn Placement) {
-    while let Some(block) = log.take_opened() {
-        placement.opened(block);
-    }
-}
-
-impl Copier {
-    pub fn new(log: &Log, placement: Box<dyn Placement>) -> Self {
+impl Mover {
+    pub fn new(log: &Log) -> Self {
         Self {
-            placement: (log.layout().placement_streams > 1).then_some(placement),
             counters: FtlCounters::default(),
             streams: vec![StreamCounters::default(); log.layout().placement_streams as usize],
             moved: Vec::new(),
-            sources: Vec::new(),
-            placed: Vec::new(),
         }
     }
 
@@ -72,22 +38,13 @@ impl Copier {
         &self.streams
     }
 
-    pub fn placement(&mut self) -> Option<&mut Box<dyn Placement>> {
-        self.placement.as_mut()
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self, page: LogicalPage) {
-        self.placement.iter().for_each(|placement| placement.prefetch(page));
-    }
-
     /// Changes the counters of `stream`, if it is one of the placement's.
     #[inline(always)]
     pub fn count(&mut self, stream: StreamId, change: impl FnOnce(&mut StreamCounters)) {
         self.streams.get_mut(stream.index()).map(change);
     }
 
-    pub fn count_victim(&mut self, Victim { candidate, .. }: &Victim) {
+    pub fn count_victim(&mut self, candidate: &Candidate) {
         self.count(candidate.stream, |counters| {
             counters.emptied += 1;
             counters.victims += 1;
@@ -99,95 +56,8 @@ impl Copier {
         &mut self.moved
     }
 
-    /// The stream that the placement wants a device filled through, if it names one.
-    pub fn fill_stream(&self, log: &Log) -> Result<Option<StreamId>, StackError> {
-        let stream = self.placement.as_ref().map_or(Some(ONLY_STREAM), |it| it.fill_stream());
-        stream.map(|stream| own_stream(log, stream)).transpose()
-    }
-
-    /// The stream of a host write on its way to a dense block, be it at once or by a fold.
-    #[inline(always)]
-    pub fn host_stream(&mut self, log: &mut Log, page: u32) -> Result<StreamId, StackError> {
-        match &mut self.placement {
-            Some(placement) => {
-                tell_of_opened(log, &mut **placement);
-                own_stream(log, placement.host_write(LogicalPage(page.into()))?)
-            }
-            None => Ok(ONLY_STREAM),
-        }
-    }
-
-    pub fn note_trim(&mut self, page: u32) {
-        self.placement.iter_mut().for_each(|it| it.trimmed(LogicalPage(page.into())));
-    }
-
-    /// Tells the placement that a block is about to be emptied.
-    pub fn begin(&mut self, log: &mut Log, candidate: Candidate) -> Result<Victim, StackError> {
-        let is_cached = log.is_cached(candidate.block);
-        let stream = match &mut self.placement {
-            _ if log.is_translation(candidate.block) => log.layout().translation_stream(),
-            Some(_) if is_cached => None,
-            Some(placement) => {
-                tell_of_opened(log, &mut **placement);
-                placement.collecting(&candidate)?.map(|it| own_stream(log, it)).transpose()?
-            }
-            None => Some(ONLY_STREAM),
-        };
-        Ok(Victim { candidate, stream })
-    }
-
-    /// Copies the victim's valid pages in `span`, and returns whether there was room for them all.
-    pub fn copy(
-        &mut self,
-        log: &mut Log,
-        victim: &Victim,
-        span: Range<u32>,
-    ) -> Result<bool, StackError> {
-        let mut sources = mem::take(&mut self.sources);
-        log.table().list_valid(span, &mut sources);
-        let copied = log.flash_mut().read_for_copies(&sources).and_then(|()| match victim.stream {
-            Some(stream) => self.copy_to(log, &sources, stream),
-            None => self.copy_as_placed(log, &sources, &victim.candidate),
-        });
-        self.sources = sources;
-        copied
-    }
-
-    /// Asks the placement about each page, and then copies stream by stream.
-    fn copy_as_placed(
-        &mut self,
-        log: &mut Log,
-        sources: &[PhysicalPage],
-        victim: &Candidate,
-    ) -> Result<bool, StackError> {
-        let (mut placed, is_fold) = (mem::take(&mut self.placed), log.is_cached(victim.block));
-        placed.resize(log.layout().dense_streams() as usize, Vec::new());
-        sources
-            .iter()
-            .for_each(|&it| self.prefetch(LogicalPage(log.table().logical_of(it).into())));
-        for &source in sources {
-            let page = log.table().logical_of(source);
-            let stream = match &mut self.placement {
-                _ if is_fold => self.host_stream(log, page)?,
-                Some(placement) if page < log.layout().host_pages => {
-                    own_stream(log, placement.copy(LogicalPage(page.into()), victim)?)?
-                }
-                _ => log.layout().translation_stream().unwrap_or(ONLY_STREAM),
-            };
-            placed[stream.index()].push(source);
-        }
-        for (stream, together) in (0..).map(StreamId).zip(&mut placed) {
-            if !self.copy_to(log, together, stream)? {
-                return Ok(false);
-            }
-            together.clear();
-        }
-        self.placed = placed;
-        Ok(true)
-    }
-
     /// Returns whether there was room for all of `sources`.
-    fn copy_to(
+    pub fn copy_to(
         &mut self,
         log: &mut Log,
         mut sources: &[PhysicalPage],
@@ -236,7 +106,7 @@ impl Copier {
                 !valid.is_empty()
             });
             if has_valid {
-                let copied = self.copy_run(log, &valid, ONLY_STREAM, valid.len() as u32)?;
+                let copied = self.copy_run(log, &valid, FIRST_STREAM, valid.len() as u32)?;
                 if copied.is_none() && !log.pad(Urgency::Any)? {
                     return Err(wear_out(log.nand_mut()));
                 }
@@ -258,12 +128,11 @@ impl Copier {
         let wear = |log: &Log, block| log.nand().superblocks().wear(block);
         log.close_open(|log, open| !log.is_cached(open) && wear(log, open) < wear(log, from));
         let stream = log.take_closed(from).stream;
-        let mut sources = mem::take(&mut self.sources);
+        let mut sources = Vec::new();
         log.table().list_valid(log.geometry().pages_of(from), &mut sources);
         let Progress { done, outcome } = log.move_copies(&sources, wanted);
         self.count_copies(log, &sources[..done as usize], stream);
         self.counters.wear_levelling_copies += u64::from(done);
-        self.sources = sources;
         match outcome {
             Ok(Outcome::Failed) => log.note_failed(to),
             _ if done > 0 => log.close(to),

@@ -17,7 +17,6 @@ mod failure;
 mod latency_log;
 mod output;
 mod progress;
-mod study_notes;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

@@ -20,4 +20,22 @@ pub enum ReportError {
         /// What would make the runs measure it, if that is known.
         hint: &'static str,
     },
+    /// The field cannot be shown, because none of these runs measured it.
+    #[error("no run has a value for `{field}`{hint}")]
+    #[non_exhaustive]
+    NoValues {
+        /// The field to show.
+        field: String,
+        /// What would make the runs measure it, if that is known.
+        hint: &'static str,
+    },
+    /// The baseline is not one value of a varied key.
+    #[error("`{baseline}` cannot be the baseline: {why}")]
+    #[non_exhaustive]
+    Baseline {
+        /// The setting as it was given.
+        baseline: String,
+        /// The cause and the fix.
+        why: String,
+    },
 }

@@ -2,6 +2,7 @@
 //!
 //! The names come from the result's own serialisation, so a new counter needs no change here.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use flashlab::RunResult;
@@ -16,6 +17,8 @@ static FIELDS: LazyLock<Vec<(String, bool)>> = LazyLock::new(|| {
     list_scalars("", &tree(&with_every_section(), None), &mut fields);
     fields
 });
+
+static PLACES: LazyLock<HashMap<&str, usize>> = LazyLock::new(|| names().zip(0..).collect());
 
 fn with_every_section() -> RunResult {
     fn present<T: Default>() -> Option<T> {
@@ -71,7 +74,7 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 }
 
 /// One run's value for each of [`names`]; null where it has none.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Scalars(Vec<Value>);
 
 impl Scalars {
@@ -81,12 +84,16 @@ impl Scalars {
         Self(names().map(|name| at(name).cloned().unwrap_or_default()).collect())
     }
 
-    pub(crate) fn values(&self) -> impl Iterator<Item = &Value> {
-        (0..FIELDS.len()).map(|index| self.0.get(index).unwrap_or(&Value::Null))
+    pub(crate) fn from_fn(number: impl Fn(&str) -> Option<f64>) -> Self {
+        Self(names().map(|name| number(name).into()).collect())
+    }
+
+    pub(crate) fn value(&self, field: &str) -> &Value {
+        PLACES.get(field).and_then(|&place| self.0.get(place)).unwrap_or(&Value::Null)
     }
 
     pub(crate) fn number(&self, field: &str) -> Option<f64> {
-        self.0.get(names().position(|name| name == field)?)?.as_f64()
+        self.value(field).as_f64()
     }
 }
 
@@ -98,9 +105,13 @@ impl Scalars {
 /// assert!(check_field("erases").unwrap_err().to_string().contains("`nand.erases`"));
 /// ```
 pub fn check_field(field: &str) -> Result<(), ReportError> {
+    numeric_field(field).map(drop)
+}
+
+pub(crate) fn numeric_field(field: &str) -> Result<&'static str, ReportError> {
     let numbers = || FIELDS.iter().filter(|(_, numeric)| *numeric).map(|(name, _)| name.as_str());
-    if numbers().any(|name| name == field) {
-        return Ok(());
+    if let Some(name) = numbers().find(|name| *name == field) {
+        return Ok(name);
     }
     let typed = field.to_lowercase().replace(['-', ' '], "_");
     let distance = |name: &&str| {

@@ -6,6 +6,8 @@ use serde_json::Value;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Unit {
     Number,
+    /// To a baseline.
+    Ratio,
     Share,
     Micros,
     Bytes,
@@ -28,7 +30,7 @@ impl Unit {
     /// The largest multiple that `value` reaches, or else the smallest.
     pub(crate) fn multiple_for(self, value: f64) -> Multiple {
         let multiples: &[(f64, &str)] = match self {
-            Self::Number => &[(1.0, "")],
+            Self::Number | Self::Ratio => &[(1.0, "")],
             Self::Share => &[(0.01, "%")],
             Self::Micros => &[(1.0, "us"), (1e3, "ms"), (1e6, "s")],
             Self::Bytes => &[
@@ -52,7 +54,7 @@ impl Unit {
     pub(crate) fn text(self, value: f64) -> String {
         let Multiple { size, symbol } = self.multiple_for(value);
         match self {
-            Self::Number => number(value),
+            Self::Number | Self::Ratio => number(value),
             Self::Share => format!("{}%", percentage(value / size)),
             _ => format!("{} {symbol}", number(value / size)),
         }
@@ -117,6 +119,20 @@ pub(crate) fn counted(value: u64, noun: &str) -> String {
         None => format!("{noun}s"),
     };
     format!("{} {noun}", count(value))
+}
+
+/// `a`, `a and b`, `a, b and c`. A long list ends in how many more there are.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    const MOST: usize = 12;
+    let mut items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    if items.len() > MOST {
+        let rest = items.drain(MOST - 1..).count();
+        items.push(format!("{rest} more"));
+    }
+    match items.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
 }
 
 fn grouped(digits: &str) -> String {

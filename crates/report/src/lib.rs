@@ -7,7 +7,8 @@
 //! | SVG | [`run_charts`] | [`study_charts`] |
 //! | HTML | [`run_html`] | [`study_html`] |
 //!
-//! A trace's description has [`trace_stats_text`], [`miss_ratio_csv`], [`trace_stats_charts`] and [`trace_stats_html`].
+//! A [`Comparison`] gives the same with a baseline or chosen columns, and also LaTeX, Markdown and the
+//! numbers for a plot. A trace's description has [`trace_stats_text`], [`miss_ratio_csv`], [`trace_stats_charts`] and [`trace_stats_html`].
 //! [`advice_text`] and [`advice_html`] show [`Advice`](flashlab::result::Advice).
 //! Each is a pure function of the result, and none runs a simulation.
 //!
@@ -24,7 +25,9 @@ mod fields;
 mod format;
 mod html;
 mod metric;
+mod names;
 mod study;
+mod style;
 mod summary;
 mod text;
 mod tidy;
@@ -34,6 +37,7 @@ pub use chart::{Chart, run_charts, study_charts, trace_stats_charts};
 pub use error::ReportError;
 pub use fields::check_field;
 pub use html::{advice_html, run_html, study_html, trace_stats_html};
-pub use study::{rank, ranking_warning};
+pub use names::label;
+pub use study::{Comparison, Figure, Figures, rank, ranking_warning};
 pub use text::{StepTable, advice_text, miss_ratio_csv, run_text, study_text, trace_stats_text};
 pub use tidy::{run_csv, study_csv, wear_csv};

@@ -2,51 +2,40 @@
 
 use crate::format::Unit;
 
-/// A field with a name for people.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Metric<'a> {
-    pub(crate) field: &'a str,
-    /// For a chart.
-    pub(crate) label: &'a str,
-    /// A line break marks where a table's heading wraps.
-    pub(crate) heading: &'a str,
-}
-
-/// The columns of a comparison, from the top of the stack down. Those without values are left out.
-pub(crate) const COMPARED: [Metric<'static>; 23] = [
-    Metric::new("buffer.hit_ratio", "Hit ratio", "hit\nratio"),
-    Metric::new("bounds.miss_factor", "Misses over Belady's", "misses\n/ Belady"),
-    Metric::new("buffer.write_backs", "Write-backs", "write-\nbacks"),
-    Metric::new("bounds.write_back_factor", "Write-backs over the least", "write-backs\n/ least"),
-    Metric::new("buffer.padding_writes", "Padding writes", "padding\nwrites"),
-    Metric::new("device_buffer.hit_ratio", "Device buffer hit ratio", "device buffer\nhit ratio"),
-    Metric::new(
-        "device_buffer.write_backs",
-        "Device buffer write-backs",
-        "device buffer\nwrite-backs",
-    ),
-    Metric::new("device_buffer.padding_writes", "Device buffer padding", "device buffer\npadding"),
-    Metric::new("flash_cache.hit_ratio", "Flash cache hit ratio", "flash cache\nhit ratio"),
-    Metric::new("flash_cache.disk_reads", "Disk reads", "disk\nreads"),
-    Metric::new("nand.erases", "Erases", "erases"),
-    Metric::new("ftl.write_amplification", "Write amplification", "write\nampl."),
-    Metric::new("wear.max", "Erases of the most worn block", "max\nwear"),
-    Metric::new("time.busy_us", "Busy time", "NAND\nbusy"),
-    Metric::new("time.elapsed_us", "Elapsed time", "elapsed\ntime"),
-    Metric::new("time.iops", "Requests a second", "IOPS"),
-    Metric::new("latency.read.p99_us", "Read latency, p99", "read\np99"),
-    Metric::new("latency.write.p99_us", "Write latency, p99", "write\np99"),
-    Metric::new("energy.joules", "Energy", "energy"),
-    Metric::new("lifetime.years", "Lifetime in years", "years"),
-    Metric::new("lifetime.host_bytes_written", "Lifetime in bytes written", "bytes\nwritten"),
-    Metric::new("lifetime.drive_writes", "Lifetime in drive writes", "drive\nwrites"),
-    Metric::new("lifetime.endurance_used", "Endurance used", "endurance\nused"),
+/// The usual columns of a comparison, from the top of the stack down, each with its heading in a
+/// terminal. A line break marks where that wraps.
+const COMPARED: [(&str, &str); 23] = [
+    ("buffer.hit_ratio", "hit\nratio"),
+    ("bounds.miss_factor", "misses\n/ Belady"),
+    ("buffer.write_backs", "write-\nbacks"),
+    ("bounds.write_back_factor", "write-backs\n/ least"),
+    ("buffer.padding_writes", "padding\nwrites"),
+    ("device_buffer.hit_ratio", "device buffer\nhit ratio"),
+    ("device_buffer.write_backs", "device buffer\nwrite-backs"),
+    ("device_buffer.padding_writes", "device buffer\npadding"),
+    ("flash_cache.hit_ratio", "flash cache\nhit ratio"),
+    ("flash_cache.disk_reads", "disk\nreads"),
+    ("nand.erases", "erases"),
+    ("ftl.write_amplification", "write\nampl."),
+    ("wear.max", "max\nwear"),
+    ("time.busy_us", "NAND\nbusy"),
+    ("time.elapsed_us", "elapsed\ntime"),
+    ("time.iops", "IOPS"),
+    ("latency.read.p99_us", "read\np99"),
+    ("latency.write.p99_us", "write\np99"),
+    ("energy.joules", "energy"),
+    ("lifetime.years", "years"),
+    ("lifetime.host_bytes_written", "bytes\nwritten"),
+    ("lifetime.drive_writes", "drive\nwrites"),
+    ("lifetime.endurance_used", "endurance\nused"),
 ];
 
-impl<'a> Metric<'a> {
-    pub(crate) const fn new(field: &'a str, label: &'a str, heading: &'a str) -> Self {
-        Self { field, label, heading }
-    }
+pub(crate) fn compared() -> impl Iterator<Item = &'static str> {
+    COMPARED.into_iter().map(|(field, _)| field)
+}
+
+pub(crate) fn terse_heading(field: &str) -> &str {
+    COMPARED.into_iter().find(|(known, _)| *known == field).map_or(field, |(_, heading)| heading)
 }
 
 /// A field's unit, which its name gives away.

@@ -30,6 +30,10 @@ impl ChartArgs {
         self.html.as_ref()
     }
 
+    pub fn are_wanted(&self) -> bool {
+        self.html.is_some() || self.svg.is_some()
+    }
+
     pub fn claim(&self, inputs: &[PathBuf]) -> Result<ChartFiles, Failure> {
         if let Some(folder) = &self.svg {
             let refuse = |error| {
@@ -46,10 +50,6 @@ impl ChartArgs {
 }
 
 impl ChartFiles {
-    pub fn are_wanted(&self) -> bool {
-        self.html.is_some() || self.svg.is_some()
-    }
-
     pub fn write(
         &self,
         html: impl FnOnce() -> String,

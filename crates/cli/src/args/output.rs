@@ -4,9 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use flashlab::result::Study;
 use flashlab::{Config, RunResult};
+use flashlab_report::Comparison;
 
-use super::{ChartArgs, ChartFiles};
+use super::{ChartArgs, ChartFiles, FormArgs};
 use crate::failure::Failure;
 use crate::latency_log::LatencyLog;
 use crate::output::{self, OutputFile};
@@ -14,12 +16,8 @@ use crate::output::{self, OutputFile};
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct ResultArgs {
-    /// Print the result as JSON
-    #[arg(long, conflicts_with = "csv")]
-    pub json: bool,
-    /// Print the result as a header and one row of CSV
-    #[arg(long)]
-    pub csv: bool,
+    #[command(flatten)]
+    pub form: FormArgs,
     #[command(flatten)]
     charts: ChartArgs,
     /// Write the erase count of each block
@@ -32,7 +30,7 @@ pub struct ResultArgs {
 
 /// Output that is known to be possible.
 pub struct Printer {
-    text: fn(&RunResult) -> String,
+    form: FormArgs,
     charts: ChartFiles,
     wear_csv: Option<OutputFile>,
     latency_log: Option<Arc<LatencyLog>>,
@@ -74,19 +72,15 @@ impl ResultArgs {
         Ok(Printer {
             wear_csv,
             latency_log,
-            ..Printer::new(self.json, self.csv, self.charts.claim(inputs)?)
+            ..Printer::new(&self.form, self.charts.claim(inputs)?)?
         })
     }
 }
 
 impl Printer {
-    pub fn new(json: bool, csv: bool, charts: ChartFiles) -> Self {
-        let text = match (json, csv) {
-            (true, _) => RunResult::to_json,
-            (_, true) => flashlab_report::run_csv,
-            _ => flashlab_report::run_text,
-        };
-        Self { text, charts, wear_csv: None, latency_log: None }
+    pub fn new(form: &FormArgs, charts: ChartFiles) -> Result<Self, Failure> {
+        form.check_columns(false)?;
+        Ok(Self { form: form.clone(), charts, wear_csv: None, latency_log: None })
     }
 
     pub fn latency_log(&self) -> Option<Arc<LatencyLog>> {
@@ -107,8 +101,17 @@ impl Printer {
         }
         self.charts
             .write(|| flashlab_report::run_html(result), || flashlab_report::run_charts(result))?;
-        output::print((self.text)(result))?;
-        output::warn(&result.warnings);
+        let (text, warnings) = if self.form.json {
+            (result.to_json(), result.warnings.clone())
+        } else if self.form.is_for_terminal() && self.form.columns.is_empty() {
+            (flashlab_report::run_text(result), result.warnings.clone())
+        } else {
+            let study = Study::from(result.clone());
+            let comparison = Comparison::of(&study).with_columns(&self.form.columns)?;
+            (self.form.text(&comparison), comparison.warnings())
+        };
+        output::print(text)?;
+        output::warn(warnings);
         Ok(())
     }
 }

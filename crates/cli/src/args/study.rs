@@ -5,70 +5,70 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flashlab::result::Study;
+use flashlab_report::Comparison;
 
-use super::{ChartArgs, ChartFiles};
+use super::{ChartArgs, ChartFiles, FormArgs};
 use crate::failure::Failure;
 use crate::output;
-use crate::study_notes::{label, warnings};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct StudyArgs {
-    /// Print an array of results as JSON
-    #[arg(long, conflicts_with = "csv")]
-    pub json: bool,
-    /// Print a row of CSV for each point
-    #[arg(long)]
-    pub csv: bool,
+    #[command(flatten)]
+    pub form: FormArgs,
     #[command(flatten)]
     pub charts: ChartArgs,
     /// Rank the points by a field of the result, such as nand.erases
     #[arg(long, value_name = "FIELD")]
     pub best: Option<String>,
+    /// Give each figure as a ratio to the point with this setting, such as buffer.policy=lru or just
+    /// lru, and the geometric mean over the traces. Repeat it to fix several keys
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub baseline: Vec<String>,
 }
 
 impl StudyArgs {
-    /// Checks the field and the files before any work. None of them may be one of the `inputs`.
+    /// Checks the fields and the files before any work. None of them may be one of the `inputs`.
     pub fn claim(&self, inputs: &[PathBuf]) -> Result<ChartFiles, Failure> {
-        self.best.iter().try_for_each(|field| flashlab_report::check_field(field).map(drop))?;
+        self.best.iter().try_for_each(|field| flashlab_report::check_field(field))?;
+        self.form.check_columns(!self.baseline.is_empty() || self.charts.are_wanted())?;
         self.charts.claim(inputs)
     }
 
-    /// Prints all that there is, and then fails if a point is without a result.
-    pub fn print(&self, mut study: Study, charts: &ChartFiles) -> Result<(), Failure> {
-        charts.write(
-            || flashlab_report::study_html(&study),
-            || flashlab_report::study_charts(&study),
-        )?;
-        let best =
-            self.best.as_deref().filter(|_| study.points.iter().any(|point| point.result.is_ok()));
-        if let Some(field) = best.filter(|_| self.json || self.csv) {
-            flashlab_report::rank(&mut study, field)?;
-        }
-        output::print(match (self.json, self.csv) {
-            (true, _) => study.to_json(),
-            (_, true) => flashlab_report::study_csv(&study),
-            _ => flashlab_report::study_text(&study, best)?,
-        })?;
-        output::warn(warnings(&study));
-        output::warn(best.and_then(|field| flashlab_report::ranking_warning(&study, field)));
+    /// The JSON result has no place for them, though it may be ranked or divided by them.
+    pub fn needs_bounds(&self) -> bool {
+        let mut fields = self.best.iter().chain(&self.form.columns);
+        !self.form.json || self.charts.are_wanted() || fields.any(|it| it.starts_with("bounds."))
+    }
 
-        let failed: Vec<_> = study
-            .points
-            .iter()
-            .filter_map(|point| {
-                Some(format!("\n  {}: {}", label(&study, point), point.result.as_ref().err()?))
-            })
-            .collect();
-        // A table on the same screen has named them already.
-        let is_named = !self.json && !self.csv && io::stdout().is_terminal();
-        let names = if is_named { String::new() } else { failed.concat() };
-        match failed.len() {
-            0 => Ok(()),
-            count => Err(Failure::Run(format!(
-                "{count} of {} points have no result{names}",
-                study.points.len()
-            ))),
+    pub fn compare<'a>(&self, study: &'a Study) -> Result<Comparison<'a>, Failure> {
+        Ok(Comparison::of(study).with_baseline(&self.baseline)?.with_columns(&self.form.columns)?)
+    }
+
+    /// Prints all that there is, and then fails if a point is without a result.
+    pub fn print(&self, study: &Study, charts: &ChartFiles) -> Result<(), Failure> {
+        let unranked = self.compare(study)?;
+        let ranked = self.best.as_ref().map(|field| unranked.clone().ranked_by(field)).transpose();
+        // A field that cannot rank the points must not cost their charts.
+        let comparison = ranked.iter().flatten().next().unwrap_or(&unranked);
+        charts.write(|| comparison.html(), || comparison.charts())?;
+        ranked.as_ref().map_err(Clone::clone)?;
+
+        output::print(self.form.text(comparison))?;
+        output::warn(comparison.warnings());
+        if self.form.json || self.form.csv {
+            output::warn(comparison.gaps());
         }
+        let failed = comparison.failures();
+        if failed.is_empty() {
+            return Ok(());
+        }
+        let mut message =
+            format!("{} of {} points have no result", failed.len(), study.points.len());
+        // A table on the same screen has named them already.
+        if !(self.form.is_for_terminal() && io::stdout().is_terminal()) {
+            message.extend(failed.iter().map(|failure| format!("\n  {failure}")));
+        }
+        Err(Failure::Run(message))
     }
 }

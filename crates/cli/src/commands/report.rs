@@ -12,6 +12,7 @@ use crate::failure::Failure;
 const EXAMPLES: &str = "\
 Examples:
   flashlab report results --best nand.erases --html report.html
+  flashlab report results --baseline lru --columns nand.erases --latex
   flashlab report lru.json cflru.json --csv
   flashlab report card.img";
 
@@ -28,18 +29,23 @@ pub struct Report {
 impl Report {
     pub fn run(self, registry: &Registry) -> Result<(), Failure> {
         let charts = self.output.claim(&self.inputs)?;
-        let one_result = |charts| Printer::new(self.output.json, self.output.csv, charts);
+        let one_result = |charts| match self.output.baseline.is_empty() {
+            true => Printer::new(&self.output.form, charts),
+            false => Err(Failure::bad_input(
+                "--baseline needs results to compare, and this is a single one: name the others too",
+            )),
+        };
         if let [path] = &self.inputs[..]
             && Device::is_image(path)
         {
-            return one_result(charts).print(&Device::stored_wear_with(path, registry)?);
+            return one_result(charts)?.print(&Device::stored_wear_with(path, registry)?);
         }
         let study = Study::load(&self.inputs)?;
         match &study.points[..] {
             [Point { result: Ok(result), .. }] if !self.inputs[0].is_dir() => {
-                one_result(charts).print(result)
+                one_result(charts)?.print(result)
             }
-            _ => self.output.print(study, &charts),
+            _ => self.output.print(&study, &charts),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The `flashlab` binary as its users see it.
 
 #[cfg(unix)]
+mod figures;
 mod lifetime;
 mod manual;
 #[cfg(target_os = "linux")]

@@ -4,7 +4,7 @@ use std::io;
 
 use serde::Serialize;
 use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter};
-use serde_json::{Map, json};
+use serde_json::{Map, Value, json};
 
 use super::{Advice, Point, RunResult, Study, TraceStats};
 
@@ -19,8 +19,26 @@ impl Study {
     /// The array that `flashlab sweep --json` prints: each point's result or, for one that failed,
     /// an object with its `error`, `traces` and `varied` keys.
     pub fn to_json(&self) -> String {
-        let object = |point: &Point| match &point.result {
-            Ok(result) => result.to_json(),
+        self.array(|_, result| result.to_json())
+    }
+
+    /// The same, with one more section in each result. `section` gets the point's place in the study.
+    ///
+    /// ```
+    /// let study = flashlab::result::Study::from(flashlab::RunResult::default());
+    /// assert!(study.to_json_with("place", |place| place.into()).contains(r#""place": 0"#));
+    /// ```
+    pub fn to_json_with(&self, name: &str, section: impl Fn(usize) -> Value) -> String {
+        self.array(|place, result| {
+            let mut object = json!(result);
+            object[name] = section(place);
+            to_json(&object)
+        })
+    }
+
+    fn array(&self, text: impl Fn(usize, &RunResult) -> String) -> String {
+        let object = |(place, point): (usize, &Point)| match &point.result {
+            Ok(result) => text(place, result),
             Err(error) => {
                 let traces: Vec<_> =
                     [&point.trace].into_iter().filter(|name| !name.is_empty()).collect();
@@ -33,7 +51,10 @@ impl Study {
                 to_json(&json!({ "error": error, "traces": traces, "varied": varied }))
             }
         };
-        format!("[\n{}\n]", self.points.iter().map(object).collect::<Vec<_>>().join(",\n"))
+        format!(
+            "[\n{}\n]",
+            self.points.iter().enumerate().map(object).collect::<Vec<_>>().join(",\n")
+        )
     }
 }
 

@@ -14,6 +14,15 @@ pub struct Study {
     pub points: Vec<Point>,
 }
 
+/// A study of this one run, for the reports that take a study.
+impl From<RunResult> for Study {
+    fn from(result: RunResult) -> Self {
+        let trace = result.traces.join(" + ");
+        let point = Point { trace, values: Vec::new(), result: Ok(result), bounds: None };
+        Self { varied: Vec::new(), points: vec![point] }
+    }
+}
+
 /// One run of a [`Study`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -171,6 +171,30 @@ impl Sweep {
         Ok(self.grid()?.combinations.len() * self.trace_paths().len().max(1))
     }
 
+    /// Checks as [`check`](Self::check) does, and lists the points of all shards, each with an
+    /// `Err` for its result. It tells what a report may ask of the study before any work is done.
+    ///
+    /// ```
+    /// let sweep = flashlab::Sweep::new(flashlab::Config::default()).vary("seed", "1..3");
+    /// assert_eq!(sweep.outline()?.points[2].values, ["3"]);
+    /// # Ok::<(), flashlab::ConfigError>(())
+    /// ```
+    pub fn outline(&self) -> Result<Study, ConfigError> {
+        let Grid { varied, combinations, .. } = self.grid()?;
+        let mut traces: Vec<_> =
+            self.trace_paths().iter().map(|it| it.display().to_string()).collect();
+        traces.extend(traces.is_empty().then(String::new));
+        let points = traces.iter().flat_map(|trace| {
+            combinations.iter().map(|combination| Point {
+                trace: trace.clone(),
+                values: combination.values.clone(),
+                result: Err("not run yet".into()),
+                bounds: None,
+            })
+        });
+        Ok(Study { varied, points: points.collect() })
+    }
+
     /// About how much memory the largest point's device and buffers take, without reading a trace.
     ///
     /// An `auto` capacity is taken as 512 MiB. What grows with a trace's length comes on top.

@@ -92,7 +92,10 @@ impl Dimension {
 }
 
 fn text_of(row: &Row, key: Option<usize>) -> String {
-    key.map_or_else(|| row.input_name(), |key| printable(row.values[key]))
+    key.map_or_else(
+        || if row.trace.is_empty() { row.short_name.clone() } else { printable(row.trace) },
+        |key| printable(row.values[key]),
+    )
 }
 
 impl<'a> Layout<'a> {

@@ -11,7 +11,7 @@ use super::draw::{Bar, Caption, Pen, Sample, Series, bars, lines, matrix};
 use super::latency::distribution;
 use super::layout::{Dimension, Facet, Layout};
 use crate::format::Unit;
-use crate::metric::{Metric, higher_is_better, unit_of};
+use crate::metric::higher_is_better;
 use crate::study::{Comparison, Row, Stat};
 
 /// More bars than this do not fit a page.
@@ -29,19 +29,26 @@ const MERGES: [(&str, &str); 3] = [
 /// numeric key the charts are bars, and with more than ten series they are shaded tables. Each
 /// trace, and each combination of the remaining keys, gets charts of its own.
 pub fn study_charts(study: &Study) -> Vec<Chart> {
-    let (subjects, _) = charts_by_subject(&Comparison::of(study), usize::MAX);
-    subjects.into_iter().flat_map(|(_, charts)| charts).collect()
+    Comparison::of(study).charts()
+}
+
+impl Comparison<'_> {
+    /// The charts of [`study_charts`], with this comparison's figures.
+    pub fn charts(&self) -> Vec<Chart> {
+        let (subjects, _) = charts_by_subject(self, usize::MAX);
+        subjects.into_iter().flat_map(|(_, charts)| charts).collect()
+    }
 }
 
 /// The charts of the first `most_facets` facets under their titles, and how many facets there are.
 pub(crate) fn charts_by_subject(
     comparison: &Comparison,
     most_facets: usize,
-) -> (Vec<(&'static str, Vec<Chart>)>, usize) {
+) -> (Vec<(String, Vec<Chart>)>, usize) {
     let layout = Layout::of(comparison);
     let mut names = HashSet::new();
     let mut subjects = Vec::new();
-    let mut add = |name: &str, title, draw: &dyn Fn(&Panel) -> Vec<Markup>| {
+    let mut add = |name: &str, title: &str, draw: &dyn Fn(&Panel) -> Vec<Markup>| {
         let mut charts = Vec::new();
         for facet in layout.facets.iter().take(most_facets) {
             let panel =
@@ -49,10 +56,12 @@ pub(crate) fn charts_by_subject(
             let named = |svg| Chart::new(&unique_name(name, &facet.values, &mut names), svg);
             charts.extend(draw(&panel).into_iter().map(named));
         }
-        subjects.extend((!charts.is_empty()).then_some((title, charts)));
+        subjects.extend((!charts.is_empty()).then(|| (title.to_owned(), charts)));
     };
-    for metric in comparison.metrics().into_iter().filter(|it| !it.field.starts_with("bounds.")) {
-        add(metric.field, metric.label, &|panel| panel.metric(metric).into_iter().collect());
+    for field in comparison.fields().into_iter().filter(|it| !it.starts_with("bounds.")) {
+        let (label, unit) = comparison.measure(field);
+        let quantity = Quantity { label: &label, unit };
+        add(field, &label, &|panel| panel.metric(field, quantity).into_iter().collect());
     }
     add("merges", "Merges by kind", &|panel| panel.merges());
     add("read-latency", "Read latency distribution", &|panel| panel.latency(|it| &it.read));
@@ -85,14 +94,13 @@ struct Panel<'a> {
 }
 
 impl Panel<'_> {
-    fn metric(&self, metric: Metric) -> Option<Markup> {
-        let quantity = Quantity { label: metric.label, unit: unit_of(metric.field) };
-        let mut all: Vec<_> = (0..self.series_count()).map(|it| self.series(it, metric)).collect();
+    fn metric(&self, field: &str, quantity: Quantity) -> Option<Markup> {
+        let mut all: Vec<_> = (0..self.series_count()).map(|it| self.series(it, field)).collect();
         all.retain(|series| series.samples.iter().any(|sample| sample.stat.is_some()));
         if all.is_empty() {
             return None;
         }
-        all.extend(self.bound(metric.field));
+        all.extend(self.bound(field).filter(|_| quantity.unit != Unit::Ratio));
         let Some(x) = &self.layout.x else { return Some(self.as_bars(quantity, &all)) };
         Some(match &x.magnitudes {
             Some(places) if x.is_continuous() && self.series_count() <= Pen::DISTINCT => {
@@ -101,7 +109,7 @@ impl Panel<'_> {
             }
             _ if all.len() * x.values.len() <= MOST_BARS / 2 => self.as_bars(quantity, &all),
             _ => {
-                let measure = (quantity, higher_is_better(metric.field));
+                let measure = (quantity, higher_is_better(field));
                 matrix(self.caption, (&x.name, &x.values), measure, &all)
             }
         })
@@ -135,11 +143,11 @@ impl Panel<'_> {
         (0..self.x_count()).map(sample).collect()
     }
 
-    fn series(&self, index: usize, metric: Metric) -> Series {
+    fn series(&self, index: usize, field: &str) -> Series {
         Series {
             name: self.series_name(index).unwrap_or_else(|| "measured".into()),
             pen: Pen::marked(if self.series_count() <= Pen::DISTINCT { index } else { 0 }),
-            samples: self.samples(|place| self.facet.rows.get(&(index, place))?.stat(metric.field)),
+            samples: self.samples(|place| self.facet.rows.get(&(index, place))?.figure(field)),
         }
     }
 
@@ -150,7 +158,7 @@ impl Panel<'_> {
             "buffer.write_backs" => ("least possible", "bounds.write_backs"),
             _ => return None,
         };
-        let at = |place| self.rows_at(place).filter_map(|(_, row)| Some(row.stat(field)?.mean));
+        let at = |place| self.rows_at(place).filter_map(|(_, row)| Some(row.measured(field)?.mean));
         let shared = (0..self.x_count()).all(|place| {
             let first = at(place).next();
             at(place).all(|bound| Some(bound) == first)
@@ -182,7 +190,11 @@ impl Panel<'_> {
     fn merges(&self) -> Vec<Markup> {
         let bar = |place, (series, row): (usize, &Row)| {
             let part = |(index, (kind, field)): (usize, &(&str, &str))| {
-                Some((format!("{kind} merges"), Pen::marked([5, 6, 4][index]), row.stat(field)?))
+                Some((
+                    format!("{kind} merges"),
+                    Pen::marked([5, 6, 4][index]),
+                    row.measured(field)?,
+                ))
             };
             let (group, name) = match self.series_name(series) {
                 Some(name) => (self.x_name(place), name),

@@ -1,10 +1,11 @@
 //! The config and the command that repeat a run or a study.
 
 use flashlab::RunResult;
-use flashlab::result::{Advice, Study};
+use flashlab::result::Advice;
 use maud::{Markup, html};
 use serde_json::{Map, Value, json};
 
+use crate::Comparison;
 use crate::format::printable;
 
 pub(super) fn of_run(result: &RunResult) -> Markup {
@@ -36,7 +37,8 @@ fn named(traces: &[String]) -> String {
 
 /// The keys on which all points agree, and a `[sweep]` table for the rest. A key that differs but
 /// was not varied was worked out from the others, and will be again.
-pub(super) fn of_study(study: &Study) -> Markup {
+pub(super) fn of_study(comparison: &Comparison) -> Markup {
+    let study = comparison.study;
     let results = || study.points.iter().flat_map(|point| &point.result);
     let Some(mut config) = shared(&results().map(|result| &result.config).collect::<Vec<_>>())
     else {
@@ -61,7 +63,15 @@ pub(super) fn of_study(study: &Study) -> Markup {
     if let Value::Object(tables) = &mut config {
         tables.insert("sweep".into(), sweep.into());
     }
-    section("study.toml", "flashlab sweep -c study.toml", &config)
+    let mut command = "flashlab sweep -c study.toml".to_owned();
+    for &(key, value) in comparison.baseline.iter().flat_map(|baseline| &baseline.values) {
+        command += &format!(" --baseline {}={}", quoted(&study.varied[key]), quoted(value));
+    }
+    if !comparison.columns.is_empty() {
+        command += &format!(" --columns {}", comparison.columns.join(","));
+    }
+    command.extend(comparison.best.map(|field| format!(" --best {field}")));
+    section("study.toml", &command, &config)
 }
 
 /// What all of `values` have in common.

@@ -20,7 +20,8 @@ use crate::summary::{input_name, sections};
 pub fn run_html(result: &RunResult) -> String {
     let charts = run_charts(result);
     let scalars = Scalars::of(result, None);
-    let numbers = names().zip(scalars.values()).filter(|(_, value)| value.is_number());
+    let numbers =
+        names().map(|name| (name, scalars.value(name))).filter(|(_, value)| value.is_number());
     let body = html! {
         @if let Some(answer) = answer(result) { p.answer { (answer) } }
         (notices("Warnings", &result.warnings))

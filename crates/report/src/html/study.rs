@@ -1,18 +1,16 @@
 //! The page of a study.
 
-use std::collections::BTreeMap;
-
 use flashlab::result::Study;
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
 
 use super::{config, figures, notices, page};
 use crate::chart::charts_by_subject;
-use crate::format::{count, counted, printable};
-use crate::study::{Comparison, Table, failures};
+use crate::format::{count, counted};
+use crate::names::label;
+use crate::study::{Comparison, Table};
 
 /// A browser slows down under more, and nobody reads them.
 const MOST_FACETS: usize = 24;
-const MOST_WARNINGS: usize = 12;
 
 /// A self-contained page: the points that failed, the warnings, the charts of
 /// [`study_charts`](crate::study_charts), a sortable table and the config that repeats the study.
@@ -22,45 +20,43 @@ const MOST_WARNINGS: usize = 12;
 /// assert!(html.starts_with("<!DOCTYPE html>"));
 /// ```
 pub fn study_html(study: &Study) -> String {
-    let comparison = Comparison::of(study);
-    let body = html! {
-        (notices("Points without a result", &failures(study)))
-        (notices("Warnings", &warnings(study)))
-        @if !comparison.rows.is_empty() {
-            (charts(&comparison))
-            section {
-                h2 { "Table" }
-                @for rows in comparison.rows.chunk_by(|a, b| a.trace == b.trace) {
-                    h3 { (rows[0].input_name()) }
-                    (table(&Table::of(&comparison, rows, None)))
-                }
-                @for note in comparison.notes() { p.note { (note) } }
-            }
-        }
-        (config::of_study(study))
-    };
-    let runs = counted(study.points.len() as u64, "run");
-    let subject = match study.varied.as_slice() {
-        [] => runs,
-        keys => format!("{}: {runs}", printable(&keys.join(" × "))),
-    };
-    let first = study.points.iter().flat_map(|point| &point.result).next();
-    page("study", &subject, first.map_or("", |result| &result.version), body)
+    Comparison::of(study).html()
 }
 
-/// Each warning once, the most frequent first.
-fn warnings(study: &Study) -> Vec<String> {
-    let mut runs_with: BTreeMap<&String, u64> = BTreeMap::new();
-    for warning in study.points.iter().flat_map(|it| &it.result).flat_map(|it| &it.warnings) {
-        *runs_with.entry(warning).or_default() += 1;
+impl Comparison<'_> {
+    /// The page of [`study_html`], with this comparison's figures in its charts and tables.
+    pub fn html(&self) -> String {
+        let study = self.study;
+        let body = html! {
+            (notices("Points without a result", &self.failures()))
+            (notices("Warnings", &[self.warnings(), self.gaps()].concat()))
+            @if !self.rows.is_empty() {
+                (charts(self))
+                section { h2 { "Table" } (PreEscaped(self.html_tables())) }
+            }
+            (config::of_study(self))
+        };
+        let runs = counted(study.points.len() as u64, "run");
+        let subject = match study.varied.iter().map(|key| label(key)).collect::<Vec<_>>() {
+            keys if keys.is_empty() => runs,
+            keys => format!("{}: {runs}", keys.join(" × ")),
+        };
+        let first = study.points.iter().flat_map(|point| &point.result).next();
+        page("study", &subject, first.map_or("", |result| &result.version), body)
     }
-    let mut warnings: Vec<_> = runs_with.into_iter().collect();
-    warnings.sort_by_key(|(_, runs)| std::cmp::Reverse(*runs));
-    let line = |(warning, runs): &(_, u64)| format!("{}: {warning}", counted(*runs, "run"));
-    let mut lines: Vec<_> = warnings.iter().take(MOST_WARNINGS).map(line).collect();
-    let rest = (warnings.len() - lines.len()) as u64;
-    lines.extend((rest > 0).then(|| format!("{} more, which --csv and --json list", count(rest))));
-    lines
+
+    /// Only the page's tables and their notes, to stand in another page such as a notebook.
+    pub fn html_tables(&self) -> String {
+        let tables = html! {
+            @for it in &self.tables() {
+                h3 { (it.title) }
+                (table(it))
+                @for note in &it.notes { p.note { (note) } }
+            }
+            @for note in self.notes() { p.note { (note) } }
+        };
+        tables.into_string()
+    }
 }
 
 fn charts(comparison: &Comparison) -> Markup {
@@ -91,7 +87,11 @@ fn table(table: &Table) -> Markup {
         div.scroll {
             table {
                 thead {
-                    tr { @for it in &table.columns { th.number[it.numeric] { (it.heading) } } }
+                    tr {
+                        @for it in &table.columns {
+                            th.number[it.numeric] title=(it.name) { (it.label_lines().join("\n")) }
+                        }
+                    }
                 }
                 tbody {
                     @for row in &table.cells {

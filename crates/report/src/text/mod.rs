@@ -1,6 +1,8 @@
 //! Reports for a terminal.
 
 mod advice;
+mod latex;
+mod markdown;
 mod run;
 mod steps;
 mod study;

@@ -4,9 +4,11 @@ use comfy_table::{CellAlignment, presets};
 use flashlab::result::Study;
 
 use crate::ReportError;
-use crate::format::{counted, printable};
-use crate::metric::higher_is_better;
-use crate::study::{Comparison, Row, Table, failures};
+use crate::format::counted;
+use crate::study::{Comparison, Table};
+
+const BOUNDS_NOTE: &str =
+    "\"/ Belady\" and \"/ least\" divide by the fewest possible with that buffer.";
 
 /// One table for each trace, with a row for each combination of the varied keys, and then the
 /// points that have no result. Runs that differ only in `seed` share a row.
@@ -18,27 +20,32 @@ use crate::study::{Comparison, Row, Table, failures};
 /// assert!(flashlab_report::study_text(&study, Some("nand.erase")).is_err());
 /// ```
 pub fn study_text(study: &Study, best: Option<&str>) -> Result<String, ReportError> {
-    let mut comparison = Comparison::of(study);
-    if let Some(field) = best {
-        comparison.rank(field)?;
+    Ok(best.into_iter().try_fold(Comparison::of(study), Comparison::ranked_by)?.text())
+}
+
+impl Comparison<'_> {
+    /// The tables for a terminal, their notes, and the points that have no result.
+    pub fn text(&self) -> String {
+        let lines = |lines: &[String]| lines.iter().map(|it| format!("{it}\n")).collect::<String>();
+        let part = |table: &Table| {
+            let verdict = lines(table.verdict.as_slice());
+            format!("{}\n{}{verdict}{}", table.title, drawn(table), lines(&table.notes))
+        };
+        let mut parts: Vec<_> = self.tables().iter().map(part).collect();
+        let mut notes = self.notes();
+        if self.fields().iter().any(|field| field.ends_with("_factor") && self.has(field)) {
+            notes.push(BOUNDS_NOTE.into());
+        }
+        parts.extend((!notes.is_empty()).then(|| lines(&notes)));
+        let failures = self.failures();
+        if !failures.is_empty() {
+            let points = counted(self.study.points.len() as u64, "point");
+            let mut part = format!("No result for {} of {points}:\n", failures.len());
+            part.extend(failures.iter().map(|failure| format!("  {failure}\n")));
+            parts.push(part);
+        }
+        parts.join("\n")
     }
-    let mut parts = Vec::new();
-    for rows in comparison.rows.chunk_by(|a, b| a.trace == b.trace) {
-        let mut part = format!("{}\n", rows[0].input_name());
-        part += &drawn(&Table::of(&comparison, rows, best));
-        part.extend(best.and_then(|field| winners(&comparison, rows, field)));
-        parts.push(part);
-    }
-    let notes = comparison.notes();
-    parts.extend((!notes.is_empty()).then(|| notes.join("\n") + "\n"));
-    let failures = failures(study);
-    if !failures.is_empty() {
-        let points = counted(study.points.len() as u64, "point");
-        let mut part = format!("No result for {} of {points}:\n", failures.len());
-        part.extend(failures.iter().map(|failure| format!("  {failure}\n")));
-        parts.push(part);
-    }
-    Ok(parts.join("\n"))
 }
 
 fn drawn(table: &Table) -> String {
@@ -57,17 +64,4 @@ fn drawn(table: &Table) -> String {
         }
     }
     drawn.trim_fmt() + "\n"
-}
-
-/// Names the first row, and says so if others are as good.
-fn winners(comparison: &Comparison, rows: &[Row], field: &str) -> Option<String> {
-    let mean = |row: &Row| row.stat(field).map(|stat| stat.mean);
-    let best = mean(&rows[0])?;
-    let tie = match rows[1..].iter().filter(|row| mean(row) == Some(best)).count() {
-        0 => String::new(),
-        others => format!(" (tied with {})", counted(others as u64, "other")),
-    };
-    let name = printable(&comparison.settings_of(&rows[0]));
-    let extreme = if higher_is_better(field) { "Highest" } else { "Lowest" };
-    (rows.len() > 1).then(|| format!("{extreme} {field}: {name}{tie}\n"))
 }

@@ -1,7 +1,10 @@
 //! What the reports say about results whose every number is known.
 
+mod baseline;
 mod charts;
+mod paper;
 mod samples;
 mod tables;
 mod terminal;
 mod tidy;
+mod warnings;

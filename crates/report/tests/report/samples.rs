@@ -104,3 +104,8 @@ pub fn study(varied: &[&str], points: impl IntoIterator<Item = Value>) -> Study 
     let points: Vec<_> = points.into_iter().collect();
     serde_json::from_value(json!({"varied": varied, "points": points})).unwrap()
 }
+
+/// The lines, each with single spaces.
+pub fn squeezed(text: &str) -> Vec<String> {
+    text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+}

@@ -1,7 +1,7 @@
 use flashlab::result::Study;
-use flashlab_report::{ReportError, check_field, rank, study_text};
+use flashlab_report::{Comparison, ReportError, check_field, rank, study_text};
 
-use crate::samples::{point, study};
+use crate::samples::{point, squeezed, study};
 
 fn two_traces() -> Study {
     let points = [
@@ -16,10 +16,6 @@ fn two_traces() -> Study {
 
 fn order(study: &Study) -> Vec<String> {
     study.points.iter().map(|point| format!("{} {}", point.trace, point.values.join(" "))).collect()
-}
-
-fn squeezed(text: &str) -> Vec<String> {
-    text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
 #[test]
@@ -55,7 +51,7 @@ fn seeds_give_a_mean_and_a_sample_deviation_and_rank_together() {
     let points = runs.map(|(seed, policy, erases)| point("", &[seed, policy], Ok(erases)));
     let mut study = study(&["seed", "buffer.policy"], points);
     let lines = squeezed(&study_text(&study, None).unwrap());
-    assert!(lines[3].starts_with("lru 3 40.00 ± 0.00% 1.50 ± 0.00 300 ± 200 "), "{}", lines[3]);
+    assert!(lines[3].starts_with("lru 3 40.00% 1.50 300 ± 200 "), "{}", lines[3]);
     assert!(lines[4].starts_with("arc 2 ") && lines[4].contains(" 230 ± 14 "), "{}", lines[4]);
     rank(&mut study, "nand.erases").unwrap();
     assert_eq!(order(&study), [" 2 arc", " 1 arc", " 1 lru", " 2 lru", " 3 lru"]);
@@ -94,4 +90,19 @@ fn a_wrong_field_is_refused_with_the_nearest() {
 fn a_field_that_no_run_measured_ranks_nothing() {
     let error = rank(&mut two_traces(), "time.iops").unwrap_err();
     assert!(error.to_string().contains("timing.enabled"));
+}
+
+#[test]
+fn a_column_of_zeros_is_named_and_left_out_unless_it_was_asked_for() {
+    let points = [("a", "lru", 0), ("a", "arc", 0), ("b", "lru", 0), ("b", "arc", 7)];
+    let study = study(&["buffer.policy"], points.map(|(trace, it, n)| point(trace, &[it], Ok(n))));
+    let lines = squeezed(&study_text(&study, None).unwrap());
+    assert_eq!(lines[3], "lru 40.00% 1.50 3.20 3 1.96 s 50.0 mJ");
+    assert_eq!(lines[5], "0 in every row: Write-backs, Write-backs over the least and Erases.");
+    assert_eq!(lines[11], "arc 40.00% 1.50 7 0.0700 7 3.20 3 1.96 s 50.0 mJ");
+    let ranked = squeezed(&study_text(&study, Some("nand.erases")).unwrap());
+    assert_eq!(ranked[3], "lru 40.00% 1.50 0 3.20 3 1.96 s 50.0 mJ");
+    let comparison = Comparison::of(&study);
+    assert_eq!(comparison.latex().matches("& Erases &").count(), 1);
+    assert_eq!(comparison.html().matches(">Erases</th>").count(), 1);
 }

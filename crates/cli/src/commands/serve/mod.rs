@@ -163,7 +163,7 @@ impl Serve {
         server: &Server,
         disk: &Mutex<FlashDisk>,
     ) -> Result<(), Failure> {
-        if self.output.json || self.output.csv {
+        if !self.output.form.is_for_terminal() {
             // Standard output is kept for the result. If nobody reads this, clients are still served.
             let _ = writeln!(io::stderr(), "{uri}");
         } else {

@@ -17,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   flashlab sweep trace.spc --vary buffer.policy=lru,cflru,ad-lru --vary 'buffer.pages=256..8192*2'
   flashlab sweep trace.spc --vary buffer.policy=all --best nand.erases --html report.html
+  flashlab sweep a.spc b.spc --vary buffer.policy=lru,cflru --baseline lru --columns nand.erases --latex
   flashlab sweep -c study.toml --out results --slurm | sbatch";
 
 #[derive(Args)]
@@ -42,7 +43,7 @@ pub struct Sweep {
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
     /// Print a job-array script for sbatch, and run nothing
-    #[arg(long, conflicts_with_all = ["shard", "json", "csv", "html", "svg", "best"])]
+    #[arg(long, conflicts_with_all = ["shard", "form", "columns", "html", "svg", "best", "baseline"])]
     slurm: bool,
     /// The tasks of that job array [default: one for each point, up to 100]
     #[arg(long, value_name = "N", requires = "slurm")]
@@ -65,15 +66,24 @@ impl Sweep {
         if self.slurm {
             return output::print(slurm::script(&self, &sweep)?);
         }
+        if !self.output.baseline.is_empty() {
+            if self.shard.is_some_and(|(_, count)| count > 1) {
+                return Err(Failure::bad_input(
+                    "a shard may lack the baseline's points: save the shards with --out, and give \
+                     --baseline to `flashlab report`",
+                ));
+            }
+            self.output.compare(&sweep.outline()?)?;
+        }
         let charts = self.output.claim(&[sweep.trace_paths(), &self.config.files].concat())?;
         let bar = Bar::start();
         let study = sweep
-            .bounds(!self.output.json || charts.are_wanted())
+            .bounds(self.output.needs_bounds())
             .on_progress(bar.reporter())
             .on_warning(bar.warner())
             .run();
         drop(bar);
-        self.output.print(study?, &charts)
+        self.output.print(&study?, &charts)
     }
 
     fn sweep(&self, registry: &Registry) -> Result<flashlab::Sweep, Failure> {

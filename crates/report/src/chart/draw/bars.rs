@@ -5,7 +5,8 @@ use maud::{Markup, html};
 use super::frame::{AXIS_HEIGHT, GRID, Ruler};
 use super::{Caption, INK, MARGIN, Pen, Px, WIDTH, legend, reach, shortened, tip, widest};
 use crate::chart::axis::{Axis, Quantity};
-use crate::study::{Stat, Style};
+use crate::study::Stat;
+use crate::style::Style;
 
 const ROW_HEIGHT: f64 = 18.0;
 const WIDEST_NAME: f64 = 200.0;

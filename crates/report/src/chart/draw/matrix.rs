@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::pen::tint;
 use super::{Caption, MARGIN, Pen, Px, Series, WIDTH, shortened, tip, widest};
 use crate::chart::axis::Quantity;
-use crate::study::Style;
+use crate::style::Style;
 
 const ROW_HEIGHT: f64 = 17.0;
 const HEADER_HEIGHT: f64 = 40.0;

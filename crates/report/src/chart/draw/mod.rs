@@ -176,7 +176,8 @@ fn tip(whose: &[&str], quantity: Quantity, stat: Stat) -> Markup {
         value if value.fract() == 0.0 && value < 1e15 => count(value as u64),
         value => fixed(value, crate::format::decimals_for(value / 100.0)),
     };
-    let space = if matches!(quantity.unit, Unit::Number | Unit::Share) { "" } else { " " };
+    let space =
+        if matches!(quantity.unit, Unit::Number | Unit::Ratio | Unit::Share) { "" } else { " " };
     html! {
         title {
             @for line in whose.iter().filter(|line| !line.is_empty()) { (line) "\n" }

@@ -137,12 +137,12 @@ fn estimates_of_random_configs_are_close_and_their_ranges_hold() {
 #[ignore = "takes minutes; it gives the figures of docs/lifetime.md"]
 fn estimates_of_many_long_lives_are_close_and_their_ranges_hold() {
     let sizes = [
-        "ftl.capacity=64MiB nand.endurance=3000",
-        "ftl.capacity=192MiB nand.endurance=1000",
-        "ftl.capacity=640MiB nand.endurance=300",
+        "ftl.capacity=64MiB nand.endurance=10000",
+        "ftl.capacity=256MiB nand.endurance=3000",
+        "ftl.capacity=768MiB nand.endurance=1000",
     ];
-    let (close, held) = compare(20, 1000, &sizes, 20_000_000);
-    assert!(close >= 18 && held >= 19, "{close} are close, and {held} held");
+    let (close, held) = compare(40, 2000, &sizes, 100_000_000);
+    assert!(close >= 36 && held >= 38, "{close} are close, and {held} held");
 }
 
 #[test]
@@ -202,6 +202,17 @@ fn an_estimate_that_rests_on_a_block_or_two_is_called_rough() {
         .map(|effort| life(simulation(&format!("{two_blocks} lifetime.effort={effort}"), "")));
     let [low, _, high] = against(&estimate, full.first_block.drive_writes);
     assert!(estimate.is_rough() && low < 1.0 && 1.0 < high && !full.is_rough(), "{low} to {high}");
+}
+
+#[test]
+fn a_leveller_that_is_slow_to_start_on_the_large_stand_in_does_not_shorten_the_estimate() {
+    let cold = format!(
+        "{ESTIMATE} {WRITES} lifetime.effort=5e6 ftl.capacity=32MiB ftl.over_provisioning=0.25 \
+         nand.endurance=3000 workload.pattern=hot-cold workload.hot_share=1 ftl.wear_levelling=ubi"
+    );
+    // Run in full, this life is 3,083 drive writes.
+    let [low, ratio, high] = against(&life(simulation(&cold, "")), 3083.0);
+    assert!((ratio - 1.0).abs() < 0.1 && low < 1.0 && 1.0 < high, "{ratio}");
 }
 
 #[test]

@@ -258,7 +258,12 @@ fn correct_for_size(forecast: &mut Forecast, [long, small, large]: [&Remains; 3]
     let by_busy_blocks = libm::log(large.typical_life() / small.typical_life());
     let by_all_blocks = libm::log(small.wear_a_write() / large.wear_a_write());
     // Wear that a long life evens out may start in a few blocks, which then say little.
-    let leeway = if long.sharing() > WELL_SHARED { 0.3 } else { f64::INFINITY };
+    let leeway = match long.sharing() > WELL_SHARED {
+        // The leveller has yet to begin on the large one.
+        true if large.sharing() < 0.8 * small.sharing() => 0.0,
+        true => 0.3,
+        false => f64::INFINITY,
+    };
     let correction = by_busy_blocks.max(by_all_blocks - leeway).min(by_all_blocks + leeway);
     forecast.life *= libm::exp(correction);
     forecast.wear *= libm::exp(correction - by_all_blocks);

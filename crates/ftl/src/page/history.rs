@@ -18,13 +18,13 @@ pub(super) fn stream_in(tag: Tag) -> Option<StreamId> {
 
 pub(super) struct History {
     streams: Vec<u32>,
-    /// Counted in programs.
-    closed_at: Vec<u64>,
+    /// When each was closed, or else when a stream took it. Counted in programs.
+    times: Vec<u64>,
 }
 
 impl History {
     pub fn new(blocks: u32) -> Result<Self, OutOfMemory> {
-        Ok(Self { streams: zeroed(blocks as usize)?, closed_at: zeroed(blocks as usize)? })
+        Ok(Self { streams: zeroed(blocks as usize)?, times: zeroed(blocks as usize)? })
     }
 
     pub fn stream_of(&self, block: BlockId) -> StreamId {
@@ -35,8 +35,12 @@ impl History {
         self.streams[block.index()] = stream.0;
     }
 
-    pub fn set_closed_at(&mut self, block: BlockId, time: u64) {
-        self.closed_at[block.index()] = time;
+    pub fn time_of(&self, block: BlockId) -> u64 {
+        self.times[block.index()]
+    }
+
+    pub fn set_time(&mut self, block: BlockId, time: u64) {
+        self.times[block.index()] = time;
     }
 
     /// A block as placements and victim rules see it.
@@ -48,7 +52,7 @@ impl History {
         nand: &Nand,
         now: u64,
     ) -> Candidate {
-        let filled_at = self.closed_at[block.index()];
+        let filled_at = self.times[block.index()];
         Candidate {
             block,
             valid: table.valid_count(block),

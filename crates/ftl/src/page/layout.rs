@@ -22,6 +22,8 @@ pub(super) struct Layout {
     pub host_pages: u32,
     pub translation_pages: u32,
     pub placement_streams: u32,
+    /// Whether those streams take over each other's idle blocks.
+    pub share_blocks: bool,
     /// The free blocks that garbage collection keeps, on all dies together.
     pub reserve_blocks: u32,
     /// Those of them that may be awaiting a program before their erase.
@@ -64,7 +66,7 @@ impl Layout {
         let copying_streams = for_copies + u32::from(translation_pages > 0);
         let is_alone = streams.count == 1 && copying_streams == 1 && slc_cache.is_none();
         let waiting_blocks = if chip.stripe_units() > 1 && !is_alone { copying_streams } else { 0 };
-        let opened_at_once = if streams.has_least_reserve { 0 } else { for_copies };
+        let opened_at_once = if streams.share_blocks { 0 } else { for_copies };
         let reserve_blocks =
             (opened_at_once.max(LEAST_RESERVE_PER_DIE) * chip.dies()).max(waiting_blocks + 1);
         let open_blocks = (streams.count + u32::from(translation_pages > 0)) * chip.dies();
@@ -75,6 +77,7 @@ impl Layout {
             host_pages: host_pages as u32,
             translation_pages: translation_pages as u32,
             placement_streams: streams.count,
+            share_blocks: streams.share_blocks,
             reserve_blocks,
             waiting_blocks,
             slc_cache,

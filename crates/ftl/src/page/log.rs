@@ -232,6 +232,9 @@ impl Log {
                 return Ok(true);
             }
             let die = self.open.current_die(stream);
+            if self.layout.share_blocks && self.take_over_idle(stream, die) {
+                return Ok(true);
+            }
             if !may_open && self.allocator.has_free_on(die) {
                 return Ok(false);
             }
@@ -243,6 +246,22 @@ impl Log {
             self.open.advance(stream, 0, || false);
         }
         Ok(false)
+    }
+
+    /// Hands `stream` a block of `die` that another has failed to fill in as many programs as the
+    /// device has pages. Its erased pages and its garbage would otherwise be lost as spare space.
+    #[inline(never)]
+    fn take_over_idle(&mut self, stream: StreamId, die: u32) -> bool {
+        let streams = self.layout.placement_streams;
+        let opened_by = self.now().saturating_sub(self.layout.host_pages.into());
+        let idle = (0..streams).map(StreamId).find_map(|other| {
+            let block = self.geometry.block_of(self.open.next_on(other, die)?);
+            (self.history.time_of(block) < opened_by).then_some((other, block))
+        });
+        let Some((other, block)) = idle.filter(|_| stream.0 < streams) else { return false };
+        self.history.set_time(block, self.now());
+        let erased = self.open.take(other, die);
+        self.open.open(stream, die, erased)
     }
 
     /// A free block of `die`, in the mode that `stream` needs.
@@ -271,6 +290,7 @@ impl Log {
         let streams = self.layout.placement_streams;
         self.opened.extend((streams > 1 && stream.0 < streams).then_some(block));
         self.history.set_stream(block, stream);
+        self.history.set_time(block, self.now());
         self.cached_blocks += u32::from(self.is_cached(block));
     }
 
@@ -403,7 +423,7 @@ impl Log {
     /// A failed block, which the caller must release or note again.
     pub fn take_failed(&mut self) -> Option<Candidate> {
         let block = self.failed.pop()?;
-        self.history.set_closed_at(block, self.now());
+        self.history.set_time(block, self.now());
         Some(self.describe(block))
     }
 
@@ -415,7 +435,7 @@ impl Log {
 
     fn close_at(&mut self, block: BlockId, time: u64) {
         self.update_table();
-        self.history.set_closed_at(block, time);
+        self.history.set_time(block, time);
         let holds = match block {
             _ if self.is_cached(block) => Holds::Cached,
             _ if self.is_translation(block) => Holds::Translations,

@@ -49,6 +49,14 @@ impl OpenBlocks {
         self.0[stream.index()].current.clone()
     }
 
+    /// The next page of the stream's open block on `die`, if it has one.
+    pub fn next_on(&self, stream: StreamId, die: u32) -> Option<PhysicalPage> {
+        let stream = &self.0[stream.index()];
+        let erased =
+            if die == stream.die { &stream.current } else { &stream.waiting[die as usize] };
+        erased.clone().next().map(PhysicalPage)
+    }
+
     /// Uses pages of the current block, and returns whether they were its last. It turns to the next
     /// die unless a stripe is left to fill.
     #[inline(always)]

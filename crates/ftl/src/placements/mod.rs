@@ -92,14 +92,15 @@ pub struct Streams {
     /// 1 at least. One victim may open a block in each, so the FTL keeps that many blocks free on
     /// every die, and two at least.
     pub for_copies: u32,
-    /// Whether it keeps two even so. A stream that then finds no block free takes over another's.
-    pub(crate) has_least_reserve: bool,
+    /// Whether it keeps two even so, and a stream takes over another's open block if that lies idle
+    /// or no block is free.
+    pub(crate) share_blocks: bool,
 }
 
 impl Streams {
     /// `count` streams, any of which may take copies.
     pub fn new(count: u32) -> Self {
-        Self { count, for_copies: count, has_least_reserve: false }
+        Self { count, for_copies: count, share_blocks: false }
     }
 
     /// Sets [`for_copies`](Self::for_copies).
@@ -108,8 +109,8 @@ impl Streams {
     }
 
     /// For a placement that would rather have its streams mix now and then than lose spare space.
-    fn with_least_reserve(self) -> Self {
-        Self { has_least_reserve: true, ..self }
+    fn sharing_blocks(self) -> Self {
+        Self { share_blocks: true, ..self }
     }
 }
 

@@ -52,9 +52,9 @@ pub(crate) fn member() -> PlacementMember {
 
 /// An open block is lost spare space, so a device with more of that gets more classes.
 fn streams(spare_blocks: u32) -> Streams {
-    let for_copies = (4 + spare_blocks / 25).min(MOST_COPY_CLASSES);
+    let for_copies = (4 + spare_blocks / 15).min(MOST_COPY_CLASSES);
     let for_host = (3 + spare_blocks / 40).min(MOST_RATE_CLASSES);
-    Streams::new(for_copies + for_host).with_copies_in(for_copies).with_least_reserve()
+    Streams::new(for_copies + for_host).with_copies_in(for_copies).sharing_blocks()
 }
 
 /// What a rate means for a page.

@@ -171,7 +171,7 @@ fn strata_has_more_classes_with_more_spare_blocks_and_keeps_two_free() {
         let streams = design.streams(&chip(8));
         (streams.for_copies, streams.count, design.plan(&chip(8)).unwrap().held_blocks.unwrap())
     };
-    assert_eq!([20, 100, 5000].map(classes_and_held), [(4, 7, 9), (8, 13, 15), (32, 40, 42)]);
+    assert_eq!([20, 100, 5000].map(classes_and_held), [(5, 8, 10), (10, 15, 17), (32, 40, 42)]);
 }
 
 #[test]
@@ -180,12 +180,29 @@ fn strata_goes_by_address_only_while_rates_are_alike() {
     let mut design = design("strata", &[]);
     (design.capacity_bytes, design.over_provisioning) = (PAGES * 2048, 0.2);
     let mut drive = drive(&design).filled();
-    // There are 8 classes for copies, and 5 for host writes.
+    // There are 10 classes for copies, and 5 for host writes.
     let fifths = [100, 1000, 2000, 3000, 4000];
     drive.write(super::uniform(PAGES).take(4 * PAGES as usize));
-    assert_eq!(classes(&mut drive, fifths), [8, 9, 10, 11, 12]);
+    assert_eq!(classes(&mut drive, fifths), [10, 11, 12, 13, 14]);
     drive.write(fifths.into_iter().cycle().take(PAGES as usize));
-    assert_eq!(classes(&mut drive, fifths), [12; 5]);
+    assert_eq!(classes(&mut drive, fifths), [14; 5]);
+}
+
+#[test]
+fn strata_leaves_no_block_open_for_a_class_that_has_fallen_idle() {
+    const PAGES: u64 = 4096;
+    let mut design = design("strata", &[]);
+    (design.capacity_bytes, design.over_provisioning) = (PAGES * 2048, 0.2);
+    let mut drive = drive(&design).filled();
+    let open_blocks = |drive: &Drive| {
+        let blocks = (0..drive.nand().geometry().blocks).map(BlockId);
+        blocks.filter(|&block| (1..8).contains(&drive.nand().frontier(block))).count()
+    };
+    drive.write(super::uniform(PAGES).take(4 * PAGES as usize));
+    assert!(open_blocks(&drive) > 10);
+    // Only the hottest class is used from here on.
+    drive.cost(|drive| drive.write(std::iter::repeat_n(0, 3 * PAGES as usize)));
+    assert!(open_blocks(&drive) <= 1, "{}", open_blocks(&drive));
 }
 
 #[test]

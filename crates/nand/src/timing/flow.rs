@@ -23,6 +23,8 @@ impl Flow {
     /// Works until a task signals, or else through all that is due by `limit`.
     #[inline(never)]
     pub(super) fn run(&mut self, tasks: &mut Ring, limit: u64) {
+        // Knowing this spares each look-up of a task a check.
+        assert!(!tasks.is_empty());
         loop {
             self.stations.start_work(tasks);
             if !self.signals.is_empty() {
@@ -92,26 +94,25 @@ impl Flow {
 
     #[inline(always)]
     fn end_page(&mut self, id: TaskId, tasks: &mut Ring) {
+        if tasks[id].kind == Kind::CopyRead {
+            self.hand_over_page(id, tasks);
+        }
         let task = &mut tasks[id];
         task.phase = Phase::NotBegun;
         task.pages -= 1;
-        let is_last = task.pages == 0;
-        if task.kind == Kind::CopyRead {
-            self.stations.release(task, !is_last);
-            self.hand_over_page(id, tasks);
-        } else if is_last {
+        if task.pages == 0 {
             self.stations.release(task, false);
-        } else {
-            if task.kind == Kind::CopyProgram {
-                task.pages_read -= 1;
-                task.waits = u32::from(task.pages_read == 0);
-            }
-            self.stations.release(task, task.waits == 0);
-        }
-        if is_last {
             self.end_task(id, tasks);
-            self.pass_on_ends(tasks);
+            return self.pass_on_ends(tasks);
         }
+        if task.kind == Kind::CopyProgram {
+            task.pages_read -= 1;
+            if task.pages_read == 0 {
+                task.waits = 1;
+                return self.stations.release(task, false);
+            }
+        }
+        self.stations.go_on(id, task);
     }
 
     /// Gives the page that `read` has read to its program.

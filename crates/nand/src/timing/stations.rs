@@ -63,7 +63,7 @@ impl Stations {
                 .map(|bus| Station { bus, next_choosing: UNLISTED, ..Station::default() })
                 .collect(),
             buses: vec![Bus::default(); chip.channels as usize],
-            timers: Timers::new((FIRST_DIE + chip.dies() + chip.channels) as usize),
+            timers: Timers::default(),
             first_choosing: LAST,
             preempts: !controller.reads_first,
             suspend_ns: controller.suspend_ns.unwrap_or(0),
@@ -172,20 +172,12 @@ impl Stations {
     fn start(&mut self, id: TaskId, at: usize, bus: u32, tasks: &mut Ring) {
         let task = &mut tasks[id];
         if task.phase == Phase::NotBegun {
+            if self.book(id, task, at, bus) {
+                return;
+            }
             task.left_ns = task.work_ns;
-            let bus = &mut self.buses[bus as usize];
             if task.transfer_ns == 0 {
                 task.phase = Phase::Finishing;
-            } else if bus.booked_until <= self.now
-                && bus.queue.holder == Rank::VACANT
-                && self.may_book
-            {
-                task.phase = Phase::Booked;
-                let sent_at = self.now.saturating_add(task.transfer_ns);
-                let end = sent_at.saturating_add(task.work_ns);
-                bus.booked_by = at;
-                bus.booked_until = if task.is_program() { sent_at } else { end };
-                return self.timers.set(id, end);
             } else if task.is_program() {
                 return self.begin_transfer(at, tasks);
             } else {
@@ -195,7 +187,54 @@ impl Stations {
             task.left_ns = task.left_ns.saturating_add(self.now - task.paused_at);
             return;
         }
-        self.timers.set(id, self.now.saturating_add(task.left_ns));
+        self.set_timer(id, task, self.now.saturating_add(task.left_ns));
+    }
+
+    /// Times a whole page at once, if its bus is idle.
+    #[inline(always)]
+    fn book(&mut self, id: TaskId, task: &mut Task, at: usize, bus: u32) -> bool {
+        let bus = &mut self.buses[bus as usize];
+        if task.transfer_ns == 0
+            || bus.booked_until > self.now
+            || bus.queue.holder != Rank::VACANT
+            || !self.may_book
+        {
+            return false;
+        }
+        task.phase = Phase::Booked;
+        let sent_at = self.now.saturating_add(task.transfer_ns);
+        let end = sent_at.saturating_add(task.work_ns);
+        bus.booked_by = at;
+        if task.is_program() {
+            bus.booked_until = sent_at;
+            self.timers.set_late(id, end);
+        } else {
+            bus.booked_until = end;
+            self.timers.set_soon(id, end);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn set_timer(&mut self, id: TaskId, task: &Task, time: u64) {
+        if task.is_program() {
+            self.timers.set_late(id, time)
+        } else {
+            self.timers.set_soon(id, time)
+        }
+    }
+
+    /// Has `task` go on with its next page. As a short cut, it books that at once if no other task
+    /// can claim its station at this instant.
+    #[inline(always)]
+    pub(super) fn go_on(&mut self, id: TaskId, task: &mut Task) {
+        let at = task.station as usize;
+        let Station { ref queue, bus, .. } = self.stations[at];
+        let is_unopposed =
+            queue.holder < queue.first_waiting() && self.timers.earliest() != Some(self.now);
+        if !(is_unopposed && self.book(id, task, at, bus)) {
+            self.release(task, true);
+        }
     }
 
     /// If the die's page is booked, puts it in the phase that it would have reached step by step.
@@ -205,6 +244,7 @@ impl Stations {
         if task.phase != Phase::Booked {
             return;
         }
+        task.left_ns = task.work_ns;
         if bus.booked_by != die || bus.booked_until <= self.now {
             task.phase = Phase::Finishing;
             return;
@@ -214,7 +254,7 @@ impl Stations {
         let sensed_at = sent_at - task.transfer_ns;
         if self.now < sensed_at {
             task.phase = Phase::Sensing;
-            return self.timers.set(holder.task(), sensed_at);
+            return self.timers.set_soon(holder.task(), sensed_at);
         }
         task.phase = Phase::Transfer;
         task.left_ns = if task.is_program() { task.work_ns } else { 0 };
@@ -251,7 +291,7 @@ impl Stations {
             let queue = &mut self.stations[at].queue;
             queue.holder = Rank::SUSPENDING;
             queue.push(Rank::suspended(id));
-            self.timers.set(id, self.now + self.suspend_ns);
+            self.timers.set_soon(id, self.now + self.suspend_ns);
         }
     }
 
@@ -318,7 +358,7 @@ impl Stations {
         } else if task.left_ns == 0 {
             return true;
         } else {
-            self.timers.set(rank.task(), self.now.saturating_add(task.left_ns));
+            self.timers.set_late(rank.task(), self.now.saturating_add(task.left_ns));
             if self.stations[die].queue.first_waiting().is_urgent() {
                 self.have_choose(die);
             }

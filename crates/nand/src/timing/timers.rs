@@ -1,5 +1,7 @@
 //! Which task next comes to the end of a phase.
 
+use std::mem;
+
 use super::tasks::TaskId;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -8,104 +10,109 @@ struct Timer {
     task: TaskId,
 }
 
-/// The timers in a sorted ring. That is quicker than a tree, as a new timer is mostly a program's and
-/// so the latest, or a read's and so nearly the earliest.
-#[derive(Debug, Clone)]
+/// The places that are kept unused before the earliest timer and after the latest.
+const SLACK_BEFORE: usize = 4;
+const SLACK_AFTER: usize = 128;
+
+/// The timers in order. That is quicker than a tree, as a new timer is mostly a program's and so the
+/// latest, or a read's and so nearly the earliest.
+#[derive(Debug, Clone, Default)]
 pub(super) struct Timers {
-    /// A power of two long. Positions wrap around.
-    ring: Box<[Timer]>,
+    /// The places before `first` are unused.
+    sorted: Vec<Timer>,
     first: usize,
-    end: usize,
 }
 
 impl Timers {
-    /// With room for `most` at a time.
-    pub(super) fn new(most: usize) -> Self {
-        Self { ring: vec![Timer::default(); most.next_power_of_two()].into(), first: 0, end: 0 }
-    }
-
-    #[inline(always)]
-    fn at(&self, position: usize) -> Timer {
-        self.ring[position & (self.ring.len() - 1)]
-    }
-
-    #[inline(always)]
-    fn put(&mut self, position: usize, timer: Timer) {
-        self.ring[position & (self.ring.len() - 1)] = timer;
-    }
-
     #[inline(always)]
     pub(super) fn earliest(&self) -> Option<u64> {
-        (self.first != self.end).then(|| self.at(self.first).time)
+        self.sorted.get(self.first).map(|timer| timer.time)
     }
 
     /// Removes the earliest timer if it runs out by `limit`, and returns its time and task.
     #[inline(always)]
     pub(super) fn take_due(&mut self, limit: u64) -> Option<(u64, TaskId)> {
-        let Timer { time, task } = self.at(self.first);
-        if self.first == self.end || time > limit {
-            return None;
-        }
-        self.first = self.first.wrapping_add(1);
+        let &Timer { time, task } = self.sorted.get(self.first).filter(|it| it.time <= limit)?;
+        self.first += 1;
         Some((time, task))
     }
 
-    /// `task` has no timer yet.
+    /// Sets the timer of a `task` that has none, looking for its place from the latest on.
     #[inline(always)]
-    pub(super) fn set(&mut self, task: TaskId, time: u64) {
-        self.insert(Timer { time, task }, |other| other.time <= time);
+    pub(super) fn set_late(&mut self, task: TaskId, time: u64) {
+        self.insert_from_end(Timer { time, task }, |other| other.time <= time);
+    }
+
+    /// The same from the earliest on.
+    #[inline(always)]
+    pub(super) fn set_soon(&mut self, task: TaskId, time: u64) {
+        self.insert_from_start(Timer { time, task }, |other| other.time <= time);
     }
 
     /// The same, before the other timers of that time.
     #[inline(always)]
     pub(super) fn set_first(&mut self, task: TaskId, time: u64) {
-        self.insert(Timer { time, task }, |other| other.time < time);
+        self.insert_from_start(Timer { time, task }, |other| other.time < time);
     }
 
-    /// Makes room from the nearer end.
     #[inline(always)]
-    fn insert(&mut self, timer: Timer, precedes: impl Fn(Timer) -> bool) {
-        let (first, end) = (self.first, self.end);
-        let mut hole;
-        if precedes(self.at(first.wrapping_add(end.wrapping_sub(first) / 2))) {
-            (hole, self.end) = (end, end.wrapping_add(1));
-            while hole != first && !precedes(self.at(hole.wrapping_sub(1))) {
-                self.put(hole, self.at(hole.wrapping_sub(1)));
-                hole = hole.wrapping_sub(1);
-            }
-        } else {
-            self.first = first.wrapping_sub(1);
-            hole = self.first;
-            while hole.wrapping_add(1) != end && precedes(self.at(hole.wrapping_add(1))) {
-                self.put(hole, self.at(hole.wrapping_add(1)));
-                hole = hole.wrapping_add(1);
-            }
+    fn insert_from_start(&mut self, timer: Timer, precedes: impl Fn(&Timer) -> bool) {
+        if self.first == 0 {
+            self.renew_slack();
         }
-        self.put(hole, timer);
+        self.first -= 1;
+        let mut timers = self.sorted[self.first..].iter_mut();
+        let Some(mut hole) = timers.next() else { return };
+        for next in timers.take_while(|next| precedes(next)) {
+            *hole = *next;
+            hole = next;
+        }
+        *hole = timer;
+    }
+
+    #[inline(always)]
+    fn insert_from_end(&mut self, timer: Timer, precedes: impl Fn(&Timer) -> bool) {
+        if self.sorted.len() == self.sorted.capacity() {
+            self.renew_slack();
+        }
+        let is_latest = self.sorted.last().is_none_or(&precedes);
+        self.sorted.push(timer);
+        if is_latest {
+            return;
+        }
+        let timers = &mut self.sorted[self.first..];
+        let mut hole = timers.len() - 1;
+        while hole > 0 && !precedes(&timers[hole - 1]) {
+            timers[hole] = timers[hole - 1];
+            hole -= 1;
+        }
+        timers[hole] = timer;
+    }
+
+    #[cold]
+    fn renew_slack(&mut self) {
+        let unused = [Timer::default(); SLACK_BEFORE];
+        self.sorted.splice(..mem::replace(&mut self.first, unused.len()), unused);
+        self.sorted.reserve(SLACK_AFTER + self.sorted.len());
     }
 
     /// When the timer of `task` runs out.
     pub(super) fn of(&self, task: TaskId) -> u64 {
-        self.at(self.position(task)).time
+        let timer = self.sorted[self.first..].iter().find(|timer| timer.task == task);
+        timer.expect("each phase under way has a timer").time
     }
 
     /// Removes that timer, and returns its time.
     pub(super) fn cancel(&mut self, task: TaskId) -> u64 {
-        let mut hole = self.position(task);
-        let time = self.at(hole).time;
-        while hole != self.first {
-            self.put(hole, self.at(hole.wrapping_sub(1)));
-            hole = hole.wrapping_sub(1);
+        let timers = self.sorted[self.first..].iter_mut();
+        self.first += 1;
+        let mut carried = Timer::default();
+        for timer in timers {
+            mem::swap(timer, &mut carried);
+            if carried.task == task {
+                break;
+            }
         }
-        self.first = self.first.wrapping_add(1);
-        time
-    }
-
-    fn position(&self, task: TaskId) -> usize {
-        let mut positions =
-            (0..self.end.wrapping_sub(self.first)).map(|nth| self.first.wrapping_add(nth));
-        positions
-            .find(|&position| self.at(position).task == task)
-            .expect("each phase under way has a timer")
+        carried.time
     }
 }

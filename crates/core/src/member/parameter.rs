@@ -87,6 +87,8 @@ pub struct Parameter {
     pub domain: Domain,
     /// Its value when none is given, or `None` if the member then works one out.
     pub default: Option<Value>,
+    /// See [`counting_blocks`](Self::counting_blocks).
+    pub counts_blocks: bool,
 }
 
 impl Parameter {
@@ -97,7 +99,20 @@ impl Parameter {
         domain: Domain,
         help: &'static str,
     ) -> Self {
-        Self { name: Cow::Borrowed(name), help: Cow::Borrowed(help), domain, default }
+        Self {
+            name: Cow::Borrowed(name),
+            help: Cow::Borrowed(help),
+            domain,
+            default,
+            counts_blocks: false,
+        }
+    }
+
+    /// Marks a count of blocks that acts by its share of all blocks. The smaller device of a lifetime
+    /// estimate then gets the same share, as it does of every size.
+    pub const fn counting_blocks(mut self) -> Self {
+        self.counts_blocks = true;
+        self
     }
 
     /// A parameter that is on or off.

@@ -31,6 +31,8 @@ pub(crate) struct KeyInfo {
     pub(crate) help: String,
     /// A key and a member's name: a written config shows this key only while that member is chosen.
     pub(crate) only_with: Option<(&'static str, String)>,
+    /// As [`Parameter::counts_blocks`].
+    pub(crate) counts_blocks: bool,
 }
 
 impl KeyInfo {
@@ -41,6 +43,7 @@ impl KeyInfo {
             kind,
             help: help.trim().into(),
             only_with: None,
+            counts_blocks: false,
         }
     }
 
@@ -48,7 +51,10 @@ impl KeyInfo {
     pub(crate) fn for_parameter(name: &str, parameter: &Parameter) -> Self {
         let kind = Kind::from(&parameter.domain);
         let default = parameter.default.as_ref().map_or(String::new(), |value| kind.text(value));
-        Self::new(name, kind, default, &parameter.help)
+        Self {
+            counts_blocks: parameter.counts_blocks,
+            ..Self::new(name, kind, default, &parameter.help)
+        }
     }
 
     pub(crate) fn is_optional(&self) -> bool {

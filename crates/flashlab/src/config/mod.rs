@@ -107,15 +107,20 @@ impl Config {
         self.catalog.find(name)
     }
 
-    /// Multiplies each size in `table`, but for those that are to be `kept`, by `factor`.
-    pub(crate) fn scale_sizes(&mut self, table: &str, kept: &[&str], factor: f64) {
+    /// Multiplies each size in `table`, but for those that are to be `kept`, by `of_bytes`, and each
+    /// count of blocks by `of_blocks`.
+    pub(crate) fn scale(&mut self, table: &str, kept: &[&str], of_bytes: f64, of_blocks: f64) {
         for info in &Arc::clone(&self.catalog).keys {
-            if let (Kind::Size(least, _), Some(Value::Whole(bytes @ 1..))) =
-                (&info.kind, self.value_of(info))
+            let (least, factor) = match info.kind {
+                Kind::Size(least, _) => (least, of_bytes),
+                Kind::Count(least, _) if info.counts_blocks => (least, of_blocks),
+                _ => continue,
+            };
+            if let Some(Value::Whole(whole @ 1..)) = self.value_of(info)
                 && keys::is_under(&info.name, table)
                 && !kept.contains(&&*info.name)
             {
-                let scaled = ((bytes as f64 * factor).round() as u64).max(*least).max(1);
+                let scaled = ((whole as f64 * factor).round() as u64).max(least).max(1);
                 self.resolve(&info.name, Value::Whole(scaled));
             }
         }

@@ -30,3 +30,4 @@ pub(crate) use prepare::{Length, Prepared, workload_input};
 pub(crate) use recorder::{Note, Recorder};
 pub use run::Run;
 pub(crate) use run::{Driver, Reading};
+pub(crate) use warnings::FITS_IN_SPARE;

@@ -11,6 +11,9 @@ use crate::config::keys::{buffer, workload};
 use crate::stack::{Stack, StackSpec};
 use crate::{RunResult, result};
 
+/// How the warning about a [flattering start](flattering_start) begins.
+pub(crate) const FITS_IN_SPARE: &str = "all that is written fits in the spare space";
+
 pub(super) fn about(
     result: &RunResult,
     stack_spec: &StackSpec,
@@ -174,7 +177,7 @@ fn nothing_erased(result: &RunResult, stack_spec: &StackSpec) -> Option<String> 
 }
 
 /// A device that was filled in order has all of its spare space in whole blocks. Writes that fit in
-/// those never make collection copy anything, however often they are repeated.
+/// those leave no garbage among the other data, however often they are repeated.
 fn flattering_start(stack_spec: &StackSpec, input: &Description) -> Option<String> {
     let StackSpec { config, nand, ftl, .. } = stack_spec;
     let page_bytes = u64::from(buffer::page_bytes(config, BufferLayer::Host).ok()?);
@@ -192,10 +195,11 @@ fn flattering_start(stack_spec: &StackSpec, input: &Description) -> Option<Strin
         && (1..spare_bytes).contains(&written_pages.saturating_mul(page_bytes))
         && is_revisited;
     applies.then(|| {
-        "all that is written fits in the spare space, which this start leaves in whole blocks, so \
-         collection has nothing to copy. A device that has been in use can wear several times \
-         faster: compare with `replay.precondition = \"steady\"`"
-            .into()
+        format!(
+            "{FITS_IN_SPARE}, which this start leaves in whole blocks, so collection copies less than \
+             on a device that has been in use. That one can wear several times faster: compare with \
+             `replay.precondition = \"steady\"`"
+        )
     })
 }
 

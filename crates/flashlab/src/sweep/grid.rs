@@ -17,15 +17,17 @@ pub(super) struct Grid {
     /// The last key changes fastest.
     pub(super) combinations: Vec<Combination>,
     pub(super) length: Length,
+    /// On the values that `all` has left out.
+    pub(super) warnings: Vec<String>,
 }
 
 impl Grid {
-    /// Refuses the sweep if any combination is impossible.
+    /// Refuses the sweep if any combination is impossible, unless `all` can leave its cause out.
     pub(super) fn new(config: &Config) -> Result<Self, ConfigError> {
         let table = &config.sweep;
         let mut axes: Vec<Axis> = Vec::new();
         for varied in &table.vary {
-            let axis = Axis::new(config, varied, table.lifetime)?;
+            let axis = Axis::new(config, varied)?;
             axes.retain(|earlier| alternatives(&axis.key).all(|other| other != earlier.key));
             match axes.iter_mut().find(|earlier| earlier.key == axis.key) {
                 Some(earlier) => *earlier = axis,
@@ -43,31 +45,57 @@ impl Grid {
         let length = if table.lifetime { Length::Endless } else { Length::Finite };
         let mut base = config.clone();
         base.sweep = Default::default();
-        let combinations = (0..count).map(|index| {
-            let values = values_at(&axes, index);
-            let settings = || axes.iter().map(|axis| &axis.key).zip(&values);
-            let mut config = base.clone();
-            let checked = settings()
-                .try_for_each(|(key, value)| config.set(key, value))
+        let combine = |index| {
+            let (values, mut config) = (values_at(&axes, index), base.clone());
+            let checked = (axes.iter().zip(&values))
+                .try_for_each(|(axis, value)| config.set(&axis.key, value))
                 .and_then(|()| sizing::check_varied(&config, axes.iter().map(|axis| &*axis.key)))
                 .and_then(|()| check(&config, !table.traces.is_empty(), length));
-            let place = || {
-                settings()
-                    .map(|(key, value)| format!("{key}={value}"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            checked.map_err(|error| {
-                if axes.is_empty() { error } else { error.within(format_args!("at {}", place())) }
-            })?;
-            Ok(Combination { values, config })
+            (values, checked.map(|()| config))
+        };
+        let mut checked: Vec<Checked> = (0..count).map(combine).collect();
+        let warnings = leave_out_the_impossible(&axes, &mut checked);
+        let combinations = checked.into_iter().map(|(values, config)| match config {
+            Ok(config) => Ok(Combination { values, config }),
+            Err(error) if axes.is_empty() => Err(error),
+            Err(error) => {
+                let settings = axes.iter().zip(values);
+                let place: Vec<_> =
+                    settings.map(|(axis, value)| format!("{}={value}", axis.key)).collect();
+                Err(error.within(format_args!("at {}", place.join(" "))))
+            }
         });
         Ok(Self {
             combinations: combinations.collect::<Result<_, _>>()?,
             varied: axes.into_iter().map(|axis| axis.key).collect(),
             length,
+            warnings,
         })
     }
+}
+
+/// A combination's values, and its config or why that cannot run.
+type Checked = (Vec<String>, Result<Config, ConfigError>);
+
+/// Drops each value that `all` has brought and that works in no combination, and says why.
+fn leave_out_the_impossible(axes: &[Axis], checked: &mut Vec<Checked>) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if checked.iter().all(|(_, config)| config.is_err()) {
+        return warnings;
+    }
+    for (nth, Axis { key, unnamed, .. }) in axes.iter().enumerate() {
+        for value in unnamed {
+            let with_value = checked.iter().filter(|(values, _)| values[nth] == *value);
+            let errors: Option<Vec<_>> = with_value.map(|(_, it)| it.as_ref().err()).collect();
+            if let Some([error, ..]) = errors.as_deref() {
+                warnings.push(format!(
+                    "`all` leaves out {key}={value}, as it cannot run here: {error}"
+                ));
+                checked.retain(|(values, _)| values[nth] != *value);
+            }
+        }
+    }
+    warnings
 }
 
 fn values_at(axes: &[Axis], mut index: usize) -> Vec<String> {

@@ -148,8 +148,8 @@ impl Sweep {
         self
     }
 
-    /// Calls `warn` with the warnings of the folder, and of a trace that cannot be read. Those of a
-    /// point stand in its result, or follow the message of its error.
+    /// Calls `warn` with the warnings of the folder, of what `all` leaves out, and of a trace that cannot
+    /// be read. Those of a point stand in its result, or follow the message of its error.
     pub fn on_warning(mut self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.hooks.on_warning = Some(Arc::new(warn));
         self
@@ -213,6 +213,9 @@ impl Sweep {
     /// A point that fails or panics has an `Err` for its result, and the others go on.
     pub fn run(&self) -> Result<Study, Error> {
         let mut grid = self.grid()?;
+        if let Some(warn) = &self.hooks.on_warning {
+            grid.warnings.iter().for_each(|warning| warn(warning));
+        }
         let folder = self.folder.as_deref().map(Folder);
         let parses_all = folder.as_ref().is_some_and(Folder::needs_content_ids);
         if parses_all {

@@ -1,5 +1,7 @@
 //! The values of a varied key: lists, ranges and `all`.
 
+use rustc_hash::FxHashSet;
+
 use crate::config::{
     AUTO, Config, ConfigError, KeyInfo, Kind, Value, Varied, printable, same_name,
 };
@@ -12,17 +14,15 @@ pub(super) const MOST_POINTS: usize = 100_000;
 pub(super) struct Axis {
     pub(super) key: String,
     pub(super) values: Vec<String>,
+    /// Those that only `all` has brought.
+    pub(super) unnamed: Vec<String>,
 }
 
 impl Axis {
-    pub(super) fn new(
-        config: &Config,
-        varied: &Varied,
-        is_lifetime: bool,
-    ) -> Result<Self, ConfigError> {
+    pub(super) fn new(config: &Config, varied: &Varied) -> Result<Self, ConfigError> {
         let here = |error: ConfigError| error.at(varied.source.clone());
         let info = config.key(&varied.key).map_err(here)?;
-        let mut values = Vec::new();
+        let (mut values, mut named) = (Vec::new(), FxHashSet::default());
         for item in &varied.items {
             let refuse = |why| {
                 here(
@@ -34,17 +34,15 @@ impl Axis {
                     .about(&info.name),
                 )
             };
-            match same_name(item, "all") && info.name.ends_with("buffer.policy") {
-                true => values.extend(
-                    config
-                        .policies()
-                        .filter(|policy| !(is_lifetime && policy.needs_future()))
-                        .map(|policy| policy.name().to_owned()),
-                ),
-                false => values.extend(expand(info, item).map_err(refuse)?),
-            }
+            let is_all = same_name(item, "all");
+            let expanded = match is_all && info.name.ends_with("buffer.policy") {
+                true => config.policies().map(|policy| policy.name().to_owned()).collect(),
+                false => expand(info, item).map_err(refuse)?,
+            };
+            named.extend(expanded.iter().filter(|_| !is_all).cloned());
+            values.extend(expanded);
         }
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         values.retain(|value| seen.insert(value.clone()));
         if values.is_empty() {
             return Err(here(
@@ -52,7 +50,8 @@ impl Axis {
                     .about(&info.name),
             ));
         }
-        Ok(Self { key: info.name.clone(), values })
+        let unnamed = values.iter().filter(|it| !named.contains(*it)).cloned().collect();
+        Ok(Self { key: info.name.clone(), values, unnamed })
     }
 }
 
@@ -130,7 +129,7 @@ mod tests {
     use super::*;
 
     fn values(key: &str, list: &str) -> Result<String, String> {
-        let axis = Axis::new(&Config::default(), &Varied::new(key, list), false);
+        let axis = Axis::new(&Config::default(), &Varied::new(key, list));
         axis.map(|axis| axis.values.join(" ")).map_err(|error| error.to_string())
     }
 

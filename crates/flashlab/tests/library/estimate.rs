@@ -216,6 +216,37 @@ fn a_leveller_that_is_slow_to_start_on_the_large_stand_in_does_not_shorten_the_e
 }
 
 #[test]
+fn a_stand_in_keeps_the_share_of_its_blocks_that_a_window_covers() {
+    let windowed = format!(
+        "{ESTIMATE} {WRITES} lifetime.effort=3e6 ftl.capacity=128MiB nand.pages_per_block=16 \
+         nand.endurance=200 ftl.over_provisioning=0.2 workload.pattern=hot-cold workload.scatter=true \
+         workload.hot_share=0.95 workload.hot_pages=0.05 ftl.wear_levelling=static ftl.placement=dac \
+         ftl.gc.victim=windowed ftl.gc.window=1024"
+    );
+    // Run in full, this life is 63.9 drive writes.
+    let [low, ratio, high] = against(&life(simulation(&windowed, "")), 63.9);
+    assert!((ratio - 1.0).abs() < 0.1 && low < 1.0 && 1.0 < high, "{ratio}");
+}
+
+#[test]
+fn a_workload_fits_in_the_spare_space_only_if_it_does_so_for_a_whole_life() {
+    let warns = |hot_share: f64| {
+        let settings = format!(
+            "{ESTIMATE} {WRITES} lifetime.effort=2e6 ftl.capacity=256MiB nand.endurance=200 \
+             ftl.over_provisioning=0.3 workload.pattern=hot-cold workload.hot_pages=0.05 \
+             workload.hot_share={hot_share}"
+        );
+        simulation(&settings, "")
+            .lifetime()
+            .unwrap()
+            .warnings
+            .concat()
+            .contains("fits in the spare")
+    };
+    assert!(warns(1.0) && !warns(0.95));
+}
+
+#[test]
 fn no_estimate_outlives_the_endurance_of_all_blocks() {
     // In a short life one block dies early, so the straight line through two is too steep.
     let result = simulation(

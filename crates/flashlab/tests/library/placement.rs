@@ -17,6 +17,19 @@ fn sum(result: &RunResult, field: fn(&Class) -> u64) -> u64 {
 }
 
 #[test]
+fn strata_keeps_host_writes_together_while_flushes_would_pad_each_class() {
+    let classes_in_use = |every: u32| {
+        let settings = format!(
+            "{SMALL} ftl.capacity=16MiB nand.page_size=8KiB ftl.mapping_unit=2KiB workload.size=2KiB \
+             workload.pattern=zipf workload.flush_every={every} ftl.placement=strata"
+        );
+        run(&settings, "").placement.iter().filter(|class| class.host_writes > 100).count()
+    };
+    let (often, seldom) = (classes_in_use(5), classes_in_use(2000));
+    assert!(often == 1 && seldom > 2, "{often} and {seldom}");
+}
+
+#[test]
 fn the_classes_add_up_to_the_counters() {
     let drives = [
         "ftl.wear_levelling=static ftl.wear_threshold=0",

@@ -124,6 +124,23 @@ fn no_policy_writes_back_less_than_the_bound_with_trims_flushes_and_a_warm_up() 
 }
 
 #[test]
+fn all_leaves_out_what_can_run_in_no_combination_and_says_so() {
+    let (send, warnings) = std::sync::mpsc::channel();
+    let life = "ftl.capacity=1MiB nand.endurance=2 buffer.policy=none ftl.over_provisioning=1";
+    let sweep = || Sweep::new(config(life)).lifetime();
+    let warned = sweep().on_warning(move |warning| drop(send.send(warning.to_owned())));
+    let study = warned.vary("ftl.placement", "all").run().unwrap();
+    let names: Vec<_> = study.points.iter().map(|point| &*point.values[0]).collect();
+    assert_eq!(names, ["basic", "dac", "mida", "fadac", "sepbit", "strata", "ranges", "volumes"]);
+    assert_says(&warnings.try_iter().collect::<String>(), &["leaves out ftl.placement=oracle"]);
+
+    let refusal = |sweep: Sweep| sweep.check().unwrap_err().to_string();
+    assert_says(&refusal(sweep().vary("ftl.placement", "all,oracle")), &["=oracle"]);
+    let sometimes = sweep().vary("buffer.policy", "all").vary("buffer.pages", "1,8");
+    assert_says(&refusal(sometimes), &["buffer.pages=1"]);
+}
+
+#[test]
 fn a_folder_is_reused_only_for_the_same_config_and_trace() {
     let folder = tempfile::tempdir().unwrap();
     let (trace, out) = (write_trace(folder.path(), "a", 701), folder.path().join("out"));

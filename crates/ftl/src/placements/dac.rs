@@ -16,6 +16,7 @@ pub(crate) fn member() -> PlacementMember {
         .with_summary(
             "A page starts in class 0. A host write moves it one up, and a copy one down.",
         )
+        .with_choice("A trimmed page starts afresh, as if it had never been written.")
         .with_parameter(CLASSES);
     placement(
         declaration,

@@ -22,6 +22,7 @@ pub(crate) fn member() -> PlacementMember {
         .with_choice(
             "A request is what reaches the FTL at once, and each page that an SLC cache folds is one.",
         )
+        .with_choice("A trimmed page starts afresh, as if it had never been written.")
         .with_parameter(CLASSES);
     informed_placement(
         declaration,

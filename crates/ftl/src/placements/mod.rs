@@ -72,6 +72,9 @@ pub trait Placement: Send {
         Ok(())
     }
 
+    /// A flush has had to pad each stream's unfinished stripe, which takes `stripe_pages` pages.
+    fn padded(&mut self, _stripe_pages: u32) {}
+
     /// A page that held data was trimmed.
     fn trimmed(&mut self, _page: LogicalPage) {}
 

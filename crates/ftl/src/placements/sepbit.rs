@@ -24,7 +24,7 @@ pub(crate) fn member() -> PlacementMember {
     let declaration = Declaration::new("sepbit").with_origin("Wang et al., 2022").with_summary(
         "Host writes go to two classes by how long the page's last version lived, and copies to \
          four by their victim and their age.",
-    );
+    ).with_choice("A trimmed page starts afresh, as if it had never been written.");
     informed_placement(
         declaration,
         (Knowledge::Past, size_of::<u64>()),

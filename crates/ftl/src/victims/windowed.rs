@@ -13,7 +13,8 @@ const WINDOW: Parameter = Parameter::count(
     64,
     1..=u32::MAX as u64,
     "windowed: the oldest blocks to choose among.",
-);
+)
+.counting_blocks();
 
 pub(crate) fn member() -> VictimRuleMember {
     let declaration = Declaration::new("windowed")

@@ -11,7 +11,9 @@ use crate::config::keys::buffer::policy_key;
 use crate::config::keys::lifetime::EFFORT;
 use crate::lifetime::life::never_wears;
 use crate::lifetime::played::Played;
-use crate::replay::{Description, Meter, Note, Player, Prepared, Recorder, device_section};
+use crate::replay::{
+    Description, FITS_IN_SPARE, Meter, Note, Player, Prepared, Recorder, device_section,
+};
 use crate::stack::StackSpec;
 use crate::{ConfigError, Error, RunResult};
 
@@ -101,7 +103,13 @@ impl Front {
 
     /// Its result, with the counters from the FTL down taken from `below`.
     pub(super) fn over(self, below: RunResult, real: &StackSpec) -> (RunResult, Description) {
-        let RunResult { traces, trace, buffer, device_buffer, history, warnings, .. } = self.result;
+        let RunResult { traces, trace, buffer, device_buffer, history, mut warnings, .. } =
+            self.result;
+        // A workload goes on to reach more pages than it did while it was watched.
+        let says_it_fits = |warning: &String| warning.starts_with(FITS_IN_SPARE);
+        if self.tape.is_none() && !below.warnings.iter().any(says_it_fits) {
+            warnings.retain(|warning| !says_it_fits(warning));
+        }
         let device = Some(device_section(real));
         let mut result =
             RunResult { traces, device, trace, buffer, device_buffer, history, warnings, ..below };

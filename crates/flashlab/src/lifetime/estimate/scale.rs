@@ -74,7 +74,7 @@ impl Scale {
             let scaled = (f64::from(logs) * of_blocks).round() as u32;
             config.set(ftl::LOG_BLOCKS.name, scaled.max(logs.min(LEAST_LOGS)))?;
         }
-        config.scale_sizes("ftl", &FIXED_SIZES, of_blocks * of_block_size);
+        config.scale("ftl", &FIXED_SIZES, of_blocks * of_block_size, of_blocks);
         let (real_bytes, extent) =
             (real.capacity_bytes().unwrap_or(0) as f64, extent_bytes(&config)?);
         let extents = (real_bytes * of_blocks * of_block_size / extent as f64).round().max(1.0);

@@ -4,6 +4,7 @@
 //! Time counts host writes. A rate of 1 is one death for each page in a device's worth of them, which
 //! is what every page has under uniform writes.
 
+mod flushes;
 mod rates;
 mod record;
 
@@ -16,6 +17,7 @@ use flashlab_nand::{OutOfMemory, zeroed};
 use super::{Knowledge, Placement, PlacementMember, Streams, informed_placement};
 use crate::setup::{Setup, StreamId};
 use crate::victims::Candidate;
+use flushes::Flushes;
 use rates::Rates;
 use record::{Fading, Kind, Record};
 
@@ -128,8 +130,11 @@ struct Strata {
     verdicts: Box<[Option<Verdict>; Kind::COUNT]>,
     copies: Classes,
     host_writes: Classes,
+    flushes: Flushes,
+    /// The host's writes so far, and those at which the next tick comes.
+    writes: u64,
+    next_tick: u64,
     tick_writes: u64,
-    writes_to_tick: u64,
     now: u32,
 }
 
@@ -146,7 +151,9 @@ impl Strata {
             copies: Classes::new(0..for_copies, COPY_RATES, setup),
             host_writes: Classes::new(for_copies..count, HOST_RATES, setup),
             tick_writes,
-            writes_to_tick: tick_writes,
+            flushes: Flushes::default(),
+            writes: 0,
+            next_tick: tick_writes,
             now: 0,
         })
     }
@@ -179,14 +186,17 @@ impl Strata {
 
 impl Placement for Strata {
     fn host_write(&mut self, page: LogicalPage) -> Result<StreamId, MemberError> {
-        if self.writes_to_tick == 0 {
-            (self.now, self.writes_to_tick) = (self.now.wrapping_add(1), self.tick_writes);
+        if self.writes == self.next_tick {
+            (self.now, self.next_tick) = (self.now.wrapping_add(1), self.writes + self.tick_writes);
             self.rates.tick();
             self.verdicts.fill(None);
         }
-        self.writes_to_tick -= 1;
+        self.writes += 1;
         let record = self.leave(page, true).rewritten(self.now, &self.fading);
         let verdict = self.join(page, record);
+        if self.flushes.are_frequent(self.writes) {
+            return Ok(StreamId(self.host_writes.streams.end - 1));
+        }
         Ok(self.host_writes.choose(page, verdict))
     }
 
@@ -199,6 +209,10 @@ impl Placement for Strata {
 
     fn prefetch(&self, page: LogicalPage) {
         flashlab_core::prefetch(self.records.get(page.index()));
+    }
+
+    fn padded(&mut self, stripe_pages: u32) {
+        self.flushes.note(self.writes, stripe_pages, self.host_writes.streams.len());
     }
 
     fn trimmed(&mut self, page: LogicalPage) {

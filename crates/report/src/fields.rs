@@ -25,7 +25,7 @@ fn with_every_section() -> RunResult {
         Some(T::default())
     }
     let mut latency = Latencies::default();
-    (latency.read, latency.write) = (present(), present());
+    (latency.read, latency.write, latency.flush) = (present(), present(), present());
     let mut lifetime = Lifetime::default();
     (lifetime.end, lifetime.stand_in) = (present(), present());
     let mut result = RunResult::default();

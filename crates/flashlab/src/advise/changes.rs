@@ -7,7 +7,7 @@ use flashlab_ftl::Knowledge;
 
 use crate::Family;
 use crate::config::keys::replay::{ADDRESSING, AddressMode, FILL};
-use crate::config::keys::workload::{FLUSH_EVERY, FLUSH_RATIO};
+use crate::config::keys::workload::{FLUSH_EVERY, FLUSH_RATIO, RATE, TRIM_RATIO};
 use crate::config::keys::{buffer, ftl, nand};
 use crate::config::{Config, ConfigError};
 use crate::result::Trace;
@@ -135,9 +135,9 @@ pub(super) fn flushes(spec: &StackSpec, trace: &Trace, is_generated: bool) -> Ve
         let every = config
             .read(FLUSH_EVERY)
             .map(|writes| (FLUSH_EVERY.name, writes.saturating_mul(times).to_string()));
-        let ratio = Some(config.read(FLUSH_RATIO)).filter(|&ratio| ratio > 0.0);
-        let ratio = ratio.map(|ratio| (FLUSH_RATIO.name, format!("{:e}", ratio / times as f64)));
-        let settings = every.into_iter().chain(ratio).map(|(key, value)| (key.into(), value));
+        let shares = with_fewer_flushes(config, times as f64);
+        let shares = shares.map(|(key, value)| (key, format!("{value:e}")));
+        let settings = every.into_iter().chain(shares).map(|(key, value)| (key.into(), value));
         Change { lever: Lever::Flushes, settings: settings.collect() }
     };
     let changes = match &spec.host_buffer {
@@ -147,6 +147,19 @@ pub(super) fn flushes(spec: &StackSpec, trace: &Trace, is_generated: bool) -> Ve
         _ => vec![Change::new(Lever::Flushes, [("buffer.on_flush", "ignore".into())])],
     };
     changes.into_iter().map(|change| with_buffer(spec, change)).collect()
+}
+
+/// `workload.flush_ratio` is a share of all requests. So when flushes go, the rate and the shares must
+/// follow, or writes would take their place.
+fn with_fewer_flushes(config: &Config, times: f64) -> impl Iterator<Item = (&'static str, f64)> {
+    let flushes = config.read(FLUSH_RATIO);
+    let requests_left = 1.0 - flushes + flushes / times;
+    let changed = [
+        (FLUSH_RATIO.name, flushes / times / requests_left),
+        (TRIM_RATIO.name, config.read(TRIM_RATIO) / requests_left),
+        (RATE.name, config.read(RATE).unwrap_or(0.0) * requests_left),
+    ];
+    changed.into_iter().filter(move |&(_, value)| flushes > 0.0 && value > 0.0)
 }
 
 fn with_buffer(spec: &StackSpec, mut change: Change) -> Change {

@@ -65,10 +65,16 @@ pub(super) fn state(
     Ok(())
 }
 
-/// For a `result` that was counted under the device's own buffers.
+/// For a `result` that was counted under the device's own buffers. It is a lower bound, as every byte
+/// of a page that is written back is taken to be new.
 pub(super) fn absorbed_share(stack_spec: &StackSpec, result: &RunResult) -> Option<f64> {
     stack_spec.buffers().next()?;
-    let passed_on = result.ftl.writes.saturating_mul(stack_spec.shape.page_bytes.into());
+    let buffers = stack_spec.buffers().zip(result.buffer.iter().chain(&result.device_buffer));
+    let without_padding = buffers
+        .filter(|(_, counts)| counts.padding_writes > 0)
+        .map(|(spec, counts)| counts.write_backs.saturating_mul(spec.pages_per_frame.into()));
+    let pages = without_padding.fold(result.ftl.writes, u64::min);
+    let passed_on = pages.saturating_mul(stack_spec.shape.page_bytes.into());
     ratio(passed_on, *result.history.host_bytes_written.last()?).map(|share| (1.0 - share).max(0.0))
 }
 
@@ -86,8 +92,8 @@ fn short_trace(life: &Lifetime) -> Option<String> {
 fn absorbed(life: &Lifetime) -> Option<String> {
     life.absorbed_share.filter(|&share| share > MUCH_ABSORBED).map(|share| {
         format!(
-            "{} of the bytes written never reached flash, as they were overwritten in the buffer first. \
-             If they must survive a power cut, add flushes, or set `buffer.policy` to `none`",
+            "at least {} of the bytes written never reached flash, as they were overwritten in the buffer \
+             first. If they must survive a power cut, add flushes, or set `buffer.policy` to `none`",
             percent(share)
         )
     })

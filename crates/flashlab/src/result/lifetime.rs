@@ -28,7 +28,7 @@ pub struct Lifetime {
     pub passes: Option<f64>,
     /// The share of the capacity that the trace reads or writes; absent for a workload.
     pub touched_share: Option<f64>,
-    /// The share of the bytes written that the buffers kept from ever reaching flash.
+    /// The share of the bytes written that the buffers kept from ever reaching flash, at least.
     pub absorbed_share: Option<f64>,
     /// The device that the result's counters are scaled up from, if the real one was not worn out.
     pub stand_in: Option<StandIn>,

@@ -31,6 +31,9 @@ pub struct Latencies {
     pub read: Option<Latency>,
     /// Of writes, if there were any.
     pub write: Option<Latency>,
+    /// Of flushes, if there were any. Results of version 0.1.0 lack it.
+    #[serde(default)]
+    pub flush: Option<Latency>,
     /// As the run went on.
     pub history: LatencyHistory,
 }

@@ -54,8 +54,14 @@ impl Backlog {
         }
     }
 
-    /// `total` is the load of the whole run.
-    pub(super) fn warning(&self, trace_ns: u128, total: Load, stack: &StackSpec) -> Option<String> {
+    /// `total` is the load of the whole run. It `folds` if most of its copies leave the SLC cache.
+    pub(super) fn warning(
+        &self,
+        trace_ns: u128,
+        total: Load,
+        stack: &StackSpec,
+        folds: bool,
+    ) -> Option<String> {
         let seconds = |ns: u128| ns as f64 / 1e9;
         (u128::from(self.worst.latency_ns) > TOO_LONG_NS.min(trace_ns / 20)).then(|| {
             format!(
@@ -63,7 +69,7 @@ impl Backlog {
                  latencies mostly measure the queue. {}",
                 seconds(self.worst.latency_ns.into()),
                 seconds(trace_ns),
-                self.worst.cause(total, stack),
+                self.worst.cause(total, stack, folds),
             )
         })
     }
@@ -72,7 +78,7 @@ impl Backlog {
 impl Worst {
     /// Collection comes in lumps, so each write is charged its share of the whole run's. If no part is
     /// saturated even so, the lumps are the cause.
-    fn cause(&self, total: Load, stack: &StackSpec) -> String {
+    fn cause(&self, total: Load, stack: &StackSpec, folds: bool) -> String {
         let span_ns = (self.ended_at - self.span.began_at) as f64;
         let share = |part: fn(&Load) -> u64| {
             (part(&self.load_after) - part(&self.span.load_before)) as f64 / span_ns
@@ -93,6 +99,11 @@ impl Worst {
                 "The buses are the limit: raise `timing.bus` or `nand.channels`",
             ),
             match due_collection > reads + writes {
+                true if folds => (
+                    dies,
+                    "The dies are the limit, and mostly fold the SLC cache into dense blocks: raise \
+                     `ftl.slc_cache.size` or `nand.channels`",
+                ),
                 true => (
                     dies,
                     "The dies are the limit, and mostly collect garbage: raise \
@@ -111,6 +122,12 @@ impl Worst {
             return format!(
                 "{spare}, but a few of them get most of it, so more would not help: lower \
                  `timing.speed_up`, or set `timing.arrival` to `closed`"
+            );
+        }
+        if folds {
+            return format!(
+                "{spare}, but folding the SLC cache stalls the requests behind it: raise \
+                 `ftl.slc_cache.size`. With `timing.scheduler` set to `reads-first`, reads pass the stalls"
             );
         }
         let pace = match uses_flag(&stack.config, PACED) {

@@ -3,6 +3,7 @@
 
 mod arrivals;
 mod backlog;
+mod blank_reads;
 mod distribution;
 mod history;
 mod in_flight;
@@ -24,6 +25,7 @@ use crate::result::{Latencies, RunResult};
 use crate::stack::StackSpec;
 use arrivals::{Arrivals, Gaps};
 use backlog::Backlog;
+use blank_reads::BlankReads;
 use distribution::Distribution;
 use history::History;
 pub use in_flight::TimedRequest;
@@ -51,7 +53,7 @@ pub(crate) enum Occasion {
     Work { time_ns: Option<u64> },
 }
 
-/// The requests whose latency is kept.
+/// The requests whose latency is kept over time.
 #[derive(Debug, Clone, Copy)]
 enum Direction {
     Read,
@@ -77,8 +79,10 @@ pub(crate) struct Stopwatch {
     requests: u64,
     bytes: u128,
     latencies: [Distribution; 2],
+    flush_latencies: Distribution,
     history: History,
     backlog: Backlog,
+    blank_reads: BlankReads,
     stamps: Stamps,
     were_queues_full: bool,
 }
@@ -108,8 +112,10 @@ impl Stopwatch {
             requests: 0,
             bytes: 0,
             latencies: [Distribution::new(), Distribution::new()],
+            flush_latencies: Distribution::new(),
             history: History::new(),
             backlog: Backlog::default(),
+            blank_reads: BlankReads::default(),
             stamps: Stamps::default(),
             were_queues_full: false,
         })))
@@ -134,6 +140,9 @@ impl Stopwatch {
             self.stamps.note(request.time_ns);
         }
         let &Request { op, offset, len: bytes, .. } = request;
+        if op == Op::Read {
+            self.blank_reads.note(events);
+        }
         let job = match op {
             Op::Read => Job::Read(bytes),
             Op::Write => Job::Write(bytes),
@@ -209,7 +218,8 @@ impl Stopwatch {
         let direction = match request.op {
             Op::Read => Direction::Read,
             Op::Write => Direction::Write,
-            Op::Trim | Op::Flush => return,
+            Op::Flush => return self.flush_latencies.record(latency_ns),
+            Op::Trim => return,
         };
         self.bytes += u128::from(request.bytes);
         self.latencies[direction as usize].record(latency_ns);
@@ -239,12 +249,19 @@ impl Stopwatch {
         time.bus_utilisation =
             speeds.bus_bytes_per_second.and(per_us(bus_us / f64::from(chip.channels)));
         let [read, write] = self.latencies.each_ref().map(Distribution::summary);
-        result.latency = Some(Latencies { read, write, history: self.history.summary(elapsed_ns) });
+        result.latency = Some(Latencies {
+            read,
+            write,
+            flush: self.flush_latencies.summary(),
+            history: self.history.summary(elapsed_ns),
+        });
         result.warnings.extend(self.backlog.warning(
             self.arrival_ns,
             self.scheduler.load(),
             stack_spec,
+            2 * result.ftl.folds > result.ftl.copies,
         ));
+        result.warnings.extend(self.blank_reads.warning(&stack_spec.config, result));
         result.warnings.extend(self.stamps.warning());
         result.warnings.extend(self.were_queues_full.then(|| QUEUES_FULL.into()));
         if self.scheduler.now() == u64::MAX {

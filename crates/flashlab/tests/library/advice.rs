@@ -55,6 +55,17 @@ fn each_option_repeats_under_lifetime_on_the_same_chip_and_names_its_costs() {
 }
 
 #[test]
+fn fewer_flushes_leave_the_pace_of_the_writes_alone() {
+    let timed = "nand.blocks=64 nand.pages_per_block=16 nand.endurance=20 buffer.pages=16 \
+        workload.rate=10 workload.write_ratio=1 workload.flush_ratio=0.5 workload.trim_ratio=0.1";
+    let advice = Simulation::new(config(timed)).advise(None).unwrap();
+    let fewer: Vec<_> = advice.options.iter().filter(|it| it.costs.drops_flushes).collect();
+    let keeps_pace =
+        |it: &&Trial| (years(it) / years(&advice.baseline) / it.gain - 1.0).abs() < 0.05;
+    assert!(!fewer.is_empty() && fewer.iter().all(keeps_pace));
+}
+
+#[test]
 fn the_cheapest_option_that_reaches_the_target_is_named_or_none_is() {
     let as_it_is = advise(0.01);
     assert_eq!((as_it_is.baseline.reaches_target, as_it_is.cheapest), (Some(true), None));

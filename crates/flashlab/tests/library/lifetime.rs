@@ -143,6 +143,15 @@ fn a_short_trace_is_said_to_be_replayed_and_a_buffer_to_keep_writes_from_flash()
 }
 
 #[test]
+fn padding_does_not_count_as_written_bytes_that_reached_flash() {
+    let padded =
+        "ftl.capacity=1MiB ftl.kind=bast nand.endurance=5 buffer.policy=bplru buffer.pages=1";
+    let life = simulation(padded, "W 0 W 0 W 0 W 0 W 64 W 64 W 64 W 64").lifetime().unwrap();
+    assert!(life.buffer.unwrap().padding_writes > 0);
+    assert!((life.lifetime.unwrap().absorbed_share.unwrap() - 0.75).abs() < 0.02);
+}
+
+#[test]
 fn one_long_pause_earns_a_warning_unless_the_daily_volume_is_given() {
     let trace = |last: u32| {
         format!("0,0,2048,w,0.0\n0,4,2048,w,1.0\n0,8,2048,w,2.0\n0,0,2048,w,{last}.0\n")

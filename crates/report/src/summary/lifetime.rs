@@ -117,8 +117,10 @@ fn buffering(result: &RunResult, life: &Lifetime) -> Vec<String> {
                 number(trace.writes as f64 / flushes as f64)
             ),
         },
-        (absorbed >= 0.001)
-            .then(|| format!("and {} of the writes never reach flash", Unit::Share.text(absorbed))),
+        (absorbed >= 0.001).then(|| format!(
+            "and at least {} of the bytes never reach flash",
+            Unit::Share.text(absorbed)
+        )),
     ]
 }
 

@@ -293,7 +293,10 @@ fn latency(result: &RunResult) -> Lines {
             named("max", Unit::Micros, latency.max_us),
         ]
     };
-    let kinds = result.latency.iter().flat_map(|it| [("read", &it.read), ("write", &it.write)]);
+    let kinds = result
+        .latency
+        .iter()
+        .flat_map(|it| [("read", &it.read), ("write", &it.write), ("flush", &it.flush)]);
     kinds.filter_map(|(kind, latency)| Some(line(kind, latency.as_ref()?))).collect()
 }
 

@@ -29,6 +29,7 @@ use super::life::{self, Goal};
 use super::milestone::{self, Moment, total_endurance};
 use crate::config::keys::lifetime::EFFORT;
 use crate::config::keys::replay::{PRECONDITION, Precondition};
+use crate::config::keys::timing;
 use crate::replay::{Description, Prepared, Reading};
 use crate::{Error, RunResult, Simulation};
 use front::Front;
@@ -324,6 +325,13 @@ fn conclude(
         shown.stand_in.physical_blocks,
         shown.cycles()
     ));
+    result
+        .warnings
+        .extend((spec.config.read(timing::ENABLED) && result.latency.is_none()).then(|| {
+        "this estimate has no latencies, as those of its smaller stand-in would not be the real \
+         device's: use `flashlab run` for them"
+            .into()
+    }));
     result.warnings.extend(life.is_rough().then(|| {
         "this estimate is rough, and may well be over 10% off, as its stand-ins disagree or owe their \
          ends to chance: go by its range, or raise `lifetime.effort`"

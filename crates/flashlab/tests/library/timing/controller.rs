@@ -61,3 +61,10 @@ fn a_result_in_the_middle_of_a_run_disturbs_nothing() {
     assert_eq!(run.result().time.die_utilisation, Some(1.0));
     assert_eq!(run.finish().unwrap(), simulation.run().unwrap());
 }
+
+#[test]
+fn a_flush_has_a_latency_of_its_own() {
+    let result = timed("workload.requests=10 workload.write_ratio=1 workload.flush_every=1");
+    let flush = result.latency.as_ref().unwrap().flush.as_ref().unwrap();
+    assert_eq!((writes(&result).max_us, flush.mean_us), (0.0, 200.0));
+}

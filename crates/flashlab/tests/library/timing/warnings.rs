@@ -19,6 +19,8 @@ fn the_cause_of_a_backlog_is_named() {
         "buffer.policy=none ftl.capacity=64MiB workload.write_ratio=1 workload.requests=4000";
     let empty = "replay.precondition=empty nand.dies_per_channel=8 workload.rate=20000";
     let collecting = "replay.precondition=steady ftl.over_provisioning=0.25";
+    let folding = "replay.precondition=empty nand.bits_per_cell=2 ftl.slc_cache.size=1MiB \
+        ftl.slc_cache.when_full=fold";
     for (settings, cause) in [
         (format!("{empty} nand.dies_per_channel=2"), "dies are the limit: raise `nand.channels`"),
         (format!("{empty} timing.bus=20MB/s"), "buses are the limit"),
@@ -27,10 +29,29 @@ fn the_cause_of_a_backlog_is_named() {
         (format!("{empty} ftl.kind=none workload.pages=64"), "a few of them get most"),
         (format!("{collecting} workload.rate=3000"), "mostly collect garbage"),
         (format!("{collecting} nand.channels=32 workload.rate=15000"), "collection stalls"),
+        (format!("{folding} workload.rate=20000"), "mostly fold the SLC cache"),
     ] {
         let result = timed(&format!("{writes} {settings}"));
         assert!(warns(&result, cause), "{settings}: {:?}", result.warnings);
     }
+}
+
+#[test]
+fn reads_that_find_no_data_are_counted() {
+    let requests = [('W', 0, 0), ('R', 0, 1000), ('R', 1, 2000), ('R', 2, 3000), ('R', 3, 4000)];
+    assert!(warns(
+        &timed_trace("replay.precondition=empty", requests),
+        "75% of the reads found no"
+    ));
+    assert!(!warns(&timed_trace("replay.precondition=full", requests), "found no data"));
+}
+
+#[test]
+fn an_estimate_says_when_it_has_dropped_the_timing() {
+    let large =
+        "timing.enabled=true ftl.capacity=256MiB lifetime.estimate=true lifetime.effort=1e6";
+    let result = simulation(large).lifetime().unwrap();
+    assert!(result.latency.is_none() && warns(&result, "has no latencies"));
 }
 
 #[test]

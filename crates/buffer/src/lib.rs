@@ -29,7 +29,7 @@ pub use future::Future;
 pub use manager::{Buffer, BufferCounters};
 pub use policies::{policies, policy_named};
 pub use policy::{
-    Access, Admission, Family, Label, ListView, Lists, PageView, ParamInfo, ParamValue, Params,
-    Policy, PolicyInfo, PolicyMember, Random, Setup, Victims, View, policy,
+    Access, Admission, Eviction, Family, Label, ListView, Lists, PageView, ParamInfo, ParamValue,
+    Params, Policy, PolicyInfo, PolicyMember, Random, Setup, Victims, View, policy,
 };
 pub use spec::{BufferSpec, OnFlush, WriteBack};

@@ -3,6 +3,8 @@
 use flashlab_core::{Backend, LogicalPage, StackError};
 use flashlab_nand::{Nand, NandCounters};
 
+use crate::picture::Picture;
+
 /// What an FTL has done since it was built. Operations that failed are left out, so the chip's
 /// programs are `writes + copies + metadata_writes`, except under a flash cache. With a mapping
 /// unit, these count units, and `padding_writes` belongs in the sum.
@@ -97,7 +99,13 @@ pub trait Ftl: Backend + Send {
     /// The chip, if there is one.
     fn nand(&self) -> Option<&Nand>;
 
-    /// The chip, to inject faults. Any other change breaks the FTL.
+    /// The blocks as they stand, for `flashlab explain`. It may look at every page. By default it
+    /// shows only what the chip knows, and so cannot tell valid pages from stale ones.
+    fn picture(&self) -> Option<Picture> {
+        self.nand().map(Picture::of_chip)
+    }
+
+    /// The chip, to inject faults or to keep a journal. Any other change breaks the FTL.
     fn nand_mut(&mut self) -> Option<&mut Nand> {
         None
     }

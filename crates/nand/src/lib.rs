@@ -36,7 +36,9 @@ pub mod timing;
 mod wear;
 
 pub use bits::{Bits, OutOfMemory, zeroed};
-pub use chip::{ArrayCounts, Failures, Nand, NandCounters, Outcome, Progress, Stripe, Superblocks};
+pub use chip::{
+    ArrayCounts, Failures, JournalEntry, Nand, NandCounters, Outcome, Progress, Stripe, Superblocks,
+};
 pub use contents::Damage;
 pub use geometry::Geometry;
 pub use image::{Image, ImageDraft, ImageError};

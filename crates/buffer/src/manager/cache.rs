@@ -15,8 +15,8 @@ use super::io::Io;
 use super::prefetch;
 use crate::frames::{Frames, Layout, overlap};
 use crate::{
-    Access, Admission, BufferError, BufferSpec, BuildError, Frame, ListView, Lists, OnFlush,
-    Policy, Setup, View,
+    Access, Admission, BufferError, BufferSpec, BuildError, Eviction, Frame, ListView, Lists,
+    OnFlush, Policy, Setup, View,
 };
 
 /// A buffer that is present. Its methods borrow the layer below.
@@ -30,6 +30,8 @@ pub(super) struct Cache {
     first_references: u64,
     fetch_on_write: bool,
     on_flush: OnFlush,
+    /// The policy's reasons for its victims, if anyone wants them.
+    reasons: Option<Vec<String>>,
 }
 
 impl Cache {
@@ -53,6 +55,7 @@ impl Cache {
             first_references: 0,
             fetch_on_write: spec.fetch_on_write,
             on_flush: spec.on_flush,
+            reasons: None,
         })
     }
 
@@ -168,7 +171,12 @@ impl Cache {
             Admission::Bypass => return Ok(None),
             Admission::Admit if !self.frames.is_full() => self.frames.occupy(page),
             Admission::Admit | Admission::EvictFirst => {
-                self.policy.evict(self.evictor.victims(), &View { frames: &self.frames, below });
+                if self.reasons.is_none() {
+                    self.policy
+                        .evict(self.evictor.victims(), &View { frames: &self.frames, below });
+                } else {
+                    self.evict_with_reason(below);
+                }
                 match self.evictor.evict_for(page, &mut self.frames, &mut self.io, below) {
                     Ok(frame) => frame,
                     Err(no_room) => return self.do_without_room(below, access, *no_room),
@@ -183,6 +191,19 @@ impl Cache {
         change(&mut self.frames, frame);
         self.policy.admit(frame, access, &View { frames: &self.frames, below });
         Ok(Some(frame))
+    }
+
+    #[cold]
+    fn evict_with_reason(&mut self, below: &dyn Backend) {
+        let (before, _) = self.describe();
+        let (victims, view) = (self.evictor.victims(), View { frames: &self.frames, below });
+        self.policy.evict(victims, &view);
+        let reason = Eviction::new(victims, &before, &view).and_then(|it| self.policy.why(&it));
+        self.reasons.get_or_insert_default().extend(reason);
+    }
+
+    pub(super) fn take_reasons(&mut self) -> Vec<String> {
+        self.reasons.replace(Vec::new()).unwrap_or_default()
     }
 
     /// What becomes of a miss when victims cannot be written: a read can do without a frame.
@@ -291,12 +312,15 @@ impl Cache {
         prefetch::forecast(&self.frames, &*self.policy, below, prefetch::group(upcoming, 2));
     }
 
-    pub(super) fn lists(&self) -> Vec<ListView> {
-        let lists = Lists::views(&self.frames, |lists| self.policy.describe(lists));
+    /// The policy's lists, and their legend.
+    pub(super) fn describe(&self) -> (Vec<ListView>, Vec<(String, String)>) {
+        let (lists, mut legend) = Lists::views(&self.frames, |lists| self.policy.describe(lists));
         if !lists.is_empty() {
-            return lists;
+            return (lists, legend);
         }
-        Lists::views(&self.frames, |lists| lists.add("resident", self.frames.holding(0..u64::MAX)))
+        legend.push(("resident".into(), "the pages in the buffer".into()));
+        let resident = |lists: &mut Lists| lists.add("resident", self.frames.holding(0..u64::MAX));
+        (Lists::views(&self.frames, resident).0, legend)
     }
 
     pub(super) fn check(&self, below: &impl Backend) -> Result<(), BrokenInvariant> {

@@ -109,7 +109,18 @@ impl<B: Backend> Buffer<B> {
 
     /// The policy's lists as they stand. It takes time in proportion to the buffer.
     pub fn lists(&self) -> Vec<ListView> {
-        self.cache.as_ref().map(Cache::lists).unwrap_or_default()
+        self.cache.as_ref().map(|cache| cache.describe().0).unwrap_or_default()
+    }
+
+    /// Each name and note that those lists can show, and what it means.
+    pub fn legend(&self) -> Vec<(String, String)> {
+        self.cache.as_ref().map(|cache| cache.describe().1).unwrap_or_default()
+    }
+
+    /// The [policy's reasons](crate::Policy::why) for the evictions since the last call. The first
+    /// call starts the asking, which makes each eviction take time in proportion to the buffer.
+    pub fn take_reasons(&mut self) -> Vec<String> {
+        self.cache.as_mut().map(Cache::take_reasons).unwrap_or_default()
     }
 
     /// Asks for the memory that later accesses will need. Call it before each access, whose place

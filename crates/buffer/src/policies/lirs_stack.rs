@@ -184,6 +184,11 @@ impl LirsStack {
         };
         lists.add_pages("S", self.stack.iter().map(entry));
         lists.add_pages("Q", self.queue.iter().filter_map(|frame| self.slots[frame]).map(entry));
+        lists.legend("S", "the stack of recently referenced pages, from the bottom up");
+        lists.legend("Q", "the queue of the HIR pages in the buffer");
+        lists.legend("(LIR)", "the page's last two references lay close together, so it stays");
+        lists.legend("(HIR)", "they lay far apart, or it has had only one");
+        lists.legend("(ghost)", "the page has left, and is only remembered");
     }
 
     pub(super) fn check(&self, resident: u32) -> Result<(), BrokenInvariant> {

@@ -58,6 +58,7 @@ pub struct Lists<'a> {
     views: Option<Vec<ListView>>,
     /// Every frame shown, or `None` until a list of frames is.
     listed: Option<Vec<Frame>>,
+    legend: Vec<(String, String)>,
 }
 
 impl<'a> Lists<'a> {
@@ -111,11 +112,22 @@ impl<'a> Lists<'a> {
         }
     }
 
-    /// The lists that `describe` adds.
-    pub(crate) fn views(frames: &'a Frames, describe: impl FnOnce(&mut Self)) -> Vec<ListView> {
-        let mut lists = Self { frames, views: Some(Vec::new()), listed: None };
+    /// Says what the name of a list, or a note, means. Write a note in brackets, as it is shown,
+    /// and `N` for a number: `window`, `(size N)`, `(ref)`.
+    pub fn legend(&mut self, mark: &str, meaning: &str) {
+        if self.views.is_some() {
+            self.legend.push((mark.into(), meaning.into()));
+        }
+    }
+
+    /// The lists that `describe` adds, and their legend.
+    pub(crate) fn views(
+        frames: &'a Frames,
+        describe: impl FnOnce(&mut Self),
+    ) -> (Vec<ListView>, Vec<(String, String)>) {
+        let mut lists = Self { frames, views: Some(Vec::new()), listed: None, legend: Vec::new() };
         describe(&mut lists);
-        lists.views.unwrap_or_default()
+        (lists.views.unwrap_or_default(), lists.legend)
     }
 
     /// The frames that `describe` lists, if it adds any list of frames.
@@ -123,7 +135,7 @@ impl<'a> Lists<'a> {
         frames: &'a Frames,
         describe: impl FnOnce(&mut Self),
     ) -> Option<Vec<Frame>> {
-        let mut lists = Self { frames, views: None, listed: None };
+        let mut lists = Self { frames, views: None, listed: None, legend: Vec::new() };
         describe(&mut lists);
         lists.listed
     }

@@ -1,5 +1,6 @@
 //! What a replacement policy is, and what it is told.
 
+mod eviction;
 mod info;
 mod lists;
 mod member;
@@ -9,6 +10,7 @@ mod view;
 
 use flashlab_core::{BrokenInvariant, BufferPage};
 
+pub use eviction::Eviction;
 pub use info::{Family, Label, PolicyInfo};
 pub use lists::{ListView, Lists, PageView};
 pub use member::{PolicyMember, policy};
@@ -61,6 +63,12 @@ pub trait Policy: Send {
 
     /// Shows the policy's state. If it lists any frames, it must list all resident ones.
     fn describe(&self, _lists: &mut Lists) {}
+
+    /// Why [`evict`](Self::evict) has just named this victim, in a clause such as "it is the oldest
+    /// page of `cold`". Only `flashlab explain` asks. It may show pages under other names, so give none.
+    fn why(&self, _victim: &Eviction) -> Option<String> {
+        None
+    }
 
     /// A guess at the next few references: the frames that will be hit, and the pages that will miss.
     /// A policy may ask its collections to prefetch for them, which is only ever a matter of speed.

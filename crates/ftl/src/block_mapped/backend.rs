@@ -11,6 +11,7 @@ use flashlab_nand::{Nand, Tag};
 use super::batch::Batch;
 use super::{BlockMapped, Halt, role, succeeded};
 use crate::blocks::{sync, wear_out};
+use crate::picture::Picture;
 use crate::request::{check_data, check_range, check_writes};
 use crate::{Ftl, FtlCounters};
 
@@ -108,6 +109,10 @@ impl Ftl for BlockMapped {
 
     fn nand(&self) -> Option<&Nand> {
         Some(&self.nand)
+    }
+
+    fn picture(&self) -> Option<Picture> {
+        Some(self.draw())
     }
 
     fn nand_mut(&mut self) -> Option<&mut Nand> {

@@ -25,7 +25,7 @@ impl BlockMapped {
         victims.dedup();
         for &logical_block in &victims {
             self.level_wear()?;
-            self.full_merge(logical_block)?;
+            self.full_merge(logical_block, id)?;
             let freed = self.scheme.freed_with(logical_block, &self.map.logs);
             if let Some(other) = freed.filter(|&other| other != id) {
                 self.erase_log(other)?;
@@ -33,6 +33,7 @@ impl BlockMapped {
         }
         self.counters.merged_logs += u64::from(!victims.is_empty());
         self.victims = victims;
+        self.explain_empty_log();
         Ok(self.erase_log(id)?)
     }
 
@@ -40,7 +41,7 @@ impl BlockMapped {
     pub(super) fn promote(&mut self, id: LogId) -> Result<(), Halt> {
         let log = self.map.logs[id];
         let kind = if self.map.logs.is_full(id) { MergeKind::Switch } else { MergeKind::Partial };
-        self.announce_merge(kind, log.owner);
+        self.announce_merge(kind, log.owner, id);
         let pages = self.map.pages_of(log.owner);
         self.runs.clear();
         self.map.newest_runs(pages.start + log.filled..pages.end, &mut self.runs);
@@ -59,9 +60,9 @@ impl BlockMapped {
         Ok(self.replace_data_block(log.owner, Some(log.block))?)
     }
 
-    fn full_merge(&mut self, logical_block: u32) -> Result<(), Halt> {
+    fn full_merge(&mut self, logical_block: u32, for_log: LogId) -> Result<(), Halt> {
         let to = self.take_block()?;
-        self.announce_merge(MergeKind::Full, logical_block);
+        self.announce_merge(MergeKind::Full, logical_block, for_log);
         self.runs.clear();
         self.map.newest_runs(self.map.pages_of(logical_block), &mut self.runs);
         self.copy_runs(to, role::MERGED, true).map_err(|halt| self.abandon(to, halt))?;
@@ -70,8 +71,11 @@ impl BlockMapped {
         Ok(self.replace_data_block(logical_block, Some(to))?)
     }
 
-    fn announce_merge(&mut self, kind: MergeKind, logical_block: u32) {
+    fn announce_merge(&mut self, kind: MergeKind, logical_block: u32, id: LogId) {
         tracing::trace!(?kind, logical_block, "merge");
+        if self.nand.keeps_journal() {
+            self.explain_merge(kind, id);
+        }
         self.nand.events().record(Event::Merge { kind, logical_block });
     }
 

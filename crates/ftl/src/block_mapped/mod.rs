@@ -6,6 +6,7 @@
 mod backend;
 mod batch;
 mod cost;
+mod explain;
 mod logs;
 mod map;
 pub(crate) mod members;
@@ -76,6 +77,8 @@ struct BlockMapped {
     strays: Vec<LogId>,
     /// The health of the chip when nothing was left to repair.
     repaired_at: Option<(u32, bool)>,
+    /// Why a log is being merged, until that has been explained.
+    cause: Option<&'static str>,
 
     // Kept only to spare each write and merge an allocation.
     runs: Vec<Run>,
@@ -102,6 +105,7 @@ impl BlockMapped {
             unsound: Vec::new(),
             strays: Vec::new(),
             repaired_at: None,
+            cause: None,
             runs: Vec::new(),
             victims: Vec::new(),
             page: zeroed(nand.width())?,

@@ -64,12 +64,15 @@ impl BlockMapped {
             self.log_limit = self.affordable_logs();
             if let Some(&from) = self.unsound.last() {
                 let to = self.take_block()?;
+                self.nand.give_reason("a program in the block has failed");
                 self.move_block(from, to)?;
             } else if self.has_too_few_blocks() {
                 return Err(wear_out(&mut self.nand).into());
             } else if let Some(&id) = self.strays.last() {
+                self.note_cause("recovery found one log too many");
                 self.merge_log(id)?;
             } else if let Some(id) = self.scheme.surplus(&self.map.logs, self.log_limit) {
+                self.note_cause("with blocks being lost, the device cannot afford this log");
                 self.merge_log(id)?;
             } else {
                 self.repaired_at = Some(self.health());
@@ -119,7 +122,10 @@ impl BlockMapped {
                         || self.map.is_promotable(id) && !self.unsound.contains(&log.block)
                 };
                 match self.map.logs.ids().into_iter().find(needs_no_block) {
-                    Some(id) => self.merge_log(id).or_else(|halt| self.overcome(halt)),
+                    Some(id) => {
+                        self.note_cause("no block is free, and this log can go without one");
+                        self.merge_log(id).or_else(|halt| self.overcome(halt))
+                    }
                     None => Err(wear_out(&mut self.nand)),
                 }
             }

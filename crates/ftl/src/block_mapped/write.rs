@@ -8,6 +8,8 @@ use super::map::Address;
 use super::scheme::Step;
 use super::{BlockMapped, Halt, role};
 
+const FILLED_IN_ORDER: &str = "the log has filled with one block's pages, in order";
+
 impl BlockMapped {
     /// Writes pages that are in range.
     pub(super) fn write_batch(&mut self, mut batch: Batch) -> Result<(), StackError> {
@@ -34,7 +36,10 @@ impl BlockMapped {
                 let (block, owner) = (self.take_block()?, address.block);
                 self.adopt_log(Log { block, owner, filled: 0, valid: 0, in_order: promotable })
             }
-            Step::Merge(id) => return self.merge_log(id),
+            Step::Merge(id) => {
+                self.note_scheme_cause(id, address);
+                return self.merge_log(id);
+            }
             Step::Rewrite => return self.rewrite(address.block, batch),
         };
         // The pages that follow go the same way, until one could be written in place.
@@ -88,11 +93,13 @@ impl BlockMapped {
             // A whole block in one go is switched at once, and never enters the page map.
             self.map.forget(pages.clone());
             self.map.record_in_data(pages);
+            self.note_cause(FILLED_IN_ORDER);
             return self.promote(id);
         }
         (filled..).zip(pages).for_each(|(offset, page)| self.map.record_in_log(id, offset, page));
         result.inspect_err(|_| self.note_failure(block))?;
         if self.map.logs.is_full(id) && self.map.is_promotable(id) {
+            self.note_cause(FILLED_IN_ORDER);
             self.promote(id)?;
         }
         Ok(())
@@ -109,6 +116,9 @@ impl BlockMapped {
     fn rewrite(&mut self, logical_block: u32, batch: &mut Batch) -> Result<(), Halt> {
         let together = batch.below(self.map.pages_of(logical_block).end);
         let to = self.take_block()?;
+        self.nand.give_reason(
+            "a page has one place in its block, and that cannot be programmed before an erase",
+        );
         self.nand.events().record(Event::Rewrite { logical_block });
         let writes = self.counters.writes;
         if let Err(halt) = self.interleave(logical_block, to, together) {

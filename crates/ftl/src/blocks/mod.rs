@@ -197,6 +197,10 @@ impl Allocator {
         self.free.remove(nand.superblocks(), nand.superblocks().geometry().die_of(to), to);
         self.moves_in_a_row += 1;
         tracing::trace!(%from, %to, "wear move");
+        let [source, target] = [from, to].map(|block| nand.superblocks().erases(block));
+        nand.give_reason(format_args!(
+            "the wear leveller moves data from a block with erase count {source} to one with {target}"
+        ));
         nand.events().record(Event::WearMove { from, to });
         Ok(wanted)
     }

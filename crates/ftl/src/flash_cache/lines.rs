@@ -14,6 +14,9 @@ impl FlashCache {
         while let Some(way) =
             self.sets[set].victim(line, self.nand.erase_counts(), self.block_threshold)
         {
+            if self.nand.keeps_journal() {
+                self.explain_victim(set, way, line);
+            }
             if let Some(stale) = self.sets[set].find(line) {
                 self.forget(set, stale);
             }

@@ -5,6 +5,7 @@
 
 mod bare;
 mod disk;
+mod explain;
 mod lines;
 mod sets;
 pub(crate) mod spec;
@@ -24,6 +25,7 @@ use flashlab_nand::{Bits, Nand, OutOfMemory};
 use crate::design::{FtlDesign, FtlFactory, FtlMember, Medium};
 use crate::ftl::{Ftl, FtlCounters};
 use crate::levellers;
+use crate::picture::Picture;
 pub use bare::bare_disk;
 use disk::Disk;
 use sets::Set;
@@ -236,6 +238,10 @@ impl Ftl for FlashCache {
 
     fn nand(&self) -> Option<&Nand> {
         Some(&self.nand)
+    }
+
+    fn picture(&self) -> Option<Picture> {
+        Some(self.draw())
     }
 
     fn nand_mut(&mut self) -> Option<&mut Nand> {

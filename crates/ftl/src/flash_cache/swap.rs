@@ -83,6 +83,7 @@ impl FlashCache {
 
     fn program(&mut self, block: BlockId, moving: &Moving) -> Result<Outcome, StackError> {
         tracing::trace!(from = %moving.from.block, to = %block, "wear move");
+        self.nand.give_reason("a worn set and the least worn one exchange their blocks");
         self.nand.events().record(Event::WearMove { from: moving.from.block, to: block });
         let (geometry, width) = (*self.nand.geometry(), self.nand.width());
         let first = self.pages_of(moving.line).start;

@@ -98,6 +98,25 @@ impl ClosedBlocks {
         Ok(translation.filter(|&block| describe(block).valid < describe(data).valid).or(Some(data)))
     }
 
+    /// Why [`victim`](Self::victim) has just named `block`.
+    pub fn why(
+        &self,
+        block: BlockId,
+        now: u64,
+        describe: impl Fn(BlockId) -> Candidate,
+    ) -> Option<String> {
+        if !self.holds_data(block) {
+            return Some("this translation block is emptier than the victim rule's choice".into());
+        }
+        let describe_data = |block| self.holds_data(block).then(|| describe(block));
+        let candidates = Candidates::new(now, self.holds.len() as u32, &describe_data);
+        self.data.why(&describe(block), &candidates)
+    }
+
+    fn holds_data(&self, block: BlockId) -> bool {
+        self.holds[block.index()] == Some(Holds::Data)
+    }
+
     /// For emergencies: it looks at every block.
     #[cold]
     pub fn emptiest(&self, valid_count: impl Fn(BlockId) -> u32) -> Option<BlockId> {

@@ -319,6 +319,7 @@ impl Collector {
     /// Moves the data out of a failed block, and retires it.
     fn rescue(&mut self, log: &mut Log, failed: Candidate) -> Result<(), StackError> {
         let (block, pages) = (failed.block, log.geometry().pages_of(failed.block));
+        log.nand_mut().give_reason("a program in the block has failed");
         let emptied = self
             .placer
             .begin(log, failed)
@@ -350,12 +351,15 @@ impl Collector {
             self.mover.settle(log, Urgency::HostData)?;
             log.close_open(|log, open| log.is_cached(open) && log.oldest_cached().is_none());
         }
-        log.oldest_cached().map_or(Ok(false), |oldest| self.fold(log, oldest).map(|()| true))
+        let Some(oldest) = log.oldest_cached() else { return Ok(false) };
+        self.fold(log, oldest, "the SLC cache must give back a block that it borrowed")?;
+        Ok(true)
     }
 
-    /// Empties a closed block of the SLC cache, and releases it.
-    pub fn fold(&mut self, log: &mut Log, block: BlockId) -> Result<(), StackError> {
+    /// Empties the oldest block of the SLC cache, and releases it. `cause` is for `explain`.
+    pub fn fold(&mut self, log: &mut Log, block: BlockId, cause: &str) -> Result<(), StackError> {
         self.is_rested = false;
+        log.nand_mut().give_reason(format_args!("{cause}, and this is its oldest block"));
         let collection = self.begin(log, block)?;
         self.carry_on(log, &collection, u32::MAX)
     }
@@ -369,6 +373,7 @@ impl Collector {
     ) -> Result<(), StackError> {
         self.is_rested = false;
         let valid = log.table().count_valid(span.clone());
+        log.nand_mut().give_reason("the host is idle; the block is not full, so it stays open");
         log.nand_mut().events().record(Event::Fold { block, valid });
         let victim = self.placer.begin(log, log.describe(block))?;
         self.placer.copy(log, &mut self.mover, &victim, span).map(drop)

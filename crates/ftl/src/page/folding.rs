@@ -57,7 +57,7 @@ impl CacheWriter {
             let is_wanted =
                 |&oldest: &BlockId| self.folds_when_full || log.table().valid_count(oldest) == 0;
             match log.oldest_cached().filter(is_wanted) {
-                Some(oldest) => collector.fold(log, oldest)?,
+                Some(oldest) => collector.fold(log, oldest, "the SLC cache is full")?,
                 None => return Ok(log.find_open(self.stream)),
             }
         }
@@ -70,7 +70,7 @@ impl CacheWriter {
         while log.cached_blocks() > 0 {
             collector.make_room(log, None)?;
             if let Some(oldest) = log.oldest_cached() {
-                collector.fold(log, oldest)?;
+                collector.fold(log, oldest, "the SLC cache is emptied while the host is idle")?;
                 continue;
             }
             let open =

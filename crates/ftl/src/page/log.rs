@@ -1,5 +1,7 @@
 //! The chip as a log: every write appends to an open block, and leaves garbage behind.
 
+mod explain;
+
 use std::ops::Range;
 
 use flashlab_core::{BlockId, BrokenInvariant, LogicalPage, PhysicalPage, StackError, invariant};
@@ -497,7 +499,11 @@ impl Log {
         let now = self.now();
         let describe = |block| self.history.describe(block, &self.table, self.flash.nand(), now);
         let chosen = if overruled { None } else { self.closed.victim(now, describe)? };
-        Ok(chosen.or_else(|| self.closed.emptiest(|block| self.table.valid_count(block))))
+        let victim = chosen.or_else(|| self.closed.emptiest(|block| self.table.valid_count(block)));
+        if let Some(victim) = victim.filter(|_| self.nand().keeps_journal()) {
+            self.explain_victim(victim, chosen.is_some());
+        }
+        Ok(victim)
     }
 
     /// Takes a closed block to empty it. The caller must release it or close it again.

@@ -35,6 +35,7 @@ use crate::blocks::{sync, wear_out};
 use crate::design::FtlDesign;
 use crate::error::{BuildError, RecoveryError};
 use crate::ftl::{Ftl, FtlCounters, StreamCounters};
+use crate::picture::Picture;
 use crate::request::{check_data, check_range, check_writes};
 use collector::Collector;
 use dftl::MapCache;
@@ -337,6 +338,10 @@ impl Ftl for PageFtl {
 
     fn nand(&self) -> Option<&Nand> {
         Some(self.log.nand())
+    }
+
+    fn picture(&self) -> Option<Picture> {
+        Some(self.log.picture(self.collector.victim()))
     }
 
     fn nand_mut(&mut self) -> Option<&mut Nand> {

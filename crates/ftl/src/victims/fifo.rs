@@ -35,4 +35,8 @@ impl VictimRule for Fifo {
     fn victim(&mut self, _: &Candidates) -> Result<Option<BlockId>, MemberError> {
         Ok(self.0.front(QUEUE).map(BlockId))
     }
+
+    fn why(&self, _: &Candidate, _: &Candidates) -> Option<String> {
+        Some("this one was filled first".into())
+    }
 }

@@ -57,4 +57,10 @@ impl VictimRule for Greedy {
     fn victim(&mut self, _: &Candidates) -> Result<Option<BlockId>, MemberError> {
         Ok(self.emptiest())
     }
+
+    fn why(&self, victim: &Candidate, candidates: &Candidates) -> Option<String> {
+        let equals = candidates.iter().filter(|it| it.valid == victim.valid).count();
+        let tie = if equals > 1 { ", and got there before its equals" } else { "" };
+        Some(format!("this one has the fewest valid pages{tie}"))
+    }
 }

@@ -96,6 +96,12 @@ pub trait VictimRule: Send {
 
     /// A candidate with `valid` valid pages is being collected or moved, and is one no longer.
     fn remove(&mut self, _block: BlockId, _valid: u32) {}
+
+    /// Why it has just named `victim`, in a clause that starts with "this one". Only
+    /// `flashlab explain` asks.
+    fn why(&self, _victim: &Candidate, _candidates: &Candidates) -> Option<String> {
+        None
+    }
 }
 
 /// Declares a victim rule.

@@ -192,4 +192,19 @@ impl VictimRule for Ranking {
         self.search(ROOT, candidates.now(), &mut best);
         Ok((best.1 != VACANT).then_some(BlockId(best.1.block)))
     }
+
+    fn why(&self, victim: &Candidate, _: &Candidates) -> Option<String> {
+        let &Candidate { valid, age, .. } = victim;
+        let stale = self.pages_per_block - valid;
+        let wear = match self.nodes[self.leaf_of[victim.block.index()]].burden {
+            1 => String::new(),
+            _ => format!(", and erase count {}", victim.erases),
+        };
+        Some(match valid {
+            0 => "this one has no valid page, which no score beats".into(),
+            _ => format!(
+                "this one scores best, with {stale} stale to {valid} valid at age {age}{wear}"
+            ),
+        })
+    }
 }

@@ -75,4 +75,11 @@ impl VictimRule for Sampled {
         let drawn = draws.map(|position| self.candidates[position as usize]);
         Ok(drawn.min_by_key(|&(_, valid)| valid).map(|(block, _)| block))
     }
+
+    fn why(&self, _: &Candidate, _: &Candidates) -> Option<String> {
+        Some(match self.choices {
+            1 => "this one was drawn at random".into(),
+            draws => format!("this one has the fewest valid pages among {draws} random draws"),
+        })
+    }
 }

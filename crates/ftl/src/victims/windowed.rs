@@ -84,4 +84,11 @@ impl VictimRule for Windowed {
     fn victim(&mut self, _: &Candidates) -> Result<Option<BlockId>, MemberError> {
         Ok(self.window.emptiest())
     }
+
+    fn why(&self, _: &Candidate, candidates: &Candidates) -> Option<String> {
+        let window = candidates.iter().filter(|it| !self.is_waiting[it.block.index()]).count();
+        Some(format!(
+            "this one has the fewest valid pages among the {window} that were filled first"
+        ))
+    }
 }

@@ -1,6 +1,7 @@
 //! The chip: its state, and what can be asked about it.
 
 mod batches;
+mod journal;
 mod operations;
 mod power;
 mod stripes;
@@ -17,6 +18,7 @@ use crate::wear::Wear;
 use crate::{Bits, Damage, Geometry, MemoryStorage, NandError, NandSpec, Storage, zeroed};
 
 pub use batches::Progress;
+pub use journal::JournalEntry;
 pub use stripes::Stripe;
 pub use superblocks::Superblocks;
 use units::{Addressing, Registers};
@@ -91,7 +93,7 @@ pub struct Nand {
     wear: Wear,
     contents: Option<Contents>,
     faults: Faults,
-    /// No contents and no faults: an operation is only checked and counted.
+    /// No contents, faults or journal: an operation is only checked and counted.
     plain: bool,
     /// One unit on its way through the chip.
     register: Vec<u8>,
@@ -99,6 +101,7 @@ pub struct Nand {
     failures: Failures,
     is_marked_worn_out: bool,
     events: EventLog,
+    journal: Option<Vec<(usize, JournalEntry)>>,
 }
 
 impl Nand {
@@ -148,6 +151,7 @@ impl Nand {
             counters: NandCounters::default(),
             failures: Failures::default(),
             events: EventLog::default(),
+            journal: None,
         };
         nand.power_on()?;
         Ok(nand)

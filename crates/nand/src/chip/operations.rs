@@ -58,7 +58,7 @@ impl Nand {
         data: &[u8],
     ) -> Result<Outcome, StackError> {
         let (block, offset) = self.check_programmable(page)?;
-        if !self.plain && self.store(page, tag, Source::New(data))? == Outcome::Failed {
+        if !self.plain && self.store(None, page, tag, Source::New(data))? == Outcome::Failed {
             return Ok(Outcome::Failed);
         }
         self.count_program(page, block, offset);
@@ -153,21 +153,24 @@ impl Nand {
     ) -> Result<Outcome, StackError> {
         self.check_whole_pages()?;
         self.spend_read()?;
-        let Some(contents) = &self.contents else { return self.store(to, tag, Source::New(&[])) };
+        let Some(contents) = &self.contents else {
+            return self.store(Some(from), to, tag, Source::New(&[]));
+        };
         if let Some((data, checksum)) = contents.share(from) {
-            return self.store(to, tag, Source::Shared(&data, checksum));
+            return self.store(Some(from), to, tag, Source::Shared(&data, checksum));
         }
         let checksum = contents.read(from, &mut self.register)?;
         let register = mem::take(&mut self.register);
-        let outcome = self.store(to, tag, Source::Copied(&register, checksum));
+        let outcome = self.store(Some(from), to, tag, Source::Copied(&register, checksum));
         self.register = register;
         outcome
     }
 
-    /// The part of a program that involves contents and faults.
+    /// The part of a program that involves contents, faults and the journal.
     #[inline(never)]
     fn store(
         &mut self,
+        from: Option<PhysicalPage>,
         page: PhysicalPage,
         tag: Tag,
         source: Source<'_>,
@@ -188,6 +191,7 @@ impl Nand {
             }
         }
         if fate == Fate::Succeeds {
+            self.note_placed(tag, from, page);
             return Ok(Outcome::Done);
         }
         self.check_power()?;

@@ -35,7 +35,7 @@ impl Nand {
     pub fn power_on(&mut self) -> io::Result<()> {
         self.faults.power = Power::On;
         self.registers = Default::default();
-        self.plain = self.contents.is_none() && self.faults.is_idle();
+        self.plain = self.contents.is_none() && self.faults.is_idle() && !self.keeps_journal();
         for block in (0..self.geometry.blocks).map(BlockId) {
             if self.is_bad(block) {
                 self.frontiers[block.index()] = self.geometry.pages_per_block;

@@ -90,7 +90,7 @@ enum Feed<'a> {
 
 impl Nand {
     /// Adds `count` units to `stripe`, and programs it each time that it is full. `unit` fills in the
-    /// contents of the one at each index and returns its tag; it is skipped if no contents are kept.
+    /// contents of the one at each index and returns its tag; it may be skipped if no contents are kept.
     ///
     /// If a program fails, `stripe` keeps the units that it had before this call, and no others.
     #[inline(always)]
@@ -156,16 +156,31 @@ impl Nand {
     ) -> Progress {
         let mut done = 0;
         while done < count {
-            let before = stripe.len;
+            let (before, next) = (stripe.len, stripe.units().end);
             let taken = self.units.stripe_units.saturating_sub(before).min(count - done);
             let outcome = self.fill_and_program(stripe, done..done + taken, &mut feed);
             if !matches!(outcome, Ok(Outcome::Done)) {
                 stripe.truncate(before, self.width());
                 return Progress { done, outcome };
             }
+            if self.keeps_journal() {
+                self.note_units_placed(&mut feed, done..done + taken, next);
+            }
             done += taken;
         }
         Progress { done, outcome: Ok(Outcome::Done) }
+    }
+
+    #[cold]
+    fn note_units_placed(&mut self, feed: &mut Feed, indices: Range<u32>, first: u32) {
+        for (index, to) in indices.zip(first..) {
+            let (tag, from) = match feed {
+                Feed::New(unit) => (unit(index, &mut self.register), None),
+                Feed::Copies(sources, tag) => (tag(index), Some(sources[index as usize])),
+                Feed::Padding => return,
+            };
+            self.note_placed(tag, from, PhysicalPage(to));
+        }
     }
 
     /// Adds the units at `indices` of the feed, which fit, and programs the stripe if it is then full.

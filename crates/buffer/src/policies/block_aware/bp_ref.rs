@@ -3,7 +3,8 @@
 use super::groups::Groups;
 use super::ref_::{Ref, VICTIM_BLOCKS, WINDOW};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -76,6 +77,16 @@ impl Policy for BpRef {
 
     fn pads_on_flush(&self, block: u64) -> bool {
         self.blocks.find(block).is_some_and(|block| self.blocks.len(block) > self.threshold_pages)
+    }
+
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        match victim.padded {
+            true => Some(
+                "the next victim is dirty, and its block is over the threshold, so leaves whole"
+                    .into(),
+            ),
+            false => self.inner.why(victim),
+        }
     }
 
     fn describe(&self, lists: &mut Lists) {

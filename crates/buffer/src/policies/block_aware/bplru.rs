@@ -5,8 +5,8 @@ use flashlab_core::BufferPage;
 use super::groups::Groups;
 use crate::collections::{List, Slot};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -32,6 +32,8 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
 struct Block {
     /// Set once the writes are no longer to offsets 0, 1, 2 and so on.
     disordered: bool,
+    /// It was put at the old end, for being written in order.
+    goes_first: bool,
 }
 
 struct Bplru {
@@ -39,6 +41,8 @@ struct Bplru {
     order: List<Slot>,
     padding: bool,
     compensation: bool,
+    /// Whether the last victim was a block that goes first.
+    went_first: bool,
 }
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
@@ -47,6 +51,7 @@ fn build(setup: &Setup) -> Box<dyn Policy> {
         order: List::default(),
         padding: setup.flag("padding"),
         compensation: setup.flag("compensation"),
+        went_first: false,
     })
 }
 
@@ -62,7 +67,7 @@ impl Policy for Bplru {
         if access.write
             && let Some(block) = self.blocks.group_of(frame)
         {
-            self.blocks[block].disordered = true;
+            self.blocks[block] = Block { disordered: true, goes_first: false };
             self.order.append(block);
         }
     }
@@ -73,6 +78,7 @@ impl Policy for Bplru {
 
     fn evict(&mut self, victims: &mut Victims, _: &View) {
         if let Some(block) = self.order.pop_oldest() {
+            self.went_first = self.blocks[block].goes_first;
             self.blocks.dissolve(block, |frame| victims.push(frame));
         }
         if self.padding {
@@ -84,7 +90,9 @@ impl Policy for Bplru {
         let block = self.blocks.join(frame, access.page);
         self.blocks[block].disordered |= !self.follows_on(block, access.page);
         let complete = self.blocks.len(block) == self.blocks.block_frames();
-        if self.compensation && complete && !self.blocks[block].disordered {
+        let block_state = &mut self.blocks[block];
+        block_state.goes_first = self.compensation && complete && !block_state.disordered;
+        if block_state.goes_first {
             self.order.prepend(block);
         } else {
             self.order.append(block);
@@ -104,7 +112,17 @@ impl Policy for Bplru {
         self.padding
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some(match self.went_first {
+            true => {
+                "the block was written whole and in order, so is unlikely to be written soon".into()
+            }
+            false => "the block has gone longest without a write".into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.blocks.describe(lists, self.order.iter());
+        lists.legend("block N", "the pages of logical block N; the next victim comes first");
     }
 }

@@ -4,7 +4,8 @@ use super::groups::Groups;
 use super::race::{Race, Runner};
 use crate::collections::{List, Slot};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 /// Keeps a cluster's sum of distances, and its size squared, within 32 bits.
@@ -179,6 +180,14 @@ impl Policy for Cfdc {
         }
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(match (victim.list, victim.list_note) {
+            ("clean", _) => victim.is_oldest(),
+            (_, "draining") => "`clean` is empty, and its cluster has begun to leave".into(),
+            _ => "`clean` is empty, and its cluster ranks first by size, order and age".into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("clean", self.clean.iter());
         for cluster in self.by_age.iter() {
@@ -189,5 +198,9 @@ impl Policy for Cfdc {
             }
         }
         lists.add("working", self.working.iter());
+        lists.legend("clean", "the clean pages that have aged out of `working`");
+        lists.legend("cluster N", "dirty neighbours that have aged out of `working`");
+        lists.legend("(draining)", "the cluster gives up its pages before any other does");
+        lists.legend("working", "the most recently used pages");
     }
 }

@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 
 use super::groups::Groups;
 use crate::collections::{Heap, Slot};
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
     "fab",
@@ -67,7 +69,12 @@ impl Policy for Fab {
         }
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("the block has the most pages in the buffer, and they all leave together".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.blocks.describe(lists, self.ranking.sorted());
+        lists.legend("block N", "the pages of logical block N; the next victim comes first");
     }
 }

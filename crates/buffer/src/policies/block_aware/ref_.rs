@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use super::groups::Groups;
 use crate::collections::{Heap, Slot, Table, WindowedList};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -119,11 +120,18 @@ impl Policy for Ref {
         }
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the oldest page of `window` that lies in a victim block".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let all = || self.pages.window().iter().chain(self.pages.recent().iter());
         let size = self.pages.size() as usize;
         lists.add("window", all().take(size));
         lists.note(format_args!("victim blocks {:?}", self.victim_blocks));
         lists.add("recent", all().skip(size));
+        lists.legend("window", "the least recently used pages, which victims come from");
+        lists.legend("(victim blocks [N])", "the logical blocks that are being evicted from");
+        lists.legend("recent", "the more recently used pages");
     }
 }

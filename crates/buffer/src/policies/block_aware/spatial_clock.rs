@@ -6,7 +6,8 @@ use flashlab_core::BufferPage;
 
 use crate::collections::Table;
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -69,8 +70,17 @@ impl Policy for SpatialClock {
         self.pages.remove(&view.page(frame));
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the first page that the hand met without `ref`".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let mark = |frame| if self.referenced[frame] { "ref" } else { "" };
         lists.add_noted("from the hand", lap(&self.pages, self.hand), mark);
+        lists.legend(
+            "from the hand",
+            "the pages by their numbers, in the order in which the hand will meet them",
+        );
+        lists.legend("(ref)", "the page was referenced since the hand last passed");
     }
 }

@@ -4,7 +4,8 @@ use flashlab_core::BufferPage;
 
 use super::four_lists::{FourLists, Side};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -66,6 +67,16 @@ impl Policy for Arc {
 
     fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
         self.lists.prefetch(hits, misses);
+    }
+
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let state = match victim.list {
+            "T2" => "`T1` is within its target",
+            _ if victim.len_of("T2") == 0 => "`T2` is empty",
+            _ if victim.len_of("T1") as f64 > self.lists.target => "`T1` is over its target",
+            _ => "`T1` is at its target, the new page was in `B2`",
+        };
+        Some(format!("{state}, and {}", victim.is_oldest()))
     }
 
     fn describe(&self, lists: &mut Lists) {

@@ -6,8 +6,8 @@ use super::experts::{Expert, Experts, HISTORY};
 use super::learning_rate::LearningRate;
 use crate::collections::{Bag, Heap, List, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, Policy, PolicyInfo, Random, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Random, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -25,6 +25,8 @@ pub(super) static INFO: PolicyInfo =
             "One count of poor periods restarts the learning rate, where that code has two.",
         ])
         .with_min_frames(2);
+
+const EXPERTS: [&str; 2] = ["SR-LRU", "CR-LFU"];
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
     let frames = setup.frames();
@@ -183,6 +185,10 @@ impl Policy for Cacheus {
         self.lfu.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some(self.experts.why(EXPERTS))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("SR", self.unproven.iter(), |frame| {
             let demoted = if self.demoted.contains(frame) { ",demoted" } else { "" };
@@ -190,6 +196,11 @@ impl Policy for Cacheus {
         });
         lists.add_noted("R", self.reused.iter(), |frame| self.references(frame));
         lists.note(format_args!("size {}", self.reused_size));
-        self.experts.describe(["SR-LRU", "CR-LFU"], lists);
+        self.experts.describe(EXPERTS, lists);
+        lists.legend("SR", "the pages not yet reused, whose oldest SR-LRU names");
+        lists.legend("R", "the reused pages");
+        lists.legend("(size N)", "the length that `R` may reach");
+        lists.legend("(N)", "the page's count of references");
+        lists.legend("(demoted)", "the page came from `R`");
     }
 }

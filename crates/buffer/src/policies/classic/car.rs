@@ -2,7 +2,9 @@
 
 use super::four_lists::{FourLists, Side};
 use crate::collections::Table;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("car", Family::Classic, Label::Published, build)
@@ -55,7 +57,12 @@ impl Policy for Car {
         self.lists.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        self.lists.why_clock_demoted(victim.page)
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.lists.describe(lists, |frame| if self.referenced[frame] { "ref" } else { "" });
+        lists.legend("(ref)", "the page was referenced since the hand last passed");
     }
 }

@@ -2,7 +2,9 @@
 
 use super::four_lists::{FourLists, Side};
 use crate::collections::Table;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("cart", Family::Classic, Label::Published, build)
@@ -122,6 +124,10 @@ impl Policy for Cart {
         self.lists.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        self.lists.why_clock_demoted(victim.page)
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.lists.describe(lists, |frame| match self.bits[frame] {
             Bits { long_term: true, referenced: true } => "L, ref",
@@ -129,5 +135,8 @@ impl Policy for Cart {
             Bits { long_term: false, referenced: true } => "S, ref",
             Bits { long_term: false, referenced: false } => "S",
         });
+        lists.legend("(S)", "the page has shown only short-term use");
+        lists.legend("(L)", "the page has shown long-term use");
+        lists.legend("(ref)", "the page was referenced since the hand last passed");
     }
 }

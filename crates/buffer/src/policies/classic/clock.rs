@@ -2,7 +2,8 @@
 
 use crate::collections::{List, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -56,7 +57,13 @@ impl Policy for Clock {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the first page that the hand met with a count of 0".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("from the hand", self.pages.iter(), |frame| self.counts[frame]);
+        lists.legend("from the hand", "the pages, in the order in which the hand will meet them");
+        lists.legend("(N)", "how many more times the hand will pass the page by");
     }
 }

@@ -4,8 +4,8 @@ use flashlab_core::{BrokenInvariant, BufferPage, invariant};
 
 use crate::collections::{Directory, List, Slot, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -190,6 +190,10 @@ impl Policy for ClockPro {
         self.pages.remove(slot);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the first page that the cold hand met without `ref`".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_pages("from the hot hand", self.ring.iter().map(|slot| self.note(slot)));
         let cold = self.cold.iter().filter_map(|slot| {
@@ -198,6 +202,16 @@ impl Policy for ClockPro {
         });
         lists.add_pages("cold", cold);
         lists.note(format_args!("target {}", self.cold_target));
+        lists.legend(
+            "from the hot hand",
+            "the hot pages and those on test, as the hot hand will meet them",
+        );
+        lists.legend("cold", "the cold pages in the buffer, as the cold hand will meet them");
+        lists.legend("(target N)", "the length that `cold` aims at");
+        lists.legend("(hot)", "the page is not evicted until it has turned cold");
+        lists.legend("(test)", "a cold page that turns hot if it is referenced in time");
+        lists.legend("(ghost)", "a page on test that has left, and is only remembered");
+        lists.legend("(ref)", "the page was referenced since a hand last passed");
     }
 
     fn check(&self, view: &View) -> Result<(), BrokenInvariant> {

@@ -5,8 +5,8 @@ use flashlab_core::BufferPage;
 use super::recency::RecencyStack;
 use crate::collections::List;
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new("eelru", Family::Classic, Label::Interpreted, build)
@@ -129,11 +129,24 @@ impl Policy for Eelru {
         self.resident.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(match victim.place {
+            0 => "it is the least recently used page".into(),
+            _ => "it stands at the early point e, and leaves so that older pages can stay".into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("LRU", self.resident.iter());
         if let Some((early, late)) = self.best_points() {
             let depths = self.stack.depths();
             lists.note(format_args!("e = {}, l = {}", depths[early], depths[late]));
         }
+        lists.legend("LRU", "the pages, from the least to the most recently used");
+        lists.legend(
+            "(e = N)",
+            "the early point: the depth in the recency order at which pages are evicted",
+        );
+        lists.legend("(l = N)", "the late point: the depth until which older pages are kept");
     }
 }

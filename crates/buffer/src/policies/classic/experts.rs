@@ -27,6 +27,8 @@ pub(super) struct Experts<Ghost> {
     recency_weight: f64,
     histories: [GhostList<Ghost>; 2],
     history_size: u32,
+    /// Whose advice was followed last, unless they agreed.
+    followed: Option<Expert>,
 }
 
 impl<Ghost: Copy> Experts<Ghost> {
@@ -35,21 +37,34 @@ impl<Ghost: Copy> Experts<Ghost> {
             recency_weight: 0.5,
             histories: [GhostList::new(setup), GhostList::new(setup)],
             history_size: setup.share_of_frames(HISTORY.name),
+            followed: None,
         }
     }
 
     /// Draws by weight one of the victims that the experts advise, and tells who is to blame for it.
     /// If they agree, neither is.
     pub(super) fn choose(
-        &self,
+        &mut self,
         by_recency: Frame,
         by_frequency: Frame,
         random: &mut Random,
     ) -> (Frame, Option<Expert>) {
-        match random.chance(self.recency_weight) {
+        let choice = match random.chance(self.recency_weight) {
             _ if by_recency == by_frequency => (by_recency, None),
             true => (by_recency, Some(Expert::Recency)),
             false => (by_frequency, Some(Expert::Frequency)),
+        };
+        self.followed = choice.1;
+        choice
+    }
+
+    /// The reason for the last choice.
+    pub(super) fn why(&self, names @ [recency, frequency]: [&str; 2]) -> String {
+        match self.followed {
+            Some(expert) => {
+                format!("the experts differ, and the draw fell on {}", names[expert as usize])
+            }
+            None => format!("{recency} and {frequency} both name it"),
         }
     }
 
@@ -86,6 +101,9 @@ impl<Ghost: Copy> Experts<Ghost> {
         for ((name, weight), history) in experts.into_iter().zip(&self.histories) {
             lists.add_ghosts(format_args!("evicted by {name}"), history.pages());
             lists.note(format_args!("weight {weight:.2}"));
+            let meaning = "victims of that expert, which loses weight if one comes back";
+            lists.legend(&format!("evicted by {name}"), meaning);
         }
+        lists.legend("(weight N)", "the chance that the expert is followed");
     }
 }

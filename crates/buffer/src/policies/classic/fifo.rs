@@ -1,7 +1,7 @@
 //! First in, first out.
 
 use crate::collections::List;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+use crate::{Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("fifo", Family::Classic, Label::Published, |_| Box::<Fifo>::default())
@@ -27,7 +27,12 @@ impl Policy for Fifo {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it entered first".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("queue", self.pages.iter());
+        lists.legend("queue", "the pages, in the order in which they entered");
     }
 }

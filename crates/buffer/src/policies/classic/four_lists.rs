@@ -104,6 +104,19 @@ impl FourLists {
         self.t2.remove(frame);
     }
 
+    /// Why a clock has just [demoted](Self::demote) `page`.
+    pub(super) fn why_clock_demoted(&self, page: BufferPage) -> Option<String> {
+        Some(
+            match self.ghosts[self.ghosts.find(page.0)?] {
+                Side::One => {
+                    "`T1` has reached its target, and its hand stopped here, finding no `ref`"
+                }
+                Side::Two => "`T1` is short, and the hand of `T2` stopped here, finding no `ref`",
+            }
+            .into(),
+        )
+    }
+
     pub(super) fn describe(&self, lists: &mut Lists, note: impl Fn(Frame) -> &'static str) {
         lists.add_noted("T1", self.t1.iter(), &note);
         lists.note(format_args!("target {:.2}", self.target));
@@ -111,5 +124,10 @@ impl FourLists {
         for (name, history) in ["B1", "B2"].iter().zip(&self.histories) {
             lists.add_ghosts(name, history.iter().map(|slot| BufferPage(self.ghosts.key(slot))));
         }
+        lists.legend("T1", "the pages that are kept for being recent");
+        lists.legend("T2", "the pages that are kept for being used again");
+        lists.legend("(target N)", "the length that `T1` aims at");
+        lists.legend("B1", "pages that have left `T1`, and are only remembered");
+        lists.legend("B2", "pages that have left `T2`, and are only remembered");
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::collections::{Bag, List};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup, Victims,
-    View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -66,8 +66,14 @@ impl Policy for LeanEvict {
         self.cooling.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(victim.is_oldest())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("cooling", self.cooling.iter());
         lists.add("hot", self.hot.iter());
+        lists.legend("cooling", "pages that were drawn from `hot`, and leave unless they are hit");
+        lists.legend("hot", "the other pages, in no order");
     }
 }

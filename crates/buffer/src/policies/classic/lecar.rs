@@ -3,8 +3,8 @@
 use super::experts::{Experts, HISTORY};
 use crate::collections::{Heap, List};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup,
-    Victims, View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo,
+    Random, Setup, Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -38,6 +38,8 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
     "Among equal counts lfu names the least recently used page. The authors' code names the \
              lowest page number, which would sort the write-backs by accident.",
 ]);
+
+const EXPERTS: [&str; 2] = ["LRU", "LFU"];
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
     Box::new(Lecar {
@@ -117,8 +119,14 @@ impl Policy for Lecar {
         self.lfu.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some(self.experts.why(EXPERTS))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("LRU", self.lru.iter(), |frame| self.references(frame));
-        self.experts.describe(["LRU", "LFU"], lists);
+        self.experts.describe(EXPERTS, lists);
+        lists.legend("LRU", "the pages, from the least to the most recently used");
+        lists.legend("(N)", "the page's count of references");
     }
 }

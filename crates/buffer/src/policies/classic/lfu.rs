@@ -1,7 +1,7 @@
 //! Least frequently used.
 
 use crate::collections::Heap;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+use crate::{Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("lfu", Family::Classic, Label::Published, |_| Box::<Lfu>::default())
@@ -39,7 +39,13 @@ impl Policy for Lfu {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it has the fewest references, and is the least recently used among equals".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("by references", self.pages.sorted(), |frame| self.references(frame));
+        lists.legend("by references", "the pages, the next victim first");
+        lists.legend("(N)", "the page's count of references");
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::collections::{Bag, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup, Victims,
-    View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -181,9 +181,18 @@ impl Policy for Lhd {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some(format!("it has the lowest hit density among {} random draws", self.sample))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let mut pages: Vec<_> = self.pages.iter().collect();
         pages.sort_by(|&a, &b| self.density(a).total_cmp(&self.density(b)));
         lists.add_noted("by hit density", pages, |frame| format!("{:.3}", self.density(frame)));
+        lists.legend("by hit density", "the pages, the likeliest victim first");
+        lists.legend(
+            "(N)",
+            "the hits that the page is expected to bring, for the time that it will stay",
+        );
     }
 }

@@ -3,7 +3,9 @@
 use flashlab_core::{BrokenInvariant, BufferPage};
 
 use crate::policies::lirs_stack::{GHOSTS, HIR, LirsStack};
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
     "lirs",
@@ -64,6 +66,10 @@ impl Policy for Lirs {
 
     fn prefetch(&self, hits: &[Option<Frame>], misses: &[BufferPage]) {
         self.stack.prefetch(hits, misses);
+    }
+
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the oldest page of `Q`, which holds the HIR pages".into())
     }
 
     fn describe(&self, lists: &mut Lists) {

@@ -2,7 +2,8 @@
 
 use crate::collections::{Heap, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -57,8 +58,18 @@ impl Policy for Lrfu {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it has the lowest sum, once all have faded to the present".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("by sum", self.pages.sorted(), |frame| format!("{:.2}", self.sums[frame]));
         lists.note("each as of its last reference");
+        lists.legend("by sum", "the pages, the next victim first");
+        lists.legend("(N)", "the sum of the page's references, each faded by its age");
+        lists.legend(
+            "(each as of its last reference)",
+            "a sum has faded further since, so a higher one may go first",
+        );
     }
 }

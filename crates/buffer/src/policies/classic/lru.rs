@@ -3,7 +3,7 @@
 use flashlab_core::BufferPage;
 
 use crate::collections::List;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+use crate::{Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("lru", Family::Classic, Label::Published, |_| Box::<Lru>::default())
@@ -36,7 +36,12 @@ impl Policy for Lru {
         self.pages.prefetch(hits);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the least recently used page".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("LRU", self.pages.iter());
+        lists.legend("LRU", "the pages, from the least to the most recently used");
     }
 }

@@ -4,8 +4,8 @@ use flashlab_core::BufferPage;
 
 use crate::collections::{Directory, Heap, Id, List, Slot};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -102,6 +102,16 @@ impl Policy for LruK {
         }
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let k = self.k;
+        Some(match victim.note {
+            "" => {
+                format!("it is the least recently used of the pages with fewer than {k} references")
+            }
+            _ => format!("counting back {k} references, its reference is the oldest"),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("by k-th last use", self.pages.sorted(), |frame| {
             match self.pages.key(frame) {
@@ -113,5 +123,8 @@ impl Policy for LruK {
             "history",
             self.evicted.iter().map(|slot| BufferPage(self.known.key(slot))),
         );
+        lists.legend("by k-th last use", "the pages, the next victim first");
+        lists.legend("(at N)", "the number of the page's k-th last reference, if it has had k");
+        lists.legend("history", "pages that have left, whose references are remembered");
     }
 }

@@ -1,7 +1,7 @@
 //! Most recently used.
 
 use crate::collections::List;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+use crate::{Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("mru", Family::Classic, Label::Published, |_| Box::<Mru>::default())
@@ -29,7 +29,12 @@ impl Policy for Mru {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the most recently used page".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("LRU", self.pages.iter());
+        lists.legend("LRU", "the pages, from the least to the most recently used");
     }
 }

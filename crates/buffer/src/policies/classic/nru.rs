@@ -3,7 +3,8 @@
 use crate::Random;
 use crate::collections::{Bag, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -100,9 +101,21 @@ impl Policy for Nru {
         self.classify(frame, self.class_of[frame] & !DIRTY);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(format!(
+            "it was drawn at random from `{}`, the first list with any pages",
+            victim.list
+        ))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         for (name, class) in CLASS_NAMES.iter().zip(&self.classes) {
             lists.add(name, class.iter());
         }
+        lists
+            .legend("idle clean", "clean pages with no reference since the bits were last cleared");
+        lists.legend("idle dirty", "dirty pages with no reference since then");
+        lists.legend("referenced clean", "clean pages that were referenced since then");
+        lists.legend("referenced dirty", "dirty pages that were referenced since then");
     }
 }

@@ -6,7 +6,9 @@ use flashlab_core::{BrokenInvariant, invariant};
 
 use crate::Future;
 use crate::collections::Heap;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new("opt", Family::Classic, Label::Bound, build)
     .with_origin("Belady, 1966")
@@ -71,11 +73,21 @@ impl Policy for Opt {
         }
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(match victim.note {
+            "never" => "it is never referenced again".into(),
+            _ => "its next reference is the farthest away".into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("by next use", self.pages.sorted(), |frame| match self.next_use(frame) {
             NEVER => "never".to_owned(),
             next => format!("at {}", next + 1),
         });
+        lists.legend("by next use", "the pages, the next victim first");
+        lists.legend("(at N)", "the number of the page's next reference");
+        lists.legend("(never)", "the page is not referenced again");
     }
 
     fn check(&self, view: &View) -> Result<(), BrokenInvariant> {

@@ -2,7 +2,9 @@
 
 use crate::Random;
 use crate::collections::Bag;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("random", Family::Classic, Label::Published, build)
@@ -32,7 +34,12 @@ impl Policy for RandomVictim {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it was drawn at random".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("pages", self.pages.iter());
+        lists.legend("pages", "the pages, in no order");
     }
 }

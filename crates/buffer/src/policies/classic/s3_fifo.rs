@@ -4,8 +4,8 @@ use flashlab_core::BufferPage;
 
 use crate::collections::{GhostList, List, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new("s3-fifo", Family::Classic, Label::Published, build)
@@ -108,9 +108,24 @@ impl Policy for S3Fifo {
         self.ghosts.prefetch(misses);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let threshold = self.threshold;
+        Some(match victim.note.parse::<u8>() {
+            Ok(hits) if victim.list == "small" && hits < threshold => {
+                format!("it is the oldest page of `small` with a count below {threshold}")
+            }
+            _ => "`small` had no page to give, and it is the first in `main` to run out of hits"
+                .into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted("small", self.small.iter(), |frame| self.hits[frame]);
         lists.add_noted("main", self.main.iter(), |frame| self.hits[frame]);
         lists.add_ghosts("ghosts", self.ghosts.pages());
+        lists.legend("small", "the queue of new pages");
+        lists.legend("main", "the queue of pages that were hit in `small`, or came back");
+        lists.legend("(N)", "the page's count of hits, up to 3");
+        lists.legend("ghosts", "pages that have left, and are only remembered");
     }
 }

@@ -1,7 +1,7 @@
 //! SIEVE.
 
 use crate::collections::{List, Table};
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+use crate::{Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("sieve", Family::Classic, Label::Published, |_| Box::<Sieve>::default())
@@ -46,6 +46,10 @@ impl Policy for Sieve {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the first page that the hand met without a mark".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let hand = self.hand.or_else(|| self.pages.oldest());
         lists.add_noted("queue", self.pages.iter(), |frame| {
@@ -56,5 +60,8 @@ impl Policy for Sieve {
                 (false, false) => "",
             }
         });
+        lists.legend("queue", "the pages, in the order in which they entered");
+        lists.legend("(hand)", "where the next search starts");
+        lists.legend("(marked)", "the page was hit since the hand last passed");
     }
 }

@@ -4,8 +4,8 @@ use flashlab_core::BufferPage;
 
 use crate::collections::{GhostList, List};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -83,9 +83,21 @@ impl Policy for TwoQ {
         self.a1_out.prefetch(misses);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let state = match victim.list {
+            "Am" => "`A1in` is within its size",
+            _ if victim.len_of("A1in") > self.k_in as usize => "`A1in` is over its size",
+            _ => "`Am` is empty",
+        };
+        Some(format!("{state}, and {}", victim.is_oldest()))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("A1in", self.a1_in.iter());
         lists.add("Am", self.am.iter());
         lists.add_ghosts("A1out", self.a1_out.pages());
+        lists.legend("A1in", "the queue of new pages");
+        lists.legend("Am", "the main LRU list, of pages that came back");
+        lists.legend("A1out", "pages that have left `A1in`, and are only remembered");
     }
 }

@@ -5,8 +5,8 @@ use flashlab_core::BufferPage;
 use super::sketch::Sketch;
 use crate::collections::{List, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -114,10 +114,31 @@ impl Policy for WTinyLfu {
         self.protected.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let main = victim.len_of("probation") + victim.len_of("protected");
+        let duel = match victim.list {
+            "window" if main > 0 => {
+                ", and its count is no higher than that of the main part's oldest"
+            }
+            "probation" | "protected" if victim.len_of("window") > 0 => {
+                ", and its count is lower than that of the window's oldest"
+            }
+            _ => "",
+        };
+        Some(victim.is_oldest() + duel)
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let frequency = |frame| self.frequency(frame);
         lists.add_noted("window", self.window.iter(), frequency);
         lists.add_noted("probation", self.probation.iter(), frequency);
         lists.add_noted("protected", self.protected.iter(), frequency);
+        lists.legend("window", "the LRU list of new pages");
+        lists.legend(
+            "probation",
+            "the main part's pages that were not hit there, or were pushed out of `protected`",
+        );
+        lists.legend("protected", "the main part's pages that were hit there");
+        lists.legend("(N)", "an estimate of the page's recent references");
     }
 }

@@ -2,7 +2,7 @@
 
 use super::parts::{CleanFirstList, ColdAndHot, ColdAndHotRule};
 use crate::collections::Table;
-use crate::{Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, View};
+use crate::{Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("ad-lru", Family::FlashAware, Label::Interpreted, build)
@@ -48,10 +48,30 @@ impl ColdAndHotRule for AdLru {
         self.referenced[frame] = true;
     }
 
+    fn why(&self, victim: &Eviction, _: &ColdAndHot) -> String {
+        let list = victim.list;
+        let state = if list == "cold" { "has reached" } else { "is below" };
+        let choice = match (victim.dirty, victim.note) {
+            (false, _) => format!("and it is the oldest clean page of `{list}`"),
+            (true, "") => {
+                format!("`{list}` has no clean page, and it is the oldest there without `ref`")
+            }
+            (true, _) => {
+                format!("all of `{list}` is dirty and has `ref`, and {}", victim.is_oldest())
+            }
+        };
+        format!("`cold` {state} its minimum, {choice}")
+    }
+
     fn describe(&self, pages: &ColdAndHot, lists: &mut Lists) {
         let note = |frame| if self.referenced[frame] { "ref" } else { "" };
         lists.add_noted("cold", pages.cold.iter(), note);
         lists.note(format_args!("minimum {}", self.min_cold));
         lists.add_noted("hot", pages.hot.iter(), note);
+        lists.legend("(minimum N)", "the length that `cold` needs to give up a page");
+        lists.legend(
+            "(ref)",
+            "the page was referenced since the search for a dirty victim last passed it",
+        );
     }
 }

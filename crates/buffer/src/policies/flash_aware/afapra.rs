@@ -3,8 +3,8 @@
 use super::parts::{AdaptiveWindow, Jumps, ReturningGhosts};
 use crate::collections::{List, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -131,6 +131,13 @@ impl Policy for Afapra {
         self.mixed.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(match victim.list {
+            "cold" => victim.is_oldest(),
+            _ => "`cold` is empty, and its factor is the first in the window to run out".into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let note = |frame| {
             let hot = if self.hot[frame] { ",hot" } else { "" };
@@ -140,5 +147,10 @@ impl Policy for Afapra {
         lists.add_noted("mixed", self.mixed.iter(), note);
         lists.note(format_args!("window {}", self.window.size()));
         self.ghosts.describe(lists);
+        lists.legend("cold", "the pages that were not hit since they entered");
+        lists.legend("mixed", "the other pages");
+        lists.legend("(window N)", "how many of the oldest pages of `mixed` are swept");
+        lists.legend("(N)", "the page's factor: how many more sweeps it survives");
+        lists.legend("(hot)", "the page was hit in `mixed`");
     }
 }

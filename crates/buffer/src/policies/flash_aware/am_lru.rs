@@ -1,6 +1,6 @@
 //! AM-LRU: llru that leaves new clean pages the time to be hit.
 
-use super::parts::{FourKinds, Kind};
+use super::parts::FourKinds;
 use crate::{Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
@@ -22,18 +22,13 @@ pub(super) static INFO: PolicyInfo =
         ]);
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
-    let min_cold_clean = setup.share_of_frames("min_cold_clean");
-    FourKinds::policy(setup, move |pages, view| victim(pages, min_cold_clean, view))
+    FourKinds::policy(setup, setup.share_of_frames("min_cold_clean"), victim)
 }
 
 /// This is O(1) amortised: a page turns cold at most once for each hit.
-fn victim(pages: &mut FourKinds, min_cold_clean: u32, view: &View) -> Option<Frame> {
+fn victim(pages: &mut FourKinds, view: &View) -> Option<Frame> {
     loop {
-        let frame = if pages.len(Kind::ColdClean) < min_cold_clean {
-            pages.cheapest(&[Kind::ColdDirty, Kind::HotClean, Kind::HotDirty], view)?
-        } else {
-            pages.cheapest(&Kind::ALL, view)?
-        };
+        let frame = pages.cheapest(view)?;
         if !pages.is_hot(frame) {
             return Some(frame);
         }

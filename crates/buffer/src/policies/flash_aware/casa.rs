@@ -2,7 +2,9 @@
 
 use super::parts::{CleanFirstList, Costs};
 use crate::collections::List;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("casa", Family::FlashAware, Label::Published, build)
@@ -72,9 +74,21 @@ impl Policy for Casa {
         self.dirty.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let state = match victim.list {
+            "dirty" => "`clean` is within its target",
+            _ if victim.len_of("dirty") == 0 => "`dirty` is empty",
+            _ => "`clean` is over its target",
+        };
+        Some(format!("{state}, and {}", victim.is_oldest()))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("clean", self.all.iter().filter(|&frame| !self.dirty.contains(frame)));
         lists.note(format_args!("target {:.2}", self.clean_target));
         lists.add("dirty", self.dirty.iter());
+        lists.legend("clean", "the clean pages, from the least recently used on");
+        lists.legend("(target N)", "the length that `clean` aims at");
+        lists.legend("dirty", "the dirty pages, likewise");
     }
 }

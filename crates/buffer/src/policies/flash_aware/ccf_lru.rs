@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use crate::collections::{List, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -68,6 +69,9 @@ impl CcfLru {
         let note = |frame| note(frame, if self.hot[frame] { "hot" } else { "" });
         lists.add_noted("cold clean", self.cold_clean.iter(), note);
         lists.add_noted("mixed", self.mixed.iter(), note);
+        lists.legend("cold clean", "the clean pages that are not hot");
+        lists.legend("mixed", "the hot pages and the dirty ones");
+        lists.legend("(hot)", "the page was hit since the search last passed it");
     }
 }
 
@@ -90,6 +94,16 @@ impl Policy for CcfLru {
     fn remove(&mut self, frame: Frame, _: &View) {
         self.cold_clean.remove(frame);
         self.mixed.remove(frame);
+    }
+
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let then = match (victim.dirty, victim.note.contains("hot")) {
+            _ if victim.list == "cold clean" => return Some(victim.is_oldest()),
+            (true, false) => "and it is the oldest dirty page of `mixed` that is not hot",
+            (true, true) => "all of `mixed` is hot and dirty, and it is the oldest page of `mixed`",
+            (false, _) => "every dirty page is hot, and it is the oldest clean page of `mixed`",
+        };
+        Some(format!("`cold clean` is empty, {then}"))
     }
 
     fn describe(&self, lists: &mut Lists) {

@@ -1,9 +1,11 @@
 //! Clean-first LRU that falls back on the reference count.
 
-use super::cflru::WINDOW;
+use super::cflru::{WINDOW, add_legend, why_clean_first};
 use super::parts::RankedWindow;
 use crate::collections::Table;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("cflru-c", Family::FlashAware, Label::Published, build)
@@ -50,7 +52,13 @@ impl Policy for CflruC {
         self.pages.rerank(frame, None);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        why_clean_first(victim, "it has the fewest references there")
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.pages.describe(lists, "working", |frame| self.references[frame]);
+        add_legend(lists);
+        lists.legend("(N)", "the page's count of references");
     }
 }

@@ -3,7 +3,8 @@
 use super::cflru::Cflru;
 use super::parts::Costs;
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -105,6 +106,10 @@ impl Policy for CflruDynamic {
     fn cleaned(&mut self, frame: Frame, view: &View) {
         self.cflru.cleaned(frame, view);
         self.current.writes += 1;
+    }
+
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        self.cflru.why(victim)
     }
 
     fn describe(&self, lists: &mut Lists) {

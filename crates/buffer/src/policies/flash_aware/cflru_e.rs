@@ -1,8 +1,10 @@
 //! Clean-first LRU that falls back on wear.
 
-use super::cflru::WINDOW;
+use super::cflru::{WINDOW, add_legend, why_clean_first};
 use super::parts::RankedWindow;
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View};
+use crate::{
+    Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("cflru-e", Family::FlashAware, Label::Published, build)
@@ -55,8 +57,17 @@ impl Policy for CflruE {
         self.pages.rerank(frame, None);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        why_clean_first(victim, "it has the lowest erase count there")
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.pages
             .describe(lists, "working", |frame| erases_note(self.pages.rank(frame).flatten()));
+        add_legend(lists);
+        lists.legend(
+            "(erases=N)",
+            "the erase count of the block under the page, as it entered the window",
+        );
     }
 }

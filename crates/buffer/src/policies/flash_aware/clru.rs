@@ -1,7 +1,7 @@
 //! Cold-first LRU.
 
 use super::parts::{ColdAndHot, ColdAndHotRule};
-use crate::{Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, View};
+use crate::{Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("clru", Family::FlashAware, Label::Interpreted, build)
@@ -42,8 +42,16 @@ impl ColdAndHotRule for Clru {
         }
     }
 
+    fn why(&self, victim: &Eviction, _: &ColdAndHot) -> String {
+        match victim.dirty {
+            false => "it is the oldest clean page of `cold`".into(),
+            true => format!("`cold` has no clean page, and {}", victim.is_oldest()),
+        }
+    }
+
     fn describe(&self, pages: &ColdAndHot, lists: &mut Lists) {
         pages.describe(lists);
         lists.note(format_args!("at most {}", self.most_hot));
+        lists.legend("(at most N)", "the length that `hot` may reach");
     }
 }

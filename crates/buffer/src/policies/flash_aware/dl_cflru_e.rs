@@ -3,7 +3,8 @@
 use super::cflru_e::{WEAR_IS_READ_ONCE, erases_note};
 use super::parts::{CleanFirstList, RankedWindow};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -63,8 +64,23 @@ impl Policy for DlCflruE {
         self.dirty.remove(frame, wear(view));
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(match victim.list {
+            "clean" => victim.is_oldest(),
+            "window" => "`clean` is empty, and it has the lowest erase count in `window`".into(),
+            _ => format!("`clean` is empty, and {}", victim.is_oldest()),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add("clean", self.all.iter().filter(|&frame| !self.dirty.contains(frame)));
         self.dirty.describe(lists, "other dirty", |frame| erases_note(self.dirty.rank(frame)));
+        lists.legend("clean", "the clean pages, from the least recently used on");
+        lists.legend("window", "the least recently used dirty pages");
+        lists.legend("other dirty", "the more recently used dirty pages");
+        lists.legend(
+            "(erases=N)",
+            "the erase count of the block under the page, as it entered the window",
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! The flash-aware page replacement algorithm.
 
-use super::parts::{ByHeat, HALF_LIFE, Standing};
+use super::parts::{ByHeat, HALF_LIFE, Standing, Words};
 use crate::{Family, Label, Policy, PolicyInfo, Setup, WriteBack};
 
 pub(super) static INFO: PolicyInfo =
@@ -18,9 +18,17 @@ pub(super) static INFO: PolicyInfo =
         .with_write_back(WriteBack::Dirty)
         .asking_wear();
 
+const WORDS: Words = Words {
+    lists: &[
+        ("mixed", "the pages that are clean, at least in part, the next victim first"),
+        ("fully dirty", "the other pages, which go only when `mixed` is empty"),
+    ],
+    measure: "count of references, weighted by dirtiness and wear,",
+};
+
 fn build(setup: &Setup) -> Box<dyn Policy> {
     let pages_per_frame = setup.pages_per_frame();
-    Box::new(ByHeat::new(setup, &["mixed", "fully dirty"], move |frame, view| {
+    Box::new(ByHeat::new(setup, WORDS, move |frame, view| {
         let dirty = view.dirty_pages(frame);
         let clean = pages_per_frame - dirty;
         let wear = 1.0 + f64::from(view.erases_under(frame));

@@ -3,7 +3,8 @@
 use super::ccf_lru::CcfLru;
 use super::parts::ReturningGhosts;
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -55,6 +56,10 @@ impl Policy for Gasa {
 
     fn remove(&mut self, frame: Frame, view: &View) {
         self.resident.remove(frame, view);
+    }
+
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        self.resident.why(victim)
     }
 
     fn describe(&self, lists: &mut Lists) {

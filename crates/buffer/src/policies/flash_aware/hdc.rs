@@ -1,6 +1,6 @@
 //! Replacement by hot degree and cost.
 
-use super::parts::{ByHeat, Costs, HALF_LIFE, Standing};
+use super::parts::{ByHeat, Costs, HALF_LIFE, Standing, Words};
 use crate::{Family, Label, Policy, PolicyInfo, Setup, WriteBack};
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -21,10 +21,13 @@ pub(super) static INFO: PolicyInfo = PolicyInfo::new(
 ])
 .with_write_back(WriteBack::Dirty);
 
+const WORDS: Words =
+    Words { lists: &[("by index", "the pages, the next victim first")], measure: "hotness x cost" };
+
 fn build(setup: &Setup) -> Box<dyn Policy> {
     let (costs, pages_per_frame) = (Costs::new(setup), setup.pages_per_frame());
     let writes_whole_frames = setup.write_back() == WriteBack::Page;
-    Box::new(ByHeat::new(setup, &["by index"], move |frame, view| {
+    Box::new(ByHeat::new(setup, WORDS, move |frame, view| {
         let whole = writes_whole_frames && view.is_dirty(frame);
         let programs = if whole { pages_per_frame } else { view.dirty_pages(frame) };
         let weight = f64::from(programs) * costs.program + f64::from(pages_per_frame) * costs.read;

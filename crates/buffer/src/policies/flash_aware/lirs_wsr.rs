@@ -5,7 +5,8 @@ use flashlab_core::BrokenInvariant;
 use crate::collections::Table;
 use crate::policies::lirs_stack::{GHOSTS, HIR, LirsStack};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims, View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
+    View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -72,8 +73,13 @@ impl Policy for LirsWsr {
         self.stack.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it is the oldest page of `Q`, which holds the HIR pages".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         self.stack.describe(lists, |frame| if self.hot[frame] { "hot" } else { "" });
+        lists.legend("(hot)", "while the page is dirty, it is spared once from turning HIR");
     }
 
     fn check(&self, view: &View) -> Result<(), BrokenInvariant> {

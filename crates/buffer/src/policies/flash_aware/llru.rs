@@ -1,6 +1,6 @@
 //! Locality-aware LRU.
 
-use super::parts::{FourKinds, Kind};
+use super::parts::FourKinds;
 use crate::{Family, Label, Policy, PolicyInfo, Setup};
 
 pub(super) static INFO: PolicyInfo =
@@ -18,5 +18,5 @@ pub(super) static INFO: PolicyInfo =
         ]);
 
 fn build(setup: &Setup) -> Box<dyn Policy> {
-    FourKinds::policy(setup, |pages, view| pages.cheapest(&Kind::ALL, view))
+    FourKinds::policy(setup, 0, |pages, view| pages.cheapest(view))
 }

@@ -1,7 +1,7 @@
 //! LRU with write sequence reordering.
 
 use crate::collections::{List, Table};
-use crate::{Access, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
+use crate::{Access, Eviction, Family, Frame, Label, Lists, Policy, PolicyInfo, Victims, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("lru-wsr", Family::FlashAware, Label::Published, |_| Box::<LruWsr>::default())
@@ -39,11 +39,31 @@ impl Policy for LruWsr {
         self.pages.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(
+            match (victim.dirty && victim.note.is_empty(), victim.place) {
+                (true, _) => {
+                    "all pages were dirty and none cold, so all turned cold, and it is the oldest"
+                }
+                (false, 0) => "it is the oldest page that is clean or cold",
+                (false, _) => {
+                    "it is the oldest page that is clean or cold; older ones turn cold and go round"
+                }
+            }
+            .into(),
+        )
+    }
+
     fn describe(&self, lists: &mut Lists) {
         lists.add_noted(
             "LRU",
             self.pages.iter(),
             |frame| if self.cold[frame] { "cold" } else { "" },
+        );
+        lists.legend("LRU", "the pages, from the next to be looked at on");
+        lists.legend(
+            "(cold)",
+            "the page has had its second trip, and gets no other unless it is hit",
         );
     }
 }

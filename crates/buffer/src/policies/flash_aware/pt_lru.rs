@@ -1,7 +1,7 @@
 //! Probabilistic triplicate LRU.
 
 use super::parts::{ColdAndHot, ColdAndHotRule};
-use crate::{Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Random, Setup, View};
+use crate::{Eviction, Family, Frame, Label, ParamInfo, Policy, PolicyInfo, Random, Setup, View};
 
 pub(super) static INFO: PolicyInfo =
     PolicyInfo::new("pt-lru", Family::FlashAware, Label::Interpreted, build)
@@ -46,5 +46,18 @@ impl ColdAndHotRule for PtLru {
             cold.append(frame);
         }
         cold.pop_oldest()
+    }
+
+    fn why(&self, victim: &Eviction, pages: &ColdAndHot) -> String {
+        let state = match (victim.list, victim.dirty) {
+            ("cold", false) => return "it is the oldest clean page of `cold`".into(),
+            (_, false) if victim.len_of("cold") == 0 => "`cold` is empty",
+            (_, false) => "`cold` has no clean page, the draw fell on `hot`",
+            // A search of the hot list that finds no clean page leaves it empty.
+            (_, true) if pages.hot.len() == 0 => "no page is clean",
+            (_, true) => "`cold` has no clean page, the draw fell on `cold`",
+        };
+        let clean = if victim.dirty { "" } else { " clean" };
+        format!("{state}, and it is the oldest{clean} page of `{}`", victim.list)
     }
 }

@@ -3,8 +3,8 @@
 use super::parts::{Ages, Costs};
 use crate::collections::{List, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo = PolicyInfo::new(
@@ -121,11 +121,20 @@ impl Policy for Pwbr {
         self.ages.remove(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(format!("`hold` is full, and {}", victim.is_oldest()))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let note = |at| format!("writes={},age={}", self.usage[at].writes, self.ages.age(at));
         lists.add_noted("working", self.working.iter(), note);
         lists.note(format_args!("size {}", self.working_size));
         lists.add("hold", self.hold.iter());
         lists.note(format_args!("size {}", self.hold_size));
+        lists.legend("working", "the pages that were written or hit; the lightest moves to `hold`");
+        lists.legend("hold", "the pages that wait to leave");
+        lists.legend("(size N)", "the length that a list may reach");
+        lists.legend("(writes=N)", "the page's writes, counted from 1");
+        lists.legend("(age=N)", "its rank by entry or last write, where 1 is the newest");
     }
 }

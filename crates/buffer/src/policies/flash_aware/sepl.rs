@@ -3,8 +3,8 @@
 use super::parts::{AdaptiveWindow, Heat, Jumps, RankedWindow, Warmth};
 use crate::collections::{GhostList, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -97,9 +97,20 @@ impl Policy for Sepl {
         self.pages.remove(frame, |frame| self.factors[frame].weighted(1.0));
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some("it has the lowest factor in `window`".into())
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let factor = |frame| (self.factors[frame].at(self.decays) * 100.0).round() / 100.0;
         self.pages.describe(lists, "recent", factor);
         lists.add_ghosts("ghosts", self.ghosts.pages());
+        lists.legend("window", "the least recently used pages, which victims come from");
+        lists.legend("recent", "the more recently used pages");
+        lists.legend(
+            "(N)",
+            "the page's factor: what its references have earned, halved now and then",
+        );
+        lists.legend("ghosts", "pages that have left, and are only remembered");
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::collections::{Bag, Table};
 use crate::{
-    Access, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup, Victims,
-    View,
+    Access, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Random, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -133,10 +133,17 @@ impl Policy for Watt {
         self.pages.remove(frame);
     }
 
+    fn why(&self, _: &Eviction) -> Option<String> {
+        Some(format!("it has the lowest value among {} random draws", self.sample))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let mut pages: Vec<_> = self.pages.iter().collect();
         pages.sort_by(|&a, &b| self.value(a).total_cmp(&self.value(b)));
         lists.add_noted("by value", pages, |frame| format!("{:.3}", self.value(frame)));
         lists.note(format_args!("epoch {}", self.epoch));
+        lists.legend("by value", "the pages, the likeliest victim first");
+        lists.legend("(N)", "the page's value: how often it is accessed and written");
+        lists.legend("(epoch N)", "the policy's clock, which misses move on");
     }
 }

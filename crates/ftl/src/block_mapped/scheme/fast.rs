@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Address, Erases, Log, LogId, Logs, Map, Scheme, Step};
+use super::{Address, Erases, Log, LogId, Logs, Map, Role, Scheme, Step};
 
 /// The part of a full merge that is put down to the batch which makes it due. Later batches of that
 /// block share the merge, and pages that are overwritten in time escape it.
@@ -86,5 +86,29 @@ impl Scheme for Fast {
 
     fn logs(&self) -> Vec<LogId> {
         self.random.iter().copied().chain(self.sequential).collect()
+    }
+
+    fn role(&self, id: LogId, log: &Log) -> Role {
+        if self.sequential == Some(id) {
+            Role::new(
+                "sequential log",
+                "the log block that takes logical block N from its first page on",
+            )
+            .serving(log.owner)
+        } else {
+            Role::new("random log", "a log block that takes updates to any logical block")
+        }
+    }
+
+    fn why_merge(&self, id: LogId, address: Address) -> &'static str {
+        match address.offset {
+            _ if self.sequential != Some(id) => "the random logs are full, and this is the oldest",
+            0 => "the first page of a block is written, which needs the sequential log",
+            _ => "the page belongs to the sequential log's block, but is not the next in order",
+        }
+    }
+
+    fn why_not_promotable(&self) -> &'static str {
+        "a random log cannot become a data block, so the newest copies are gathered in a free block"
     }
 }

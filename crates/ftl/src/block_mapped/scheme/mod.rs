@@ -10,6 +10,7 @@ pub(super) use sast::Sast;
 
 use super::logs::{Log, LogId, Logs};
 use super::map::{Address, Map};
+use crate::picture::Role;
 
 /// The next thing to do for a page that cannot be written in place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +66,21 @@ pub(super) trait Scheme: Send {
 
     /// Every log that it has adopted.
     fn logs(&self) -> Vec<LogId>;
+
+    /// What `explain` calls a log.
+    fn role(&self, _id: LogId, _log: &Log) -> Role {
+        Role::new("log", "a log block")
+    }
+
+    /// Why [`next_step`](Self::next_step) has just asked to merge `id`.
+    fn why_merge(&self, _id: LogId, _address: Address) -> &'static str {
+        "the page needs room"
+    }
+
+    /// Why a log that is not [in order](Log::in_order) needs a full merge.
+    fn why_not_promotable(&self) -> &'static str {
+        "its pages are out of order, so the newest copies are gathered in a free block"
+    }
 }
 
 /// The block FTL, which has no logs.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use flashlab_nand::{OutOfMemory, zeroed};
 
-use super::{Address, Erases, Log, LogId, Logs, Map, Scheme, Step};
+use super::{Address, Erases, Log, LogId, Logs, Map, Role, Scheme, Step};
 use crate::lists::Lists;
 
 /// The queue that stays empty, and stands for every group without logs.
@@ -117,5 +117,32 @@ impl Scheme for Sast {
 
     fn logs(&self) -> Vec<LogId> {
         self.queues.iter().flatten().copied().collect()
+    }
+
+    fn role(&self, _: LogId, log: &Log) -> Role {
+        let role = match self.group_blocks {
+            1 => Role::new(
+                "log",
+                "a log block, which takes the updates to logical block N as they come",
+            ),
+            _ => Role::new("group log", "a log block of the group that starts at logical block N"),
+        };
+        role.serving(log.owner - log.owner % self.group_blocks)
+    }
+
+    fn why_merge(&self, _: LogId, address: Address) -> &'static str {
+        let own = &self.queues[self.queue_of[self.group(address.block)] as usize];
+        let has_its_share = own.len() >= self.group_logs;
+        match (has_its_share, self.group_blocks == 1 && self.group_logs == 1) {
+            (true, true) => "the block's own log is full",
+            (true, false) => {
+                "the group's logs are full, it may have no more, and this is its oldest"
+            }
+            (false, true) => "every log is taken, and this one has gone longest without a write",
+            (false, false) => {
+                "every log is taken, and this is the oldest of the group that has gone longest \
+                 without a write"
+            }
+        }
     }
 }

@@ -19,8 +19,8 @@ use self::ranking::Ranking;
 use super::groups::Groups;
 use crate::collections::{Slot, Table};
 use crate::{
-    Access, Admission, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup, Victims,
-    View,
+    Access, Admission, Eviction, Family, Frame, Label, Lists, ParamInfo, Policy, PolicyInfo, Setup,
+    Victims, View,
 };
 
 pub(super) static INFO: PolicyInfo =
@@ -220,6 +220,14 @@ impl Policy for Thrift {
         self.dirty.find(block).is_some_and(|block| self.pads(block, view))
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(match victim.pages {
+            1 => "it was worth least at the last ranking, of the pages untouched since".into(),
+            _ => "one was worth least at the last ranking, and takes others of its block along"
+                .into(),
+        })
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let is_clean = |&frame: &Frame| self.dirty.group_of(frame).is_none();
         lists.add("queue", self.ranking.queue());
@@ -227,6 +235,12 @@ impl Policy for Thrift {
         let mut blocks: Vec<Slot> = self.block_writes.held().collect();
         blocks.sort_unstable_by_key(|&block| self.dirty.block(block));
         self.dirty.describe(lists, blocks.into_iter());
+        lists.legend(
+            "queue",
+            "the pages that were worth least at the last ranking, the next victim first",
+        );
+        lists.legend("clean", "the clean pages");
+        lists.legend("block N", "the dirty pages of logical block N");
     }
 
     fn prefetch(&self, _: &[Option<Frame>], misses: &[BufferPage]) {

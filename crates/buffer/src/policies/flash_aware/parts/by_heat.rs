@@ -2,7 +2,7 @@
 
 use super::{Heat, Warmth};
 use crate::collections::{Heap, Table};
-use crate::{Access, Frame, Lists, ParamInfo, Policy, Setup, Victims, View};
+use crate::{Access, Eviction, Frame, Lists, ParamInfo, Policy, Setup, Victims, View};
 
 /// The parameter that [`ByHeat`] needs.
 pub const HALF_LIFE: ParamInfo = ParamInfo::real(
@@ -20,24 +20,32 @@ pub struct Standing {
     pub weight: f64,
 }
 
+/// What `explain` says.
+pub struct Words {
+    /// The name and the meaning of each list.
+    pub lists: &'static [(&'static str, &'static str)],
+    /// What a weighted count is called.
+    pub measure: &'static str,
+}
+
 /// Evicts the lowest weighted count of the first list, the least recently used among equals.
 pub struct ByHeat<F> {
     ranks: Heap<(u8, Warmth, u64)>,
     heat: Table<Heat>,
     last_reference: Table<u64>,
     references_per_epoch: u64,
-    list_names: &'static [&'static str],
+    words: Words,
     judge: F,
 }
 
 impl<F: Fn(Frame, &View) -> Standing> ByHeat<F> {
-    pub fn new(setup: &Setup, list_names: &'static [&'static str], judge: F) -> Self {
+    pub fn new(setup: &Setup, words: Words, judge: F) -> Self {
         Self {
             ranks: Heap::default(),
             heat: Table::default(),
             last_reference: Table::default(),
             references_per_epoch: setup.share_of_frames(HALF_LIFE.name).max(1).into(),
-            list_names,
+            words,
             judge,
         }
     }
@@ -77,10 +85,15 @@ impl<F: Fn(Frame, &View) -> Standing + Send> Policy for ByHeat<F> {
         self.rank(frame, view);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(format!("it has the lowest {} in `{}`", self.words.measure, victim.list))
+    }
+
     fn describe(&self, lists: &mut Lists) {
-        for (list, name) in (0..).zip(self.list_names) {
+        for (list, (name, meaning)) in (0..).zip(self.words.lists) {
             let is_member = |&frame: &Frame| self.ranks.key(frame).is_some_and(|key| key.0 == list);
             lists.add(name, self.ranks.sorted().filter(is_member));
+            lists.legend(name, meaning);
         }
     }
 }

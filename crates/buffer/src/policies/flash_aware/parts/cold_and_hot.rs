@@ -1,7 +1,7 @@
 //! The policy that clru, pt-lru and ad-lru all are, but for how they find a victim.
 
 use super::CleanFirstList;
-use crate::{Access, Frame, Lists, Policy, Victims, View};
+use crate::{Access, Eviction, Frame, Lists, Policy, Victims, View};
 
 /// A page enters the cold list, and moves to the new end of the hot list at each hit.
 #[derive(Default)]
@@ -17,6 +17,9 @@ pub trait ColdAndHotRule: Send + Sized + 'static {
 
     /// `frame` has just entered, or been hit.
     fn referenced(&mut self, _frame: Frame, _pages: &mut ColdAndHot) {}
+
+    /// Why it has just taken `victim` out of `pages`.
+    fn why(&self, victim: &Eviction, pages: &ColdAndHot) -> String;
 
     fn describe(&self, pages: &ColdAndHot, lists: &mut Lists) {
         pages.describe(lists);
@@ -65,7 +68,13 @@ impl<Rule: ColdAndHotRule> Policy for Ruled<Rule> {
         self.pages.hot.cleaned(frame);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        Some(self.rule.why(victim, &self.pages))
+    }
+
     fn describe(&self, lists: &mut Lists) {
+        lists.legend("cold", "the pages that have not been hit, or have cooled since");
+        lists.legend("hot", "the pages that were hit");
         self.rule.describe(&self.pages, lists);
     }
 }

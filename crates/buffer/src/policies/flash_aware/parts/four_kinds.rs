@@ -1,11 +1,11 @@
 //! The policy that llru and am-lru both are, but for how they find a victim.
 
 use crate::collections::{List, Table};
-use crate::{Access, Frame, Lists, Policy, Setup, Victims, View};
+use crate::{Access, Eviction, Frame, Lists, Policy, Setup, Victims, View};
 
 /// A page is cold until its first hit, and hot from then on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+enum Kind {
     ColdClean,
     ColdDirty,
     HotClean,
@@ -14,33 +14,37 @@ pub enum Kind {
 
 impl Kind {
     /// In the order in which they go when they cost the same.
-    pub const ALL: [Self; 4] = [Self::ColdClean, Self::ColdDirty, Self::HotClean, Self::HotDirty];
+    const ALL: [Self; 4] = [Self::ColdClean, Self::ColdDirty, Self::HotClean, Self::HotDirty];
 }
 
 /// A list for each [`Kind`] of page, and each page's count of references.
 pub struct FourKinds {
     lists: [List; 4],
     references: Table<u64>,
+    min_cold_clean: u32,
     read_ns: u64,
     program_ns: u64,
 }
 
 impl FourKinds {
-    /// The policy that evicts the page which `victim` names.
+    /// The policy that evicts the page which `victim` names, and spares a cold clean list that is
+    /// shorter than `min_cold_clean`.
     pub fn policy(
         setup: &Setup,
+        min_cold_clean: u32,
         victim: impl Fn(&mut Self, &View) -> Option<Frame> + Send + 'static,
     ) -> Box<dyn Policy> {
         let pages = Self {
             lists: Default::default(),
             references: Table::default(),
+            min_cold_clean,
             read_ns: setup.read_ns(),
             program_ns: setup.program_ns(),
         };
         Box::new(Ruled { pages, victim })
     }
 
-    pub fn len(&self, kind: Kind) -> u32 {
+    fn len(&self, kind: Kind) -> u32 {
         self.lists[kind as usize].len()
     }
 
@@ -70,8 +74,9 @@ impl FourKinds {
         self.lists.iter_mut().any(|list| list.remove(frame));
     }
 
-    /// Of the oldest page of each of `kinds`, the first with the lowest references x cost.
-    pub fn cheapest(&self, kinds: &[Kind], view: &View) -> Option<Frame> {
+    /// Of the oldest page of each list that is not spared, the first with the lowest references x cost.
+    pub fn cheapest(&self, view: &View) -> Option<Frame> {
+        let kinds = &Kind::ALL[usize::from(self.len(Kind::ColdClean) < self.min_cold_clean)..];
         let oldest = kinds.iter().filter_map(|&kind| self.lists[kind as usize].oldest());
         oldest.min_by_key(|&frame| {
             let cost = if view.is_dirty(frame) { self.program_ns } else { self.read_ns };
@@ -108,11 +113,30 @@ impl<Rule: Fn(&mut FourKinds, &View) -> Option<Frame> + Send> Policy for Ruled<R
         self.pages.append(frame, view);
     }
 
+    fn why(&self, victim: &Eviction) -> Option<String> {
+        let cold_clean = self.pages.len(Kind::ColdClean) + u32::from(!victim.dirty);
+        let has_cooled = victim.list.starts_with("hot") && !self.pages.is_hot(victim.frame);
+        Some(format!(
+            "{}{}of the lists' oldest pages it has the lowest references x cost",
+            if has_cooled { "it has just turned cold; " } else { "" },
+            if cold_clean < self.pages.min_cold_clean {
+                "`cold clean` is too short to give; "
+            } else {
+                ""
+            },
+        ))
+    }
+
     fn describe(&self, lists: &mut Lists) {
         let [cold_clean, cold_dirty, hot_clean, hot_dirty] = &self.pages.lists;
         lists.add("cold clean", cold_clean.iter());
         lists.add("cold dirty", cold_dirty.iter());
         lists.add_noted("hot clean", hot_clean.iter(), |frame| self.pages.references[frame]);
         lists.add_noted("hot dirty", hot_dirty.iter(), |frame| self.pages.references[frame]);
+        lists.legend("cold clean", "clean pages with one reference");
+        lists.legend("cold dirty", "dirty pages with one reference");
+        lists.legend("hot clean", "clean pages that were hit");
+        lists.legend("hot dirty", "dirty pages that were hit");
+        lists.legend("(N)", "the page's count of references");
     }
 }

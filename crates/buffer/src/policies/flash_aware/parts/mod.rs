@@ -12,11 +12,11 @@ mod ranked_window;
 mod returning;
 
 pub(super) use ages::Ages;
-pub(super) use by_heat::{ByHeat, HALF_LIFE, Standing};
+pub(super) use by_heat::{ByHeat, HALF_LIFE, Standing, Words};
 pub(super) use clean_first::CleanFirstList;
 pub(super) use cold_and_hot::{ColdAndHot, ColdAndHotRule};
 pub(super) use costs::Costs;
-pub(super) use four_kinds::{FourKinds, Kind};
+pub(super) use four_kinds::FourKinds;
 pub(super) use heat::{Heat, Warmth};
 pub(super) use locality::{AdaptiveWindow, Jumps};
 pub(super) use ranked_window::RankedWindow;

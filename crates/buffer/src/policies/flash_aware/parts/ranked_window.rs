@@ -77,6 +77,7 @@ impl<R: Copy + PartialOrd> RankedWindow<R> {
         lists.add_noted("window", self.list.window().iter(), &note);
         lists.note(format_args!("size {}", self.list.size()));
         lists.add_noted(rest, self.list.recent().iter(), &note);
+        lists.legend("(size N)", "the pages that the window spans");
     }
 
     fn take(&mut self, frame: Frame) {

@@ -54,5 +54,11 @@ impl<T: Copy> ReturningGhosts<T> {
     pub fn describe(&self, lists: &mut Lists) {
         lists.add_ghosts("ghosts", self.ghosts.pages());
         lists.note(format_args!("limit {}", self.limit));
+        lists.legend("ghosts", "pages that have left, and are only remembered");
+        lists.legend("(limit N)", "the most ghosts that are kept");
+        lists.legend(
+            "(returned)",
+            "the page came back while it was a ghost, and has yet to prove useful",
+        );
     }
 }

@@ -21,6 +21,7 @@
 mod advice;
 mod chart;
 mod error;
+mod explain;
 mod fields;
 mod format;
 mod html;
@@ -35,9 +36,10 @@ mod writes;
 
 pub use chart::{Chart, run_charts, study_charts, trace_stats_charts};
 pub use error::ReportError;
+pub use explain::{StepPairs, StepTable};
 pub use fields::check_field;
 pub use html::{advice_html, run_html, study_html, trace_stats_html};
 pub use names::label;
 pub use study::{Comparison, Figure, Figures, rank, ranking_warning};
-pub use text::{StepTable, advice_text, miss_ratio_csv, run_text, study_text, trace_stats_text};
+pub use text::{advice_text, miss_ratio_csv, run_text, study_text, trace_stats_text};
 pub use tidy::{run_csv, study_csv, wear_csv};

@@ -57,6 +57,11 @@ impl ConfigArgs {
         files.chain(overrides).collect()
     }
 
+    /// The keys that were set on the command line, as they were typed.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.overrides.iter().map(|it| it.key.as_str())
+    }
+
     pub fn load(&self, registry: &Registry) -> Result<Config, Failure> {
         let mut config = Config::new(registry.clone());
         for file in &self.files {

@@ -92,10 +92,11 @@ impl Addressing {
     pub(crate) fn original(&self, byte: u64) -> u64 {
         let Self::Pack(packing) = self else { return byte };
         let (extent, within) = (byte / packing.extent_bytes, byte % packing.extent_bytes);
-        packing
-            .sorted
-            .get(extent as usize)
-            .map_or(byte, |&(_, extent)| extent * packing.extent_bytes + within)
+        // What the trace never touches counts on from its last extent, so that no number is used twice.
+        let nearest = extent.min((packing.sorted.len() as u64).saturating_sub(1));
+        packing.sorted.get(nearest as usize).map_or(byte, |&(_, own)| {
+            (own + extent - nearest).saturating_mul(packing.extent_bytes).saturating_add(within)
+        })
     }
 }
 

@@ -4,13 +4,11 @@ mod advice;
 mod latex;
 mod markdown;
 mod run;
-mod steps;
 mod study;
 mod trace_stats;
 
 pub use advice::advice_text;
 pub use run::run_text;
-pub use steps::StepTable;
 pub use study::study_text;
 pub use trace_stats::{miss_ratio_csv, trace_stats_text};
 pub(crate) use trace_stats::{trace_facts, trace_name};

@@ -1,0 +1,222 @@
+//! `flashlab explain`
+
+mod play;
+mod printer;
+mod references;
+mod tiny;
+
+use std::io::{self, BufWriter};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::mpsc;
+
+use clap::Args;
+use flashlab::explain::Step;
+use flashlab::{Config, Family, Registry, Simulation};
+
+use crate::args::ConfigArgs;
+use crate::failure::Failure;
+use crate::output;
+use printer::Printer;
+use tiny::Kept;
+
+/// A file is shown only this far unless `--count` says otherwise.
+const DEFAULT_COUNT: u64 = 100;
+
+const EXAMPLES: &str = "\
+Examples:
+  flashlab explain --refs \"W1 R2 R3 R4 R5 R1\" --policy lru --versus cflru --buffer 4
+  flashlab explain --refs \"W1 W5 W9 W2\" --policy none --ftl bast
+  flashlab explain trace.spc --from 5000 --count 20 --ftl fast";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Explain {
+    /// A trace file; `-` is standard input. Without it or --refs, [workload] generates the requests
+    trace: Option<PathBuf>,
+    /// The references, typed in place: "W1 R2", "W(a) R(b)", "0,3 1,1" (1 is a write), or pages to read
+    #[arg(long, conflicts_with = "trace")]
+    refs: Option<String>,
+    /// The first request to show; those before it are played unseen
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    from: u64,
+    /// How many requests to show [default: all typed references, or 100]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    count: Option<u64>,
+    /// Show a second run beside the first, with this policy, FTL or setting; may be repeated
+    #[arg(long, value_name = "NAME|KEY=VALUE")]
+    versus: Vec<String>,
+    /// Use a device small enough to draw, with 4 pages to a block
+    #[arg(long)]
+    tiny: bool,
+    /// Print an array with an object for each reference, trim and flush
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    config: ConfigArgs,
+}
+
+/// One of the runs.
+#[derive(Clone)]
+struct Side {
+    config: Config,
+    /// The settings that made its device tiny.
+    tiny: Vec<String>,
+}
+
+impl Explain {
+    pub fn run(mut self, registry: &Registry) -> Result<(), Failure> {
+        let mut config = self.config.load(registry)?;
+        let letters = self.translate_references(&mut config)?;
+        let rival = self.rival(&config)?;
+        let sides =
+            [config].into_iter().chain(rival).map(|config| Side { config, tiny: Vec::new() });
+        let sides = self.choose_devices(sides.collect())?;
+
+        let (send, warnings) = mpsc::channel();
+        let simulations = sides.iter().map(|side| {
+            let send = send.clone();
+            self.simulation(side).on_warning(move |warning| drop(send.send(warning.to_owned())))
+        });
+        let out = BufWriter::new(io::stdout().lock());
+        let mut printer = Printer::new(out, self.json, sides.len() > 1);
+        let failed_write = |error| Failure::writing("standard output", &error);
+        let (mut has_steps, mut reached_end) = (false, false);
+        let played = play::in_step(simulations.collect(), &self.requests(), |mut steps| {
+            (has_steps, reached_end) = (true, steps[0].op == "end");
+            for (step, side) in steps.iter_mut().zip(&sides) {
+                self.complete_opening(step, side, &letters);
+            }
+            printer.print(&steps[0], steps.get(1)).map_err(failed_write)
+        });
+        printer.finish(played.is_ok() && has_steps).map_err(failed_write)?;
+        let mut warnings: Vec<_> = warnings.try_iter().collect();
+        if sides.len() > 1 {
+            warnings.sort();
+            warnings.dedup();
+        }
+        output::warn(warnings);
+        played?;
+        if !has_steps {
+            return Err(Failure::bad_input(format_args!(
+                "the trace ends before request {}: lower --from",
+                self.from
+            )));
+        }
+        if !reached_end && self.count.is_none() {
+            output::warn([format!(
+                "only {DEFAULT_COUNT} requests are shown: choose others with --from and --count"
+            )]);
+        }
+        Ok(())
+    }
+
+    fn requests(&self) -> Range<u64> {
+        let count =
+            self.count.unwrap_or(if self.refs.is_some() { u64::MAX } else { DEFAULT_COUNT });
+        self.from - 1..(self.from - 1).saturating_add(count)
+    }
+
+    fn simulation(&self, side: &Side) -> Simulation {
+        let simulation =
+            self.trace.iter().fold(Simulation::new(side.config.clone()), Simulation::trace);
+        self.refs.iter().fold(simulation, Simulation::trace_text)
+    }
+
+    /// Turns a textbook's references into a trace, and returns the letters of its pages.
+    fn translate_references(&mut self, config: &mut Config) -> Result<Vec<char>, Failure> {
+        let Some(text) = &self.refs else { return Ok(Vec::new()) };
+        let configured =
+            !self.config.files.is_empty() || tiny::is_typed(&self.typed_keys(), "trace.");
+        let translated = references::translate(text, configured).map_err(Failure::BadInput)?;
+        let Some(references) = translated else { return Ok(Vec::new()) };
+        config.set("trace.format", "op-page")?;
+        self.refs = Some(references.text);
+        Ok(references.letters)
+    }
+
+    fn typed_keys(&self) -> Vec<&str> {
+        let rivals = self.versus.iter().filter_map(|it| Some(it.split_once('=')?.0));
+        self.config.keys().chain(rivals).collect()
+    }
+
+    /// The config of the second run, if there is one.
+    fn rival(&self, config: &Config) -> Result<Option<Config>, Failure> {
+        if self.versus.is_empty() {
+            return Ok(None);
+        }
+        if self
+            .trace
+            .as_ref()
+            .is_some_and(|path| path.as_os_str() == "-" || path.exists() && !path.is_file())
+        {
+            return Err(Failure::bad_input(
+                "--versus reads the trace twice, so it needs a file: save the input in one first",
+            ));
+        }
+        let mut rival = config.clone();
+        for change in &self.versus {
+            if let Some((key, value)) = change.split_once('=') {
+                rival.set(key.trim(), value.trim())?;
+            } else if let Err(no_policy) = rival.set(Family::Policy.key(), change) {
+                rival.set(Family::Ftl.key(), change).map_err(|_| {
+                    Failure::bad_input(format_args!(
+                        "--versus takes a policy, an FTL or KEY=VALUE, and {no_policy}"
+                    ))
+                })?;
+            }
+        }
+        Ok(Some(rival))
+    }
+
+    /// Makes the devices tiny if that was asked for, or if it draws typed references and changes
+    /// no result that was asked for.
+    fn choose_devices(&self, usual: Vec<Side>) -> Result<Vec<Side>, Failure> {
+        let typed = self.typed_keys();
+        if !self.tiny && (self.refs.is_none() || tiny::has_geometry(&self.config, &typed)) {
+            return Ok(usual);
+        }
+        let mut shrunk = usual.clone();
+        let is_generated = self.trace.is_none() && self.refs.is_none();
+        for (index, side) in shrunk.iter_mut().enumerate() {
+            let typed = if index == 0 { self.config.keys().collect() } else { typed.clone() };
+            side.tiny = tiny::shrink(&mut side.config, &typed, is_generated)?;
+        }
+        let kept = match (self.json, self.versus.is_empty()) {
+            (true, _) => Kept::Counts,
+            (false, true) => Kept::Buffer,
+            (false, false) => Kept::Nothing,
+        };
+        let suits = |(usual, tiny): (&Side, &Side)| {
+            let steps = self.rehearse(usual).zip(self.rehearse(tiny));
+            steps.is_some_and(|(usual, tiny)| {
+                let opening = tiny.first().and_then(|step| step.opening.as_ref());
+                opening.is_some_and(|it| it.not_drawn.is_none()) && kept.holds(&usual, &tiny)
+            })
+        };
+        Ok(if self.tiny || usual.iter().zip(&shrunk).all(suits) { shrunk } else { usual })
+    }
+
+    fn rehearse(&self, side: &Side) -> Option<Vec<Step>> {
+        let mut steps = Vec::new();
+        let keep = |mut step: Step| {
+            step.blocks = Vec::new();
+            steps.push(step);
+        };
+        self.simulation(side).explain(self.requests(), keep).ok().map(|()| steps)
+    }
+
+    /// Adds what only the command line knows.
+    fn complete_opening(&self, step: &mut Step, side: &Side, letters: &[char]) {
+        let Some(opening) = &mut step.opening else { return };
+        opening.letters = letters.to_vec();
+        if !side.tiny.is_empty() && opening.pages_per_block > 0 {
+            let note = format!("The device is a tiny one: {}.", side.tiny.join(", "));
+            opening.notes.insert(0, note);
+        }
+        if let Some(advice) = opening.not_drawn.as_mut().filter(|_| self.refs.is_some()) {
+            *advice += if self.tiny { "" } else { " Or add --tiny." };
+            output::warn(self.json.then_some(advice));
+        }
+    }
+}

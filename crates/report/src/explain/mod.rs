@@ -1,0 +1,23 @@
+//! The steps of `explain`, for a terminal.
+
+mod drawing;
+mod legend;
+mod pairs;
+mod side;
+mod table;
+mod words;
+
+pub use pairs::StepPairs;
+pub use table::StepTable;
+
+/// The columns that running text is wrapped to.
+const TEXT_WIDTH: usize = 100;
+
+/// `text` in lines of at most `width`, the later ones indented by `indent`.
+fn wrapped(text: &str, width: usize, indent: usize) -> Vec<String> {
+    let indent = " ".repeat(indent);
+    let options = textwrap::Options::new(width)
+        .subsequent_indent(&indent)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).into_iter().map(String::from).collect()
+}

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lints and type-checks the reports' script, then tries real reports in headless Chromium.
+# Lints and type-checks the reports' scripts, then tries real reports in headless Chromium.
 # Needs Node.js 20 with npm, and chromium on PATH or in $CHROMIUM.
 # The reports and their screenshots stay in target/browser/out.
 set -euo pipefail
@@ -15,10 +15,11 @@ root=$(realpath "$(dirname "$0")/../..")
 work=$root/target/browser
 rm -rf "$work/out"
 mkdir -p "$work/out"
-cp "$root"/crates/report/tests/browser/* "$root/crates/report/src/html/report.js" "$work"
+cp "$root"/crates/report/tests/browser/* "$root/crates/report/src/html/report.js" \
+    "$root/crates/report/src/explain/page/explain.js" "$work"
 cd "$work"
 
 npm install --no-audit --no-fund --no-package-lock --ignore-scripts --loglevel=error
 npx tsc
 npx eslint --max-warnings 0 ./*.js
-node --test --test-reporter=spec pages.test.js
+node --test --test-reporter=spec ./*.test.js

@@ -36,7 +36,7 @@ mod writes;
 
 pub use chart::{Chart, run_charts, study_charts, trace_stats_charts};
 pub use error::ReportError;
-pub use explain::{StepPairs, StepTable};
+pub use explain::{StepPage, StepPairs, StepTable};
 pub use fields::check_field;
 pub use html::{advice_html, run_html, study_html, trace_stats_html};
 pub use names::label;

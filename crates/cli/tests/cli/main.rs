@@ -1,5 +1,6 @@
 //! The `flashlab` binary as its users see it.
 
+mod explain;
 #[cfg(unix)]
 mod figures;
 mod lifetime;

@@ -1,30 +1,6 @@
-//! `explain`, `policies`, `init`, `schema`, `completions` and the help.
-
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
+//! `policies`, `init`, `schema`, `completions` and the help.
 
 use crate::support::Desk;
-
-#[test]
-fn explain_gives_one_step_for_each_reference() {
-    let desk = Desk::new();
-    let steps = desk.run("explain --refs '1,3 0,4 0,3 0,5' --buffer 2 --json").json();
-    let brief =
-        |step: &serde_json::Value| format!("{} {} {}", step["page"], step["hit"], step["evicted"]);
-    assert_eq!(
-        steps.as_array().unwrap().iter().map(brief).collect::<Vec<_>>(),
-        ["3 false []", "4 false []", "3 true []", "5 false [4]"]
-    );
-
-    let table = desk.run("explain trace.txt --from 3000 --count 40 --ftl bast --buffer 32").ok();
-    assert!(
-        table.contains(" 3039 ")
-            && !table.contains(" 3040 ")
-            && table.contains("full merge of block"),
-        "{table}"
-    );
-    desk.run("explain trace.txt --from 4001").refused(&["--from"]);
-}
 
 #[test]
 fn policies_lists_and_explains_the_other_families_when_asked() {
@@ -38,37 +14,6 @@ fn policies_lists_and_explains_the_other_families_when_asked() {
     assert!(desk.run("policies none").ok().starts_with("none: no buffer"));
     desk.run("policies greedy --json").refused(&["buffer.policy"]);
     desk.run("policies --family ftls fats").refused(&["Did you mean `fast`"]);
-}
-
-#[test]
-fn explain_prints_as_it_goes_and_stops_when_nobody_reads() {
-    for style in ["", "--json"] {
-        let endless = "--count 999999999999 --set workload.requests=999999999999";
-        let desk = Desk::new();
-        let mut command = desk.command(&format!("explain {endless} --buffer 2 {style}"));
-        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
-        assert_eq!(lines.take(1000).count(), 1000);
-        assert!(child.wait().unwrap().success());
-    }
-}
-
-#[test]
-fn a_long_explanation_has_every_row_once_and_one_that_fails_does_not_look_whole() {
-    let desk = Desk::new();
-    let table = desk.run("explain trace.txt --count 4000 --buffer 2").ok();
-    let numbers = table.lines().filter_map(|line| line.split_whitespace().next()?.parse().ok());
-    assert_eq!(numbers.collect::<Vec<u32>>(), (1..=4000).collect::<Vec<_>>());
-    let misses = desk.run("run trace.txt --buffer 2 --json").json()["buffer"]["misses"].to_string();
-    assert!(table.replace(',', "").contains(&format!(" {misses} misses")));
-
-    let worn_out =
-        "explain --count 999999 --buffer 2 --set ftl.capacity=1MiB --set nand.endurance=2";
-    for (style, ending) in [("", "flash:"), ("--json", "\n]")] {
-        let outcome = desk.run(&format!("{worn_out} {style}"));
-        assert!(outcome.status == Some(1) && outcome.out.lines().count() > 200, "{}", outcome.err);
-        assert!(!outcome.out.contains(ending));
-    }
 }
 
 #[test]

@@ -75,3 +75,21 @@ fn it_holds_real_bytes_in_memory_but_gets_no_image_that_it_could_not_reopen() {
     assert!(Device::open(&image, &config).unwrap_err().to_string().contains("no recovery"));
     assert!(!image.exists());
 }
+
+/// It has no `Ftl::picture` of its own.
+#[test]
+fn explain_draws_what_its_chip_knows() {
+    use flashlab::explain::State;
+
+    let small =
+        [("nand.pages_per_block", "4"), ("ftl.capacity", "32KiB"), ("buffer.policy", "none")];
+    let mut steps = Vec::new();
+    let simulation = Simulation::new(config(&small).unwrap()).trace_text("W 1 ".repeat(30));
+    simulation.explain(0..30, |step| steps.push(step)).unwrap();
+    let cells = steps.iter().flat_map(|step| &step.blocks).flat_map(|block| &block.pages);
+    assert!(cells.clone().all(|cell| [State::Erased, State::Programmed].contains(&cell.state)));
+    assert!(cells.clone().any(|cell| cell.state == State::Programmed));
+    let actions = steps.iter().flat_map(|step| &step.actions);
+    let programs = actions.map(|action| action.writes.len() + action.copies.len()).sum::<usize>();
+    assert_eq!(programs as u64, simulation.run().unwrap().nand.programs);
+}

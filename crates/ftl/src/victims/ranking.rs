@@ -196,7 +196,7 @@ impl VictimRule for Ranking {
     fn why(&self, victim: &Candidate, _: &Candidates) -> Option<String> {
         let &Candidate { valid, age, .. } = victim;
         let stale = self.pages_per_block - valid;
-        let wear = match self.nodes[self.leaf_of[victim.block.index()]].burden {
+        let wear = match (self.burden)(victim) {
             1 => String::new(),
             _ => format!(", and erase count {}", victim.erases),
         };

@@ -1,12 +1,14 @@
-//! The steps of `explain`, for a terminal.
+//! The steps of `explain`, for a terminal and as a page.
 
 mod drawing;
 mod legend;
+mod page;
 mod pairs;
 mod side;
 mod table;
 mod words;
 
+pub use page::StepPage;
 pub use pairs::StepPairs;
 pub use table::StepTable;
 

@@ -50,11 +50,11 @@ impl StepPairs {
         let differ =
             if steps[0].evicted == steps[1].evicted { "" } else { "  (the victims differ)" };
         text += &format!("\n{number}{}{differ}\n", self.sides[0].names.reference(steps[0]));
-        let draws = self.sides.iter().any(Side::blocks_have_changed);
-        text + &self.columns(|side, index| {
-            let drawing = if draws { side.drawing() } else { Vec::new() };
-            [story(side, steps[index]), drawing].concat()
-        })
+        text += &self.columns(|side, index| story(side, steps[index]));
+        if self.sides.iter().any(Side::blocks_have_changed) {
+            text += &self.columns(|side, _| side.drawing());
+        }
+        text
     }
 
     /// The totals and the legend.

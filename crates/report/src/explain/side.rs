@@ -3,7 +3,7 @@
 use flashlab::explain::{Action, Block, Opening, Step};
 
 use super::legend::Legend;
-use super::words::{Names, abridged, chip_counts, erases, has_title, operations};
+use super::words::{Names, abridged, chip_counts, has_title, operations};
 use super::{drawing, wrapped};
 use crate::format::{counted, printable};
 
@@ -24,13 +24,18 @@ pub(super) struct Side {
 }
 
 impl Side {
-    pub(super) fn push(&mut self, step: &Step, legend: &mut Legend) {
+    /// Takes in the opening, if `step` has it.
+    pub(super) fn open(&mut self, step: &Step, legend: &mut Legend) {
         if let Some(opening) = &step.opening {
             (self.opening, self.names) = (Opening::clone(opening), Names::new(opening));
             self.blocks[1].clone_from(&opening.blocks);
             legend.note_policy(&opening.legend);
             legend.note_blocks(&opening.blocks);
         }
+    }
+
+    pub(super) fn push(&mut self, step: &Step, legend: &mut Legend) {
+        self.open(step, legend);
         self.blocks.swap(0, 1);
         self.blocks[1].clone_from(&step.blocks);
         legend.note_lists(&step.lists);
@@ -48,6 +53,10 @@ impl Side {
 
     pub(super) fn is_drawn(&self) -> bool {
         !self.opening.blocks.is_empty()
+    }
+
+    pub(super) fn blocks_before(&self) -> &[Block] {
+        &self.blocks[0]
     }
 
     pub(super) fn blocks_have_changed(&self) -> bool {
@@ -70,8 +79,7 @@ impl Side {
     }
 
     fn action(&self, action: &Action, width: usize) -> Vec<String> {
-        let deeds = self.names.transfers(action).into_iter().chain(erases(action));
-        let deeds = deeds.collect::<Vec<_>>().join(", ");
+        let deeds = self.names.deeds(action);
         if !has_title(action) {
             return wrapped(&deeds, width, 2);
         }

@@ -71,35 +71,46 @@ impl Names {
         printable(&format!("{} [{pages}]", title.trim_end()))
     }
 
-    /// `copies 2 3 from P0 to P4` and `writes 1 to P4`, one for each pair of blocks.
-    pub(super) fn transfers(&self, action: &Action) -> Vec<String> {
-        let route = |transfer: &Transfer| (transfer.from.map(|it| it.block), transfer.to.block);
-        let all = || action.copies.iter().chain(&action.writes);
-        let mut routes = Vec::new();
-        for route in all().map(route) {
-            if !routes.contains(&route) {
-                routes.push(route);
+    /// `copies 0 2 from P0 and 1 from P3 to P4, erases P0 and P3`.
+    pub(super) fn deeds(&self, action: &Action) -> String {
+        let mut deeds = Vec::new();
+        for (verb, transfers) in [("copies", &action.copies), ("writes", &action.writes)] {
+            for (to, transfers) in grouped(transfers, |it| it.to.block) {
+                let sources = grouped(transfers, |it| it.from.map(|from| from.block));
+                let sources = sources.iter().map(|(from, transfers)| {
+                    let from = from.map(|from| format!(" from P{from}")).unwrap_or_default();
+                    self.carried(transfers) + &from
+                });
+                deeds
+                    .push(format!("{verb} {} to P{to}", sources.collect::<Vec<_>>().join(" and ")));
             }
         }
-        let phrase = |(from, to)| {
-            let taken: Vec<_> = all().filter(|it| route(it) == (from, to)).collect();
-            let pages = match taken[0].contents {
-                Some(_) => abridged(&taken, END_PAGES, |it| self.contents(it.contents)).join(" "),
-                None => counted(taken.len() as u64, "page"),
-            };
-            match from {
-                Some(from) => format!("copies {pages} from P{from} to P{to}"),
-                None => format!("writes {pages} to P{to}"),
-            }
-        };
-        routes.into_iter().map(phrase).collect()
+        let erased: Vec<_> = action.erased.iter().map(|block| format!("P{block}")).collect();
+        deeds.extend((!erased.is_empty()).then(|| format!("erases {}", erased.join(" and "))));
+        deeds.join(", ")
+    }
+
+    fn carried(&self, transfers: &[&Transfer]) -> String {
+        match transfers.iter().all(|it| it.contents.is_some()) {
+            true => abridged(transfers, END_PAGES, |it| self.contents(it.contents)).join(" "),
+            false => counted(transfers.len() as u64, "page"),
+        }
     }
 }
 
-/// `erases P0 and P4`.
-pub(super) fn erases(action: &Action) -> Option<String> {
-    let blocks: Vec<_> = action.erased.iter().map(|block| format!("P{block}")).collect();
-    (!blocks.is_empty()).then(|| format!("erases {}", blocks.join(" and ")))
+/// The transfers with each `key`, in the order in which the keys first come.
+fn grouped<'a, K: PartialEq>(
+    transfers: impl IntoIterator<Item = &'a Transfer>,
+    key: impl Fn(&Transfer) -> K,
+) -> Vec<(K, Vec<&'a Transfer>)> {
+    let mut groups: Vec<(K, Vec<_>)> = Vec::new();
+    for transfer in transfers {
+        match groups.iter_mut().find(|group| group.0 == key(transfer)) {
+            Some(group) => group.1.push(transfer),
+            None => groups.push((key(transfer), vec![transfer])),
+        }
+    }
+    groups
 }
 
 /// Whether its name says more than its transfers and erases do.

@@ -17,7 +17,7 @@ use crate::Chart;
 use crate::format::printable;
 
 /// The browser itself then refuses any request that the page might make.
-const POLICY: &str =
+pub(crate) const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
 fn page(kind: &str, subject: &str, version: &str, body: Markup) -> String {

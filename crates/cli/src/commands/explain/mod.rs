@@ -13,10 +13,11 @@ use std::sync::mpsc;
 use clap::Args;
 use flashlab::explain::Step;
 use flashlab::{Config, Family, Registry, Simulation};
+use flashlab_report::StepPage;
 
 use crate::args::ConfigArgs;
 use crate::failure::Failure;
-use crate::output;
+use crate::output::{self, OutputFile};
 use printer::Printer;
 use tiny::Kept;
 
@@ -26,7 +27,7 @@ const DEFAULT_COUNT: u64 = 100;
 const EXAMPLES: &str = "\
 Examples:
   flashlab explain --refs \"W1 R2 R3 R4 R5 R1\" --policy lru --versus cflru --buffer 4
-  flashlab explain --refs \"W1 W5 W9 W2\" --policy none --ftl bast
+  flashlab explain --refs \"W1 W5 W9 W2\" --policy none --ftl bast --versus fast --html merges.html
   flashlab explain trace.spc --from 5000 --count 20 --ftl fast";
 
 #[derive(Args)]
@@ -52,6 +53,9 @@ pub struct Explain {
     /// Print an array with an object for each reference, trim and flush
     #[arg(long)]
     json: bool,
+    /// Also write a page that steps and plays through the run, and needs nothing else
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     config: ConfigArgs,
 }
@@ -67,6 +71,9 @@ struct Side {
 impl Explain {
     pub fn run(mut self, registry: &Registry) -> Result<(), Failure> {
         let mut config = self.config.load(registry)?;
+        let inputs: Vec<_> = self.trace.iter().chain(&self.config.files).cloned().collect();
+        let file = self.html.as_ref().map(|path| OutputFile::claim(path, &inputs)).transpose()?;
+        let mut page = file.map(|file| (file, StepPage::default()));
         let letters = self.translate_references(&mut config)?;
         let rival = self.rival(&config)?;
         let sides =
@@ -87,9 +94,26 @@ impl Explain {
             for (step, side) in steps.iter_mut().zip(&sides) {
                 self.complete_opening(step, side, &letters);
             }
-            printer.print(&steps[0], steps.get(1)).map_err(failed_write)
+            page.iter_mut().for_each(|(_, page)| page.push(&steps));
+            match printer.print(&steps[0], steps.get(1)).map_err(failed_write) {
+                // Whoever has stopped reading still wants the page.
+                Err(Failure::ClosedPipe)
+                    if page.as_ref().is_some_and(|it| !it.1.is_cut_short()) =>
+                {
+                    Ok(())
+                }
+                printed => printed,
+            }
         });
-        printer.finish(played.is_ok() && has_steps).map_err(failed_write)?;
+        let is_whole = played.is_ok() && has_steps;
+        if let Some((file, page)) = page.filter(|(_, page)| is_whole || page.is_cut_short()) {
+            file.write(|out| out.write_all(page.finish().as_bytes()))?;
+            let most = StepPage::MOST_STEPS;
+            output::warn(page.is_cut_short().then(|| {
+                format!("the page has only {most} steps: choose others with --from and --count")
+            }));
+        }
+        printer.finish(is_whole).map_err(failed_write)?;
         let mut warnings: Vec<_> = warnings.try_iter().collect();
         if sides.len() > 1 {
             warnings.sort();
@@ -182,7 +206,7 @@ impl Explain {
             let typed = if index == 0 { self.config.keys().collect() } else { typed.clone() };
             side.tiny = tiny::shrink(&mut side.config, &typed, is_generated)?;
         }
-        let kept = match (self.json, self.versus.is_empty()) {
+        let kept = match (self.json, self.versus.is_empty() && self.html.is_none()) {
             (true, _) => Kept::Counts,
             (false, true) => Kept::Buffer,
             (false, false) => Kept::Nothing,

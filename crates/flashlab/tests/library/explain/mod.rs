@@ -1,5 +1,9 @@
 //! Steps tell the same story as the run.
 
+mod blocks;
+mod ftl_reasons;
+mod victims;
+
 use flashlab::explain::Step;
 
 use crate::support::{config, run, simulation};

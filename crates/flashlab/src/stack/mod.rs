@@ -46,7 +46,7 @@ impl Stack {
         let shape = top.shape();
         let piece_pages = PIECE_PAGES.next_multiple_of(extent_bytes / u64::from(shape.page_bytes));
         let has_buffer = top.counters().or(top.below().counters()).is_some();
-        let has_stripes = top.below().below().nand().is_some_and(|it| it.spec().stripe_units() > 1);
+        let has_stripes = top.below().below().nand().is_some_and(|it| it.spec().is_striped());
         Self {
             takes_short_cuts: shape.short_cuts && !(has_buffer && has_stripes),
             top,

@@ -10,6 +10,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use flashlab_core::BufferPage;
+use flashlab_nand::Nand;
 use flashlab_trace::{Op, Request};
 
 use crate::monitor::Monitor;
@@ -84,10 +85,24 @@ impl Narration<'_> {
             (self.see)(Step { request: number, op, ..narrator.step(&mut player.stack) });
             return Ok(());
         }
-        // A buffer takes a request page by page. An FTL takes a block's pages together, and may gain by it.
-        let Numbering { page_bytes, block_bytes, capacity_bytes, .. } = narrator.numbering;
-        let together = if narrator.upper.is_some() { page_bytes } else { block_bytes };
-        for part in split_at_end(request, capacity_bytes).flat_map(|part| cut(part, together)) {
+        for whole in split_at_end(request, narrator.numbering.capacity_bytes) {
+            // Cut up or not, it is one request to the chip, which then reads each of its pages once.
+            player.stack.ftl_mut().nand_mut().into_iter().for_each(Nand::begin_request);
+            self.serve_in_parts(player, whole, op)?;
+            player.stack.ftl_mut().nand_mut().into_iter().for_each(Nand::end_request);
+        }
+        Ok(())
+    }
+
+    fn serve_in_parts(
+        &mut self,
+        player: &mut Player,
+        request: Request,
+        op: &'static str,
+    ) -> Result<(), Error> {
+        let (narrator, number) = (&mut self.narrator, player.demand.requests + 1);
+        let page_bytes = narrator.numbering.page_bytes;
+        for part in cut(request, narrator.part_bytes) {
             self.monitor.check_cancelled()?;
             player.serve(&part)?;
             player.stack.check_policies()?;

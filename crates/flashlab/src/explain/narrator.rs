@@ -2,7 +2,7 @@
 
 use flashlab_buffer::ListView;
 use flashlab_core::{Backend, BufferLayer, Event, PhysicalPage};
-use flashlab_ftl::Medium;
+use flashlab_ftl::{Medium, placements};
 use flashlab_nand::{Geometry, JournalEntry, Nand, NandCounters};
 
 use super::actions::Actions;
@@ -26,7 +26,9 @@ macro_rules! upper_buffer {
 pub(super) struct Narrator {
     pub(super) numbering: Numbering,
     /// The buffer that requests reach first.
-    pub(super) upper: Option<BufferLayer>,
+    upper: Option<BufferLayer>,
+    /// Where a request can be cut, so that each part has its own step, and no count changes.
+    pub(super) part_bytes: u64,
     /// In superblocks and units.
     geometry: Option<Geometry>,
     planes: u32,
@@ -51,7 +53,14 @@ impl Narrator {
         let size_key = if is_flash_cache { CACHE_SIZE.name } else { CAPACITY.name };
         let painter = geometry.map(|geometry| Painter::new(geometry, size_key));
         let not_drawn = painter.as_ref().and_then(|painter| painter.as_ref().err().cloned());
+        let part_bytes = match spec.buffers().next() {
+            Some(_) => numbering.page_bytes,
+            // An FTL may gain by taking a block's pages together, and a placement may go by their number.
+            None if spec.ftl.placement.name() == placements()[0].name() => numbering.block_bytes,
+            None => u64::MAX,
+        };
         let mut this = Self {
+            part_bytes,
             numbering,
             upper: spec.buffers().next().map(|spec| spec.layer),
             geometry,

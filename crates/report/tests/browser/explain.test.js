@@ -111,7 +111,7 @@ test("it plays at the chosen pace, pauses, and stops at the end", () =>
     await page.getByRole("button", { name: "Play" }).click();
     await page.clock.runFor(500);
     assert.match(await page.locator(".story").innerText(), /Read e: a miss\s+Victim b: it is the oldest clean page/);
-    assert.deepEqual(await page.locator(".lists .chip").allInnerTexts(), ["a*", "c", "d", "e"]);
+    assert.deepEqual(await page.locator(".lists .chip").allInnerTexts(), ["a*", "c", "d", "e", "b"]);
     await page.clock.runFor(9000);
     assert.equal(await position(page), "Step 6 of 6");
     assert.equal(await page.locator("#play").innerText(), "Play");
@@ -144,7 +144,7 @@ test("it reads in light and in dark, and without colour", () =>
       await page.screenshot({ path: resolve(OUT, `explain-${colorScheme}.png`), animations: "disabled" });
     }
     assert.equal(papers.size, 2);
-    const shapes = await page.locator(".legend .cell:not(.new)").evaluateAll((cells) =>
+    const shapes = await page.locator(".legend .cell:not(.new, .source)").evaluateAll((cells) =>
       cells.map((cell) => `${getComputedStyle(cell).borderStyle} ${getComputedStyle(cell).textDecorationLine}`),
     );
     assert.deepEqual(shapes, ["solid none", "solid line-through", "dotted none"]);

@@ -19,7 +19,6 @@ use crate::args::ConfigArgs;
 use crate::failure::Failure;
 use crate::output::{self, OutputFile};
 use printer::Printer;
-use tiny::Kept;
 
 /// A file is shown only this far unless `--count` says otherwise.
 const DEFAULT_COUNT: u64 = 100;
@@ -169,11 +168,8 @@ impl Explain {
         if self.versus.is_empty() {
             return Ok(None);
         }
-        if self
-            .trace
-            .as_ref()
-            .is_some_and(|path| path.as_os_str() == "-" || path.exists() && !path.is_file())
-        {
+        let is_pipe = |path: &PathBuf| path.as_os_str() == "-" || flashlab_draft::is_stream(path);
+        if self.trace.as_ref().is_some_and(is_pipe) {
             return Err(Failure::bad_input(
                 "--versus reads the trace twice, so it needs a file: save the input in one first",
             ));
@@ -191,43 +187,6 @@ impl Explain {
             }
         }
         Ok(Some(rival))
-    }
-
-    /// Makes the devices tiny if that was asked for, or if it draws typed references and changes
-    /// no result that was asked for.
-    fn choose_devices(&self, usual: Vec<Side>) -> Result<Vec<Side>, Failure> {
-        let typed = self.typed_keys();
-        if !self.tiny && (self.refs.is_none() || tiny::has_geometry(&self.config, &typed)) {
-            return Ok(usual);
-        }
-        let mut shrunk = usual.clone();
-        let is_generated = self.trace.is_none() && self.refs.is_none();
-        for (index, side) in shrunk.iter_mut().enumerate() {
-            let typed = if index == 0 { self.config.keys().collect() } else { typed.clone() };
-            side.tiny = tiny::shrink(&mut side.config, &typed, is_generated)?;
-        }
-        let kept = match (self.json, self.versus.is_empty() && self.html.is_none()) {
-            (true, _) => Kept::Counts,
-            (false, true) => Kept::Buffer,
-            (false, false) => Kept::Nothing,
-        };
-        let suits = |(usual, tiny): (&Side, &Side)| {
-            let steps = self.rehearse(usual).zip(self.rehearse(tiny));
-            steps.is_some_and(|(usual, tiny)| {
-                let opening = tiny.first().and_then(|step| step.opening.as_ref());
-                opening.is_some_and(|it| it.not_drawn.is_none()) && kept.holds(&usual, &tiny)
-            })
-        };
-        Ok(if self.tiny || usual.iter().zip(&shrunk).all(suits) { shrunk } else { usual })
-    }
-
-    fn rehearse(&self, side: &Side) -> Option<Vec<Step>> {
-        let mut steps = Vec::new();
-        let keep = |mut step: Step| {
-            step.blocks = Vec::new();
-            steps.push(step);
-        };
-        self.simulation(side).explain(self.requests(), keep).ok().map(|()| steps)
     }
 
     /// Adds what only the command line knows.

@@ -4,6 +4,7 @@ use flashlab::explain::Step;
 use flashlab::units::{parse_size, size_text};
 use flashlab::{Config, Family};
 
+use super::{Explain, Side};
 use crate::args::ConfigArgs;
 use crate::failure::Failure;
 
@@ -28,23 +29,58 @@ const GEOMETRY: [&str; 10] = [
     "device_buffer.page_size",
 ];
 
+impl Explain {
+    /// Makes the devices tiny if that was asked for, or if it draws typed references and changes
+    /// no result that was asked for.
+    pub(super) fn choose_devices(&self, usual: Vec<Side>) -> Result<Vec<Side>, Failure> {
+        let typed = self.typed_keys();
+        if !self.tiny && (self.refs.is_none() || has_geometry(&self.config, &typed)) {
+            return Ok(usual);
+        }
+        let mut shrunk = usual.clone();
+        let is_generated = self.trace.is_none() && self.refs.is_none();
+        for (index, side) in shrunk.iter_mut().enumerate() {
+            let typed = if index == 0 { self.config.keys().collect() } else { typed.clone() };
+            side.tiny = shrink(&mut side.config, &typed, is_generated)?;
+        }
+        let kept = match (self.json, self.versus.is_empty() && self.html.is_none()) {
+            (true, _) => Kept::Counts,
+            (false, true) => Kept::Buffer,
+            (false, false) => Kept::Nothing,
+        };
+        let suits = |(usual, tiny): (&Side, &Side)| {
+            let steps = self.rehearse(usual).zip(self.rehearse(tiny));
+            steps.is_some_and(|(usual, tiny)| {
+                let opening = tiny.first().and_then(|step| step.opening.as_ref());
+                opening.is_some_and(|it| it.not_drawn.is_none()) && kept.holds(&usual, &tiny)
+            })
+        };
+        Ok(if self.tiny || usual.iter().zip(&shrunk).all(suits) { shrunk } else { usual })
+    }
+
+    fn rehearse(&self, side: &Side) -> Option<Vec<Step>> {
+        let mut steps = Vec::new();
+        let keep = |mut step: Step| {
+            step.blocks = Vec::new();
+            steps.push(step);
+        };
+        self.simulation(side).explain(self.requests(), keep).ok().map(|()| steps)
+    }
+}
+
 /// Whether any of the `typed` keys starts with `start`, as loosely as a config compares names.
 pub fn is_typed(typed: &[&str], start: &str) -> bool {
     let fold = |key: &str| key.trim().to_lowercase().replace(['-', '_'], "");
     typed.iter().any(|key| fold(key).starts_with(&fold(start)))
 }
 
-pub fn has_geometry(args: &ConfigArgs, typed: &[&str]) -> bool {
+fn has_geometry(args: &ConfigArgs, typed: &[&str]) -> bool {
     !args.files.is_empty() || GEOMETRY.iter().any(|start| is_typed(typed, start))
 }
 
 /// Sets those keys of a tiny device that were not `typed`, and returns the settings. A trace sizes
 /// the device itself, but a generated workload needs a capacity.
-pub fn shrink(
-    config: &mut Config,
-    typed: &[&str],
-    is_generated: bool,
-) -> Result<Vec<String>, Failure> {
+fn shrink(config: &mut Config, typed: &[&str], is_generated: bool) -> Result<Vec<String>, Failure> {
     let mut settings = Vec::new();
     let mut set = |config: &mut Config, key: &str, value: String| {
         if !is_typed(typed, key) && applies(config, key) {
@@ -75,7 +111,7 @@ fn applies(config: &Config, key: &str) -> bool {
 
 /// What must stay as it is on the default device, if the tiny one is to be picked unasked.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kept {
+enum Kept {
     /// The command is one that never ran on the default device.
     Nothing,
     /// All that the buffer did.
@@ -85,7 +121,7 @@ pub enum Kept {
 }
 
 impl Kept {
-    pub fn holds(self, usual: &[Step], tiny: &[Step]) -> bool {
+    fn holds(self, usual: &[Step], tiny: &[Step]) -> bool {
         let buffer = |step: &Step| {
             let pages = [&step.evicted, &step.written_back, &step.padded].map(Vec::clone);
             (step.page, step.hit, pages, step.lists.clone())

@@ -29,7 +29,7 @@ const PAGE_OPTIONS: [&str; 6] = [
     "nand.planes=2",
     "nand.page_size=4KiB ftl.mapping_unit=2KiB",
     "nand.bits_per_cell=2 ftl.slc_cache.size=8KiB",
-    "ftl.gc.paced=true ftl.placement=dac",
+    "ftl.gc.paced=true ftl.placement=fadac",
     "nand.planes=2 nand.page_size=4KiB ftl.mapping_unit=2KiB nand.pages_per_block=2 \
      nand.bits_per_cell=2 ftl.slc_cache.size=8KiB ftl.gc.paced=true",
     "nand.planes=2 nand.program_failures=0.01 ftl.over_provisioning=4",
@@ -46,7 +46,7 @@ fn requests() -> impl Strategy<Value = Vec<Request>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(3))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 8, ..seeded(3) })]
 
     #[test]
     fn the_drawing_agrees_with_the_chip_and_a_model_for_every_ftl(requests in requests()) {
@@ -192,7 +192,7 @@ fn pages_that_pack_has_moved_keep_their_numbers_and_none_is_used_twice() {
     );
     let valid = cells(&steps[0].blocks).filter(|(_, cell)| cell.state == State::Valid);
     let pages: Vec<_> = valid.map(|(_, cell)| cell.contents.unwrap()).collect();
-    assert_eq!(pages, [4, 5, 8, 10, 11, 12, 13, 9].map(Contents::Page));
+    assert_eq!(pages, [4, 5, 8, 10, 11, 12, 13, 14, 15, 9].map(Contents::Page));
     let log = steps[0].blocks.iter().find(|block| block.role == "log").unwrap();
     assert_eq!(log.logical_block, Some(4));
 }

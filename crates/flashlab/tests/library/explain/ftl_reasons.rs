@@ -85,7 +85,7 @@ fn the_reason_for_a_victim_of_collection_holds_in_the_blocks_before_it() {
         let steps =
             steps(&format!("{DEVICE} ftl.gc.victim={rule} ftl.gc.window=2"), &trace, 0..200);
         let (mut by_age, mut checked): (Vec<usize>, _) = ((0..4).collect(), 0);
-        for (before, step) in steps.iter().map(|step| &step.blocks).zip(&steps[1..]) {
+        for (before, step) in steps.iter().map(|step| &step.blocks).zip(&steps[1..200]) {
             let Action { why, erased, .. } = &step.actions[0];
             if let Some(why) = why {
                 let (victim, free) =

@@ -55,9 +55,13 @@ function fill(element, piece) {
  */
 function showFrame(side, frame) {
   fill(one(".story", side), frame.story);
-  fill(one(".lists", side), frame.lists);
+  const lists = one(".lists", side);
+  fill(lists, frame.lists);
+  // Once the lists have needed another row they keep it, so that the blocks do not jump about.
+  lists.style.minHeight = `${lists.offsetHeight}px`;
   fill(one(".totals", side), frame.totals);
   const blocks = one(".blocks", side);
+  blocks.style.setProperty("--count", String(frame.blocks.length || 1));
   blocks.innerHTML = frame.blocks.map((piece) => pieces[piece]).join("");
   for (const block of frame.erased) blocks.children[block].classList.add("wiped");
   /** A block that has turned bad has no pages.
@@ -81,12 +85,12 @@ function showFrame(side, frame) {
  */
 function arrow(source, target, origin) {
   const [from, to] = [source.getBoundingClientRect(), target.getBoundingClientRect()];
-  const em = parseFloat(getComputedStyle(document.documentElement).fontSize);
+  const em = parseFloat(getComputedStyle(target.parentElement ?? target).fontSize);
   const leaves = to.left >= from.left ? 1 : -1;
   const arrives = to.left > from.left ? 1 : -1;
   const [x1, y1] = [(leaves > 0 ? from.right : from.left) - origin.left, from.top + from.height / 2 - origin.top];
   const [x2, y2] = [(arrives > 0 ? to.left : to.right) - origin.left, to.top + to.height / 2 - origin.top];
-  const [lane, bend, head] = [to.top - origin.top - 0.25 * em, 0.75 * em, 0.55 * em];
+  const [lane, bend, head] = [to.top - origin.top - 0.35 * em, 0.75 * em, 0.55 * em];
   const end = x2 - arrives * head;
   const line =
     Math.abs(x2 - x1) < 4 * em
@@ -183,5 +187,8 @@ one("#play").addEventListener("click", playOrPause);
 references.forEach((button, step) =>
   button.addEventListener("click", () => goTo(stops.findIndex((stop) => stop.step === step))),
 );
-addEventListener("resize", show);
+addEventListener("resize", () => {
+  for (const side of sides) one(".lists", side).style.minHeight = "";
+  show();
+});
 show();

@@ -190,13 +190,14 @@ fn stage(side: &Side) -> Markup {
         section.side {
             h2 { (side.title()) }
             div.scene {
-                @if side.has_buffer() { h3 { "Buffer " span { "old to new" } } }
+                @if side.has_buffer() { h3 { "Buffer " span { "(old to new, unless the legend says otherwise)" } } }
                 div.lists {}
-                @if side.is_drawn() { h3 { "Flash" } }
+                @if side.is_drawn() && side.has_buffer() { h3 { "Flash" } }
                 div.flash { div.blocks {} svg.arrows aria-hidden="true" {} }
                 @if let Some(advice) = &side.opening.not_drawn { p.advice { (parts::coded(advice)) } }
             }
-            dl.totals aria-label="Totals, with this reference" {}
+            p.totals-label { "In all, by the end of this step" }
+            dl.totals {}
             div.story aria-live="polite" {}
         }
     }
@@ -204,7 +205,7 @@ fn stage(side: &Side) -> Markup {
 
 fn frames(side: &mut Side, step: &Step, legend: &mut Legend, pieces: &mut Pieces) -> Vec<Value> {
     side.push(step, legend);
-    let lists = pieces.add(parts::lists(&step.lists, step.page, &side.names));
+    let lists = pieces.add(parts::lists(&step.lists, Some(step), &side.names));
     let totals = pieces.add(parts::totals(side));
     let moments = moments::of(step, side.blocks_before(), side.opening.pages_per_block as usize);
     let places = |it: &&Transfer| json!({ "from": it.from, "to": it.to });

@@ -28,7 +28,8 @@ pub(super) fn of<'a>(step: &'a Step, before: &[Block], pages_per_block: usize) -
                 }
                 place(&mut blocks, transfer);
             }
-            let blocks = blocks.clone();
+            let mut blocks = blocks.clone();
+            mark_replaced(&mut blocks, action);
             moments.push(Moment { blocks, action: Some(index), transfers, erased: &[] });
         }
         if !action.erased.is_empty() {
@@ -68,6 +69,16 @@ fn take_into_use(blocks: &mut [Block], number: u32, last: Option<&Vec<Block>>) {
             block.pages.truncate(last.pages.len());
         }
         None => (block.role, block.meaning) = ("in use", "a block that holds something"),
+    }
+}
+
+/// While a merge copies, its logical block has two data blocks.
+fn mark_replaced(blocks: &mut [Block], action: &Action) {
+    for (number, block) in (0..).zip(blocks) {
+        if action.erased.contains(&number) && block.role == "data" && block.logical_block.is_some()
+        {
+            (block.role, block.meaning) = ("old data", "the data block that is being replaced");
+        }
     }
 }
 

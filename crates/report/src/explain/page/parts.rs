@@ -54,7 +54,14 @@ fn look(role: &str) -> &'static str {
     }
 }
 
-pub(super) fn lists(lists: &[List], referenced: Option<u64>, names: &Names) -> Markup {
+/// The lists, and the victims of the `step` that led to them.
+pub(super) fn lists(lists: &[List], step: Option<&Step>, names: &Names) -> Markup {
+    let (referenced, victims) = step.map_or((None, &[][..]), |it| (it.page, &it.evicted[..]));
+    let victim = |page: &u64| {
+        let is_dirty = step.is_some_and(|step| step.written_back.contains(page));
+        html! { span.chip.dirty[is_dirty] { (names.page(*page)) @if is_dirty { "*" } } }
+            .into_string()
+    };
     let page = |listed: &ListedPage| {
         let is_new = listed.resident && referenced == Some(listed.page);
         let chip = html! {
@@ -70,6 +77,12 @@ pub(super) fn lists(lists: &[List], referenced: Option<u64>, names: &Names) -> M
             div.list role="group" aria-label=(printable(&list.name)) {
                 div.name { b { (printable(&list.name)) } " " (printable(&bracketed(&list.note))) }
                 div.chips { (PreEscaped(abridged(&list.pages, END_PAGES, page).join(" "))) }
+            }
+        }
+        @if !victims.is_empty() {
+            div.list.victims {
+                div.name { "has left" }
+                div.chips { (PreEscaped(abridged(victims, END_PAGES, victim).join(" "))) }
             }
         }
     }
@@ -95,7 +108,7 @@ pub(super) fn story(side: &Side, step: &Step, under_way: Option<usize>) -> Marku
             ol start=(near.start + 1) {
                 @for index in near.clone() {
                     li aria-current=[(Some(index) == under_way).then_some("step")] {
-                        (action(&step.actions[index], names))
+                        (action(&step.actions[index], under_way.is_none_or(|it| it == index), names))
                     }
                 }
             }
@@ -104,14 +117,18 @@ pub(super) fn story(side: &Side, step: &Step, under_way: Option<usize>) -> Marku
     }
 }
 
-fn action(action: &Action, names: &Names) -> Markup {
+fn action(action: &Action, in_full: bool, names: &Names) -> Markup {
     let deeds = names.deeds(action);
     html! {
-        @if has_title(action) {
+        @if !has_title(action) {
+            "The FTL " (deeds) "."
+        } @else {
             b { (capitalised(&action.what)) }
-            @if let Some(why) = &action.why { ": " (coded(&printable(why))) } ". "
+            @if in_full {
+                @if let Some(why) = &action.why { ": " (coded(&printable(why))) "." }
+                @if !deeds.is_empty() { div { "The FTL " (deeds) "." } }
+            }
         }
-        @if !deeds.is_empty() { "The FTL " (deeds) "." }
     }
 }
 
@@ -148,7 +165,8 @@ pub(super) fn legend(legend: &Legend) -> Markup {
                 (entry(cell("valid", "3"), "valid: the newest copy of page 3"))
                 (entry(cell("stale", "3"), "stale: an old copy, or padding, which only an erase removes"))
                 (entry(cell("erased", ""), "erased: ready to be programmed"))
-                (entry(cell("valid new", "3"), "just written, or just copied along an arrow"))
+                (entry(cell("valid new", "3"), "just written, or just copied here along an arrow"))
+                (entry(cell("source", "3"), "just copied from here, and so stale from now on"))
                 @if legend.has_translation_pages { (entry(cell("valid", "T0"), "translation page 0, a part of the FTL's map")) }
                 @if legend.has_pages_in_ram { (entry(cell("valid ram", "3"), "it waits in RAM to be programmed there")) }
                 @if legend.has_unknown_pages { (entry(cell("programmed", ""), "programmed; the FTL does not say if valid")) }

@@ -19,10 +19,13 @@ fn explained(settings: &str, pages: &[u64]) -> Vec<Action> {
     actions.filter(|action| action.why.is_some()).cloned().collect()
 }
 
+/// Settings and writes; then what the last write causes, its copies, and parts of its reason.
+type Case<'a> = (&'a str, &'a [u64], &'a str, usize, &'a [&'a str]);
+
 #[test]
 fn each_merge_gives_the_cause_that_set_it_off() {
     let sast = "ftl.kind=sast ftl.sast.group=2 ftl.sast.logs=1";
-    let cases: [(&str, &[u64], &str, usize, &[&str]); 11] = [
+    let cases: [Case; 11] = [
         ("ftl.kind=bast", &[0, 1, 2, 3], "switch merge of block 0", 0, &["filled", "as it is"]),
         (
             "ftl.kind=bast",

@@ -99,11 +99,23 @@ pub(crate) fn setting_name(key: &str, value: &str) -> String {
     format!("{} = {}", label(key), printable(value))
 }
 
-/// A name says what it is. A number, a switch or `none` needs its key.
-pub(crate) fn value_name(key: &str, value: &str) -> String {
+/// Whether the key's values are names, such as `lru`, that say what they are without it.
+pub(crate) fn names_parts(key: &str) -> bool {
     let parts = ["policy", "kind", "victim", "pattern", "placement", "wear_levelling"];
-    let is_part = parts.iter().any(|part| key.ends_with(part));
-    if is_part && value != "none" { printable(value) } else { setting_name(key, value) }
+    parts.iter().any(|part| key.ends_with(part))
+}
+
+/// A value in a sentence, where `none` needs its key as a number does.
+pub(crate) fn value_name(key: &str, value: &str) -> String {
+    if names_parts(key) && value != "none" { printable(value) } else { setting_name(key, value) }
+}
+
+/// The short names of traces that were played one after another.
+pub(crate) fn short_name(traces: &[String]) -> String {
+    printable(&match traces {
+        [first, _, _, _, ..] => format!("{} and {} more", shortened(first, 0), traces.len() - 1),
+        _ => shortened(&traces.join(" + "), 0),
+    })
 }
 
 /// For distinct `traces`, names that are as short as they can be and still differ.

@@ -13,7 +13,7 @@ fn a_baseline_reaches_every_output_of_sweep_and_report() {
     let erases = |point: usize| results[point]["nand"]["erases"].as_f64().unwrap();
     let ratio = erases(1) / erases(0);
     assert!(ratio != 1.0 && results[1]["baseline"]["ratios"]["nand.erases"] == ratio);
-    for file in ["page.html", "charts/nand-erases_copy-txt.svg"] {
+    for file in ["page.html", "charts/nand-erases.svg"] {
         let text = std::fs::read_to_string(desk.path(file)).unwrap();
         assert!(text.contains("Erases relative to lru") && text.contains(&format!("\"{ratio}\"")));
     }
@@ -56,4 +56,15 @@ fn a_single_run_prints_its_chosen_figures() {
     assert!(
         desk.run("run trace.txt --markdown --columns time.iops").err.contains("timing.enabled")
     );
+}
+
+#[test]
+fn a_result_says_where_its_bad_blocks_are() {
+    let desk = Desk::new();
+    let result =
+        desk.run("run trace.txt --set nand.bad_block_count=3 --wear-csv wear.csv --json").json();
+    let rows = std::fs::read_to_string(desk.path("wear.csv")).unwrap();
+    let bad: Vec<_> = rows.lines().skip(1).map(|row| u64::from(row.ends_with("true"))).collect();
+    assert_eq!(result["wear"]["map"]["bad_blocks"], serde_json::json!(bad));
+    assert_eq!(result["wear"]["histogram"][0]["bad_blocks"], 3);
 }

@@ -11,7 +11,7 @@ use super::history::{Sample, Samples};
 use super::{Description, cache, warnings};
 use crate::config::keys::timing::speeds;
 use crate::energy::energy;
-use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, WearMap, ratio};
+use crate::result::{self, BlockWear, RunResult, SCHEMA, Spread, ratio};
 use crate::stack::{Stack, StackSpec};
 use crate::timing::Stopwatch;
 
@@ -156,10 +156,8 @@ impl Meter {
         let good =
             blocks.filter(|&(_, block)| !chip.is_bad(BlockId(block))).map(|(erases, _)| erases);
         result::Wear {
-            counted: Spread::of(counted.iter().copied()),
-            total: Spread::of(good),
-            map: WearMap::of(&counted),
             levelling_ram_bytes: stack.ftl().leveller_ram_bytes(),
+            ..result::Wear::of(chip, &counted, Spread::of(good))
         }
     }
 }

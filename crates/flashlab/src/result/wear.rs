@@ -1,5 +1,7 @@
 //! How erases are spread over the blocks.
 
+use flashlab_core::BlockId;
+use flashlab_nand::Nand;
 use serde::{Deserialize, Serialize};
 
 const HISTOGRAM_BINS: u32 = 32;
@@ -47,6 +49,9 @@ pub struct Bin {
     pub to: u32,
     /// How many blocks.
     pub blocks: u64,
+    /// How many of them are out of use. JSON leaves out a 0.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub bad_blocks: u64,
 }
 
 /// Erase counts in block order, in at most 1,024 cells.
@@ -59,6 +64,9 @@ pub struct WearMap {
     pub erases: Vec<u64>,
     /// The erases of each cell's most worn block.
     pub max: Vec<u32>,
+    /// The blocks of each cell that are out of use. Empty, and not in JSON, if the chip has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bad_blocks: Vec<u64>,
 }
 
 /// The erase count of every block, by block number.
@@ -73,6 +81,24 @@ pub struct BlockWear {
     pub bad: Vec<bool>,
 }
 
+fn is_zero(count: &u64) -> bool {
+    *count == 0
+}
+
+impl Wear {
+    /// From the `counted` erases of each block of `chip`.
+    pub(crate) fn of(chip: &Nand, counted: &[u32], total: Spread) -> Self {
+        let (mut spread, mut map) = (Spread::of(counted.iter().copied()), WearMap::of(counted));
+        for (erases, block) in counted.iter().zip(0..).filter(|(_, it)| chip.is_bad(BlockId(*it))) {
+            let bin = spread.histogram.partition_point(|bin| bin.to < *erases);
+            spread.histogram[bin].bad_blocks += 1;
+            map.bad_blocks.resize(map.erases.len(), 0);
+            map.bad_blocks[(u64::from(block) / map.blocks_per_cell) as usize] += 1;
+        }
+        Self { counted: spread, total, map, levelling_ram_bytes: None }
+    }
+}
+
 impl Spread {
     pub(crate) fn of(counts: impl Iterator<Item = u32> + Clone) -> Self {
         let mut spread = Self::without_histogram(counts.clone());
@@ -83,7 +109,7 @@ impl Spread {
         let width = (max - min) / HISTOGRAM_BINS + 1;
         spread.histogram = (min..=max)
             .step_by(width as usize)
-            .map(|from| Bin { from, to: from.saturating_add(width - 1), blocks: 0 })
+            .map(|from| Bin { from, to: from.saturating_add(width - 1), ..Bin::default() })
             .collect();
         for count in counts {
             spread.histogram[((count - min) / width) as usize].blocks += 1;
@@ -112,13 +138,14 @@ impl Spread {
 }
 
 impl WearMap {
-    pub(crate) fn of(counts: &[u32]) -> Self {
+    fn of(counts: &[u32]) -> Self {
         let blocks_per_cell = counts.len().div_ceil(MAP_CELLS).max(1);
         let cells = || counts.chunks(blocks_per_cell);
         Self {
             blocks_per_cell: blocks_per_cell as u64,
             erases: cells().map(|cell| cell.iter().copied().map(u64::from).sum()).collect(),
             max: cells().map(|cell| cell.iter().copied().max().unwrap_or(0)).collect(),
+            bad_blocks: Vec::new(),
         }
     }
 }

@@ -4,6 +4,8 @@ use crate::format::{Multiple, Unit, fixed};
 
 /// Values that span more than this factor would hide each other on a linear axis.
 const LOG_FROM_SPAN: f64 = 100.0;
+/// An axis spans at least this share of its values, so that noise does not look like a trend.
+const LEAST_SPAN: f64 = 0.02;
 
 /// What an axis measures.
 #[derive(Clone, Copy)]
@@ -30,7 +32,15 @@ impl Axis {
         Some((value - from) / (to - from)).filter(|share| share.is_finite()).unwrap_or(0.5)
     }
 
-    /// Logarithmic for values of very different size; from zero unless they all lie far from it.
+    pub(super) fn is_logarithmic(&self) -> bool {
+        self.logarithmic
+    }
+
+    pub(super) fn reaches(&self, value: f64) -> bool {
+        (self.from..=self.to).contains(&value)
+    }
+
+    /// Logarithmic for values of very different size.
     pub(super) fn fitting(quantity: Quantity, values: &[f64]) -> Self {
         let (low, high) = extent(values);
         let (least, _) = extent(&positive(values));
@@ -39,8 +49,24 @@ impl Axis {
         if wide && (low > 0.0 || is_time) {
             return Self::logarithmic(quantity, low, least, high);
         }
-        let from_zero = low < high / 2.0 || low == high;
-        Self::linear(quantity, if from_zero { 0.0 } else { low }, high, values)
+        Self::fitting_linear(quantity, values)
+    }
+
+    /// From zero, unless all values lie far from it.
+    pub(super) fn fitting_linear(quantity: Quantity, values: &[f64]) -> Self {
+        let (low, high) = extent(values);
+        if low < high / 2.0 || low == high {
+            return Self::from_zero(quantity, values);
+        }
+        Self::around(quantity, values)
+    }
+
+    /// Encloses the values, and has room to spare if they hardly differ.
+    pub(super) fn around(quantity: Quantity, values: &[f64]) -> Self {
+        let (low, high) = extent(values);
+        let spare = (LEAST_SPAN * high - (high - low)).max(0.0) / 2.0;
+        let ceiling = if quantity.unit == Unit::Share && high <= 1.0 { 1.0 } else { f64::MAX };
+        Self::linear(quantity, low - spare, (high + spare).min(ceiling), values)
     }
 
     pub(super) fn from_zero(quantity: Quantity, values: &[f64]) -> Self {
@@ -50,6 +76,7 @@ impl Axis {
     /// Round ticks that enclose `low..=high`.
     pub(super) fn linear(quantity: Quantity, low: f64, high: f64, values: &[f64]) -> Self {
         let Multiple { size, symbol } = match quantity.unit {
+            Unit::Number if high - low < LEAST_SPAN * high / 2.0 => Unit::Number.multiple_for(high),
             Unit::Number if high >= 1e9 => Multiple { size: 1e9, symbol: "billions" },
             Unit::Number if high >= 1e6 => Multiple { size: 1e6, symbol: "millions" },
             unit => unit.multiple_for(high),
@@ -90,7 +117,7 @@ impl Axis {
     pub(super) fn at(label: &str, ticks: Vec<(f64, String)>) -> Self {
         let values: Vec<_> = ticks.iter().map(|(value, _)| *value).collect();
         let (from, to) = extent(&values);
-        let mut axis = Self { label: label.into(), ticks, logarithmic: false, from, to };
+        let mut axis = Self::linear_at(label, ticks);
         let widest_gap = |axis: &Self| {
             let gaps = values.windows(2).map(|pair| axis.share(pair[1]) - axis.share(pair[0]));
             gaps.fold(0.0, f64::max)
@@ -104,6 +131,12 @@ impl Axis {
             axis.label += " (log scale)";
         }
         axis
+    }
+
+    /// A tick at each of some ascending values, on a linear scale.
+    pub(super) fn linear_at(label: &str, ticks: Vec<(f64, String)>) -> Self {
+        let (from, to) = extent(&ticks.iter().map(|(value, _)| *value).collect::<Vec<_>>());
+        Self { label: label.into(), ticks, logarithmic: false, from, to }
     }
 
     /// Ends the axis at the data instead of at the round numbers beyond them.
@@ -141,7 +174,14 @@ mod tests {
 
     #[test]
     fn ticks_are_round_in_the_unit_that_the_label_names() {
-        let cases: [(Unit, &[f64], &str, &str); 6] = [
+        let cases: [(Unit, &[f64], &str, &str); 8] = [
+            (Unit::Share, &[0.9107073, 0.9107091], "y (%)", "90.0 | 90.5 | 91.0 | 91.5 | 92.0"),
+            (
+                Unit::Share,
+                &[0.99999, 1.0],
+                "y (%)",
+                "98.8 | 99.0 | 99.2 | 99.4 | 99.6 | 99.8 | 100.0",
+            ),
             (Unit::Share, &[0.02, 0.47], "y (%)", "0 | 10 | 20 | 30 | 40 | 50"),
             (
                 Unit::Micros,

@@ -4,7 +4,7 @@ use flashlab::result::Latency;
 use maud::Markup;
 
 use super::axis::{Axis, Quantity};
-use super::draw::{Caption, Pen, Sample, Series, lines};
+use super::draw::{Caption, Pen, Sample, Scale, Series, lines};
 use crate::format::{Unit, fixed};
 
 pub(super) const LATENCY: Quantity = Quantity { label: "Latency", unit: Unit::Micros };
@@ -34,5 +34,5 @@ pub(super) fn distribution(caption: Caption, curves: &[(String, &Latency)]) -> M
         pen: Pen::dashed(index),
         samples: latency.quantiles.iter().map(sample).collect(),
     });
-    lines(caption, &axis, LATENCY, &series.collect::<Vec<_>>())
+    lines(caption, &axis, (LATENCY, Scale::Fitting), &series.collect::<Vec<_>>())
 }

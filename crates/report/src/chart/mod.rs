@@ -22,10 +22,16 @@ pub struct Chart {
     pub name: String,
     /// A stand-alone SVG document.
     pub svg: String,
+    /// It shows only zeros. A page leaves it out, but a script may still expect its file.
+    pub(crate) is_blank: bool,
 }
 
 impl Chart {
     fn new(name: &str, svg: maud::Markup) -> Self {
-        Self { name: name.into(), svg: svg.into_string() + "\n" }
+        Self { name: name.into(), svg: svg.into_string() + "\n", is_blank: false }
+    }
+
+    fn blank_if(self, is_blank: bool) -> Self {
+        Self { is_blank, ..self }
     }
 }

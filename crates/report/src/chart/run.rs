@@ -5,9 +5,11 @@ use flashlab::result::{Latencies, Wear};
 
 use super::Chart;
 use super::axis::{Axis, Quantity, extent};
-use super::draw::{Bar, Caption, Pen, Sample, Series, bars, histogram, lines, wear_map};
+use super::draw::{
+    Bar, Caption, Pen, Sample, Scale, Series, WearCell, bars, histogram, lines, wear_map,
+};
 use super::latency::{LATENCY, distribution};
-use crate::format::{Unit, count};
+use crate::format::{Unit, count, counted};
 use crate::summary::shown_wear;
 use crate::writes;
 
@@ -30,7 +32,8 @@ pub fn run_charts(result: &RunResult) -> Vec<Chart> {
         charts.extend(maps(wear, device.physical_blocks));
     }
     if let Some(spread) = shown_wear(result).filter(|spread| !spread.histogram.is_empty()) {
-        charts.push(Chart::new("erase-histogram", histogram(titled("Erase histogram"), spread)));
+        let chart = Chart::new("erase-histogram", histogram(titled("Erase histogram"), spread));
+        charts.push(chart.blank_if(spread.max == 0));
         charts.extend(history(result));
     }
     charts.extend(super::placement::charts(&result.placement));
@@ -63,21 +66,24 @@ fn writes_by_cause(result: &RunResult) -> Option<Chart> {
 /// rest, so there is a map of each.
 fn maps(wear: &Wear, blocks: u64) -> Vec<Chart> {
     let per_cell = wear.map.blocks_per_cell.max(1);
-    let span = |cell: usize| {
-        let first = per_cell.saturating_mul(cell as u64);
-        (first, first.saturating_add(per_cell).min(blocks).saturating_sub(1).max(first))
+    let cell = |index: usize, value: f64| {
+        let first = per_cell.saturating_mul(index as u64);
+        let last = first.saturating_add(per_cell).min(blocks).saturating_sub(1).max(first);
+        let bad_blocks = wear.map.bad_blocks.get(index).copied().unwrap_or(0);
+        WearCell { first, last, value, bad_blocks }
     };
-    let mean = |(cell, &erases): (usize, &u64)| {
-        let (first, last) = span(cell);
-        (first, last, erases as f64 / ((last - first) as f64 + 1.0))
+    let mean = |(index, &erases): (usize, &u64)| {
+        let sum = cell(index, erases as f64);
+        WearCell { value: sum.value / ((sum.last - sum.first) as f64 + 1.0), ..sum }
     };
-    let max = |(cell, &erases): (usize, &u32)| (span(cell).0, span(cell).1, f64::from(erases));
+    let max = |(index, &erases): (usize, &u32)| cell(index, erases.into());
     let means: Vec<_> = wear.map.erases.iter().enumerate().map(mean).collect();
     let maxima: Vec<_> = wear.map.max.iter().enumerate().map(max).collect();
-    let map = |name, title: &str, label, cells: &[_]| {
+    let map = |name, title: &str, label, cells: &[WearCell]| {
         let title = format!("Wear map{title}");
-        (!cells.is_empty())
-            .then(|| Chart::new(name, wear_map(titled(&title), number(label), cells)))
+        let is_blank = cells.iter().all(|cell| cell.value == 0.0 && cell.bad_blocks == 0);
+        let chart = || Chart::new(name, wear_map(titled(&title), number(label), cells));
+        (!cells.is_empty()).then(|| chart().blank_if(is_blank))
     };
     let shared = |what| format!(": {what} of each {} blocks", count(per_cell));
     let maps = match per_cell {
@@ -102,24 +108,27 @@ fn history(result: &RunResult) -> impl Iterator<Item = Chart> {
     let places: Vec<_> = places.iter().map(|&place| place as f64).collect();
     let whole = |counts: &[u32]| counts.iter().map(|&count| Some(count.into())).collect();
     let wear = vec![
-        ("max", whole(&history.wear_max)),
+        ("most worn", whole(&history.wear_max)),
         ("mean", history.wear_mean.iter().copied().map(Some).collect()),
-        ("min", whole(&history.wear_min)),
-        ("std dev", history.wear_stddev.iter().copied().map(Some).collect()),
+        ("least worn", whole(&history.wear_min)),
+        ("standard deviation", history.wear_stddev.iter().copied().map(Some).collect()),
     ];
     let erases = vec![("", history.erases.iter().map(|&count| Some(count as f64)).collect())];
     let amplification = match result.flash_cache {
         None => vec![("", history.write_amplification.clone())],
         Some(_) => Vec::new(),
     };
+    let bad = result.nand.bad_blocks;
+    let bad_note =
+        (bad > 0).then(|| format!("over all blocks, with the {}", counted(bad, "bad one")));
     let charts = [
-        ("Wear", number("Erases of a block"), wear),
-        ("Erases", number("Erases so far"), erases),
-        ("Write amplification", number("Write amplification"), amplification),
+        ("Wear", bad_note, number("Erases of a block"), wear),
+        ("Erases", None, number("Erases so far"), erases),
+        ("Write amplification", None, number("Write amplification"), amplification),
     ];
-    charts
-        .into_iter()
-        .filter_map(move |(what, y, columns)| over_time(what, (x, &places), y, columns))
+    charts.into_iter().filter_map(move |(what, note, y, columns)| {
+        over_time((what, note.as_slice()), (x, &places), (y, Scale::Linear), columns)
+    })
 }
 
 fn latency(latencies: &Latencies) -> impl Iterator<Item = Chart> {
@@ -138,14 +147,14 @@ fn latency(latencies: &Latencies) -> impl Iterator<Item = Chart> {
         ("write max", history.write_max_us.clone()),
     ];
     let time = (Quantity { label: "Time", unit: Unit::Micros }, history.time_us.as_slice());
-    let charts = [(!curves.is_empty()).then(chart), over_time("Latency", time, LATENCY, columns)];
-    charts.into_iter().flatten()
+    let history = over_time(("Latency", &[]), time, (LATENCY, Scale::Fitting), columns);
+    [(!curves.is_empty()).then(chart), history].into_iter().flatten()
 }
 
 fn over_time(
-    what: &str,
+    (what, notes): (&str, &[String]),
     (x, places): (Quantity, &[f64]),
-    y: Quantity,
+    y: (Quantity, Scale),
     columns: Vec<Column>,
 ) -> Option<Chart> {
     let sample = |(&place, value): (&f64, Option<f64>)| Sample {
@@ -163,5 +172,6 @@ fn over_time(
     let title = format!("{what} over time");
     let axis = Axis::from_zero(x, places).cut_to(0.0, extent(places).1);
     let name = title.to_lowercase().replace(' ', "-");
-    (!series.is_empty()).then(|| Chart::new(&name, lines(titled(&title), &axis, y, &series)))
+    let chart = || Chart::new(&name, lines(Caption { title: &title, notes }, &axis, y, &series));
+    (!series.is_empty()).then(|| chart().blank_if(series.iter().all(Series::is_zero)))
 }

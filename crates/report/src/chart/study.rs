@@ -7,15 +7,17 @@ use maud::Markup;
 
 use super::Chart;
 use super::axis::{Axis, Quantity};
-use super::draw::{Bar, Caption, Pen, Sample, Series, bars, lines, matrix};
+use super::draw::{Bar, Caption, Pen, Sample, Scale, Series, are_straight, bars, lines, panels};
 use super::latency::distribution;
 use super::layout::{Dimension, Facet, Layout};
 use crate::format::Unit;
-use crate::metric::higher_is_better;
-use crate::study::{Comparison, Row, Stat};
+use crate::names::label;
+use crate::study::{Comparison, Row, Stat, better_first};
 
 /// More bars than this do not fit a page.
 const MOST_BARS: usize = 48;
+/// Groups of this many bars are easier to compare than as many rows of panels.
+const SMALL_GROUP: usize = 4;
 const MERGES: [(&str, &str); 3] = [
     ("switch", "ftl.switch_merges"),
     ("partial", "ftl.partial_merges"),
@@ -26,7 +28,7 @@ const MERGES: [(&str, &str); 3] = [
 /// timed runs, their latency distributions.
 ///
 /// The numeric key with the most values is the x axis and the policies are the series. Without a
-/// numeric key the charts are bars, and with more than ten series they are shaded tables. Each
+/// numeric key the charts are bars, and many bars are sorted and set in panels. Each
 /// trace, and each combination of the remaining keys, gets charts of its own.
 pub fn study_charts(study: &Study) -> Vec<Chart> {
     Comparison::of(study).charts()
@@ -53,19 +55,26 @@ pub(crate) fn charts_by_subject(
         for facet in layout.facets.iter().take(most_facets) {
             let panel =
                 Panel { layout: &layout, facet, caption: Caption { title, notes: &facet.notes } };
+            let mut figures = facet.rows.values().filter_map(|row| row.figure(name)).peekable();
+            let is_blank = figures.peek().is_some() && figures.all(|stat| stat.mean == 0.0);
             let named = |svg| Chart::new(&unique_name(name, &facet.values, &mut names), svg);
-            charts.extend(draw(&panel).into_iter().map(named));
+            charts.extend(draw(&panel).into_iter().map(named).map(|it| it.blank_if(is_blank)));
         }
         subjects.extend((!charts.is_empty()).then(|| (title.to_owned(), charts)));
     };
-    for field in comparison.fields().into_iter().filter(|it| !it.starts_with("bounds.")) {
-        let (label, unit) = comparison.measure(field);
-        let quantity = Quantity { label: &label, unit };
-        add(field, &label, &|panel| panel.metric(field, quantity).into_iter().collect());
+    let is_chosen = !comparison.columns.is_empty();
+    for field in
+        comparison.fields().into_iter().filter(|it| is_chosen || !it.starts_with("bounds."))
+    {
+        let (title, unit) = comparison.measure(field);
+        let quantity = Quantity { label: if unit == Unit::Ratio { "Ratio" } else { &title }, unit };
+        add(field, &title, &|panel| panel.metric(field, quantity).into_iter().collect());
     }
-    add("merges", "Merges by kind", &|panel| panel.merges());
-    add("read-latency", "Read latency distribution", &|panel| panel.latency(|it| &it.read));
-    add("write-latency", "Write latency distribution", &|panel| panel.latency(|it| &it.write));
+    if !is_chosen && comparison.baseline.is_none() {
+        add("merges", "Merges by kind", &|panel| panel.merges());
+        add("read-latency", "Read latency distribution", &|panel| panel.latency(|it| &it.read));
+        add("write-latency", "Write latency distribution", &|panel| panel.latency(|it| &it.write));
+    }
     (subjects, layout.facets.len())
 }
 
@@ -100,23 +109,50 @@ impl Panel<'_> {
         if all.is_empty() {
             return None;
         }
-        all.extend(self.bound(field).filter(|_| quantity.unit != Unit::Ratio));
-        let Some(x) = &self.layout.x else { return Some(self.as_bars(quantity, &all)) };
-        Some(match &x.magnitudes {
-            Some(places) if x.is_continuous() && self.series_count() <= Pen::DISTINCT => {
-                let ticks = places.iter().copied().zip(x.values.iter().cloned()).collect();
-                lines(self.caption, &Axis::at(&x.name, ticks), quantity, &all)
-            }
-            _ if all.len() * x.values.len() <= MOST_BARS / 2 => self.as_bars(quantity, &all),
-            _ => {
-                let measure = (quantity, higher_is_better(field));
-                matrix(self.caption, (&x.name, &x.values), measure, &all)
-            }
-        })
+        let bound = self.bound(field).filter(|_| quantity.unit != Unit::Ratio);
+        let x = self.layout.x.as_ref();
+        if let Some(x) = x.filter(|x| x.is_continuous() && self.series_count() <= Pen::DISTINCT) {
+            all.extend(bound);
+            let ticks = x.magnitudes.iter().flatten().copied().zip(x.names.iter().cloned());
+            let axis = if are_straight(&all) { Axis::linear_at } else { Axis::at };
+            let axis = axis(&label(x.key), ticks.collect());
+            return Some(lines(self.caption, &axis, (quantity, Scale::Fitting), &all));
+        }
+        let fit_in_groups = all.len() <= SMALL_GROUP || all.len() * self.x_count() <= MOST_BARS / 2;
+        let x = x.filter(|_| !fit_in_groups);
+        let are_names = self.layout.series.as_ref().is_some_and(|it| it.magnitudes.is_none());
+        if x.is_some() || (are_names && self.x_count() == 1) {
+            all = self.best_first(field, all);
+        }
+        all.extend(bound);
+        let Some(x) = x else { return Some(self.as_bars(quantity, &all)) };
+        let titles: Vec<_> = (0..self.x_count()).map(|place| x.series_name(place)).collect();
+        Some(panels(self.caption, &titles, quantity, &all))
+    }
+
+    /// By the geometric mean of their values, or by their mean over the traces if that is shown.
+    /// Those that lack values come last.
+    fn best_first(&self, field: &str, mut all: Vec<Series>) -> Vec<Series> {
+        let value = |sample: &Sample| sample.stat.map(|stat| stat.mean);
+        let values = |series: &Series| series.samples.iter().filter_map(value).collect::<Vec<_>>();
+        // A 0 counts as a little less than any other value, so that it does not decide alone.
+        let positive = all.iter().flat_map(values).filter(|value| *value > 0.0);
+        let floor = positive.reduce(f64::min).unwrap_or(1.0) / 2.0;
+        let logs = |series: &Series| values(series).iter().map(|it| libm::log(it.max(floor))).sum();
+        all.sort_by(|a, b| {
+            let fuller = values(b).len().cmp(&values(a).len());
+            fuller.then_with(|| better_first(field, Some(logs(a)), Some(logs(b))))
+        });
+        if let Some(mean) = self.layout.x.as_ref().and_then(Dimension::mean) {
+            all.sort_by(|a, b| {
+                better_first(field, value(&a.samples[mean]), value(&b.samples[mean]))
+            });
+        }
+        all
     }
 
     fn series_count(&self) -> usize {
-        self.layout.series.as_ref().map_or(1, |series| series.values.len())
+        self.layout.series.as_ref().map_or(1, |series| series.names.len())
     }
 
     fn series_name(&self, index: usize) -> Option<String> {
@@ -124,7 +160,7 @@ impl Panel<'_> {
     }
 
     fn x_count(&self) -> usize {
-        self.layout.x.as_ref().map_or(1, |x| x.values.len())
+        self.layout.x.as_ref().map_or(1, |x| x.names.len())
     }
 
     fn x_name(&self, place: usize) -> String {
@@ -169,12 +205,7 @@ impl Panel<'_> {
     }
 
     fn as_bars(&self, quantity: Quantity, all: &[Series]) -> Markup {
-        let bar = |series: &Series, place: usize| {
-            let Sample { at, stat, .. } = &series.samples[place];
-            let parts = vec![(series.name.clone(), series.pen, (*stat)?)];
-            Some(Bar { group: at.clone(), name: series.name.clone(), parts })
-        };
-        let group = |place| all.iter().filter_map(move |series| bar(series, place));
+        let group = |place| all.iter().filter_map(move |series| Bar::of(series, place));
         let mut rows: Vec<_> = (0..self.x_count()).flat_map(group).collect();
         if all.len() == 1 && self.layout.series.is_none() {
             // A group of one needs no heading.

@@ -4,7 +4,9 @@ use flashlab::result::{AddressMap, CurvePoint, SizeClass, Sizes, TraceStats};
 
 use super::Chart;
 use super::axis::{Axis, Quantity};
-use super::draw::{Bar, Caption, Pen, Sample, Series, address_map, bars, lines};
+use super::draw::{
+    Bar, Caption, Pen, Sample, Scale, Series, address_map, are_straight, bars, lines,
+};
 use crate::format::{Unit, counted, printable};
 
 const MOST_MAPS: usize = 4;
@@ -39,9 +41,15 @@ fn curve(TraceStats { profile, .. }: &TraceStats) -> Option<Chart> {
     };
     let samples = sizes.into_iter().map(|pages| sample(profile.lru(pages))).collect();
     let tick = |power: u32| (bytes(1 << power), Unit::Bytes.text(bytes(1 << power)));
-    let x = Axis::at("Buffer size", (0..=largest.next_power_of_two().ilog2()).map(tick).collect());
-    let y = Quantity { label: "Miss ratio", unit: Unit::Share };
     let series = [Series { name: String::new(), pen: Pen::dashed(0), samples }];
+    let size = Quantity { label: "Buffer size", unit: Unit::Bytes };
+    let x = match are_straight(&series) {
+        true => Axis::from_zero(size, &[bytes(largest)]),
+        false => {
+            Axis::at(size.label, (0..=largest.next_power_of_two().ilog2()).map(tick).collect())
+        }
+    };
+    let y = (Quantity { label: "Miss ratio", unit: Unit::Share }, Scale::Linear);
     let notes = [format!("pages of {}", Unit::Bytes.text(bytes(1)))];
     let caption = Caption { title: "Miss-ratio curve of LRU", notes: &notes };
     Some(Chart::new("miss-ratio-curve", lines(caption, &x, y, &series)))

@@ -5,7 +5,8 @@ use maud::{Markup, html};
 
 use super::{config, notices, page};
 use crate::advice::{cost_list, gain, life, notes, shown, verdict, words};
-use crate::format::{printable, span};
+use crate::format::span;
+use crate::names::short_name;
 
 /// A self-contained page: the answer, the warnings, the changes that help with a bar for the life
 /// of each, and the config that repeats the advice.
@@ -59,7 +60,7 @@ pub fn advice_html(advice: &Advice) -> String {
     };
     let subject = match advice.traces.as_slice() {
         [] => "How to last longer".into(),
-        traces => format!("How to last longer under {}", printable(&traces.join(" + "))),
+        traces => format!("How to last longer under {}", short_name(traces)),
     };
     page("advice", &subject, &advice.version, body)
 }

@@ -45,7 +45,7 @@ fn page(kind: &str, subject: &str, version: &str, body: Markup) -> String {
 fn figures<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Markup {
     html! {
         div.charts {
-            @for chart in charts {
+            @for chart in charts.into_iter().filter(|chart| !chart.is_blank) {
                 figure data-name=(chart.name) { (PreEscaped(&chart.svg)) }
             }
         }

@@ -6,6 +6,7 @@ use maud::html;
 use super::{config, figures, notices, page};
 use crate::fields::{Scalars, names};
 use crate::format::plain;
+use crate::names::{label, short_name};
 use crate::run_charts;
 use crate::summary::lifetime::answer;
 use crate::summary::{input_name, sections};
@@ -39,10 +40,14 @@ pub fn run_html(result: &RunResult) -> String {
             details {
                 summary { "Every field of the result" }
                 table {
-                    thead { tr { th { "field" } th.number { "value" } } }
+                    thead { tr { th { "Figure" } th { "Field" } th.number { "Value" } } }
                     tbody {
                         @for (name, value) in numbers {
-                            tr { td { (name) } td.number data-value=(plain(value)) { (plain(value)) } }
+                            tr {
+                                td { (label(name)) }
+                                td { (name) }
+                                td.number data-value=(plain(value)) { (plain(value)) }
+                            }
                         }
                     }
                 }
@@ -51,5 +56,7 @@ pub fn run_html(result: &RunResult) -> String {
         (config::of_run(result))
     };
     let kind = if result.lifetime.is_some() { "lifetime" } else { "run" };
-    page(kind, &input_name(result), &result.version, body)
+    let subject =
+        if result.traces.is_empty() { input_name(result) } else { short_name(&result.traces) };
+    page(kind, &subject, &result.version, body)
 }

@@ -49,7 +49,7 @@ impl Comparison<'_> {
     pub fn html_tables(&self) -> String {
         let tables = html! {
             @for it in &self.tables() {
-                h3 { (it.title) }
+                h3 title=(it.title) { (it.short_title) }
                 (table(it))
                 @for note in &it.notes { p.note { (note) } }
             }
@@ -76,7 +76,9 @@ fn charts(comparison: &Comparison) -> Markup {
             @if facets == 1 {
                 (figures(subjects.iter().flat_map(|(_, charts)| charts)))
             } @else {
-                @for (title, charts) in &subjects { h3 { (title) } (figures(charts)) }
+                @for (title, charts) in &subjects {
+                    @if charts.iter().any(|chart| !chart.is_blank) { h3 { (title) } (figures(charts)) }
+                }
             }
         }
     }

@@ -4,7 +4,8 @@ use flashlab::result::TraceStats;
 use maud::html;
 
 use super::{figures, notices, page};
-use crate::text::{trace_facts, trace_name};
+use crate::names::short_name;
+use crate::text::trace_facts;
 use crate::trace_stats_charts;
 
 /// A self-contained page: the warnings, the trace's figures and the charts of [`trace_stats_charts`].
@@ -29,5 +30,5 @@ pub fn trace_stats_html(stats: &TraceStats) -> String {
             section { h2 { "Charts" } (figures(&charts)) }
         }
     };
-    page("trace stats", &trace_name(stats), env!("CARGO_PKG_VERSION"), body)
+    page("trace stats", &short_name(&stats.traces), env!("CARGO_PKG_VERSION"), body)
 }

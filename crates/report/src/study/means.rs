@@ -169,7 +169,7 @@ fn by_field(fields: &[&str], remarks: impl Fn(&str) -> Vec<String>) -> Vec<Strin
     }
     let sentence = |(remark, labels): (String, Vec<String>)| match labels.len() {
         count if count == fields.len() && count > 1 => format!("All figures: {remark}."),
-        _ => format!("{}: {remark}.", labels.join(", ")),
+        _ => format!("{}: {remark}.", labels.join("; ")),
     };
     subjects.into_iter().map(sentence).collect()
 }

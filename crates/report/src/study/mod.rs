@@ -15,6 +15,7 @@ use flashlab::result::{Point, Study};
 
 use baseline::Baseline;
 pub use figures::{Figure, Figures};
+pub(crate) use rank::better_first;
 pub use rank::{rank, ranking_warning};
 pub(crate) use row::{Row, Stat};
 pub(crate) use table::{Cell, Table};

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use flashlab::units::magnitude;
 
 use super::{Comparison, Row, Stat};
-use crate::format::{Unit, counted, listed, printable};
+use crate::format::{Unit, counted, printable};
 use crate::metric::terse_heading;
 use crate::names::label;
 use crate::style::Style;
@@ -176,9 +176,9 @@ impl<'a> Comparison<'a> {
                 zeros.push(label(field));
             }
         }
-        table
-            .notes
-            .extend((!zeros.is_empty()).then(|| format!("0 in every row: {}.", listed(zeros))));
+        table.notes.extend(
+            (!zeros.is_empty()).then(|| format!("Left out, as they are 0: {}.", zeros.join("; "))),
+        );
     }
 
     /// A row for each combination, a column for each trace, and the mean last.

@@ -42,6 +42,7 @@ fn float(table: &Table) -> String {
         r"\begin{{table}}
   \centering
   \caption{{{caption}}}
+  \smallskip
   \providecommand{{\resizebox}}[3]{{#3}}
   \resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{%
   \begin{{tabular}}{{{sides}}}

@@ -1,10 +1,10 @@
 //! One run on one screen.
 
 use flashlab::RunResult;
-use flashlab::result::Spread;
+use flashlab::result::{Bin, Spread};
 use textwrap::WordSplitter;
 
-use crate::format::{counted, range};
+use crate::format::{count, counted, range};
 use crate::summary::lifetime::answer;
 use crate::summary::{WEAR, sections, shown_wear};
 
@@ -70,17 +70,22 @@ fn histogram(spread: &Spread) -> Vec<String> {
     let bins_per_row = spread.histogram.len().div_ceil(HISTOGRAM_ROWS);
     let rows = spread.histogram.chunks(bins_per_row).map(|bins| {
         let (from, to) = (bins[0].from, bins[bins.len() - 1].to.min(spread.max));
-        let blocks = bins.iter().fold(0_u64, |sum, bin| sum.saturating_add(bin.blocks));
-        (range(from.into(), to.into()), blocks)
+        let sum = |count: fn(&Bin) -> u64| bins.iter().map(count).fold(0, u64::saturating_add);
+        (range(from.into(), to.into()), sum(|bin| bin.blocks), sum(|bin| bin.bad_blocks))
     });
     let rows: Vec<_> = rows.collect();
-    let width = rows.iter().map(|(range, _)| range.len()).max().unwrap_or(0);
+    let width = rows.iter().map(|(range, ..)| range.len()).max().unwrap_or(0);
     let blocks_per_column = rows.iter().map(|row| row.1).max().unwrap_or(0).max(1) as f64;
     let blocks_per_column = blocks_per_column / BAR_COLUMNS as f64;
-    let line = |(range, blocks): &(String, u64)| {
+    let line = |(range, blocks, bad): &(String, u64, u64)| {
         // Rounded up, so that a single worn block shows.
         let columns = ((*blocks as f64 / blocks_per_column).ceil() as u64).min(BAR_COLUMNS);
-        format!("{range:>width$} |{} {}", "#".repeat(columns as usize), counted(*blocks, "block"))
+        let bad = if *bad > 0 { format!(", {} bad", count(*bad)) } else { String::new() };
+        format!(
+            "{range:>width$} |{} {}{bad}",
+            "#".repeat(columns as usize),
+            counted(*blocks, "block")
+        )
     };
     rows.iter().map(line).collect()
 }

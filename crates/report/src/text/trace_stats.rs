@@ -35,7 +35,7 @@ pub(crate) fn trace_facts(stats: &TraceStats) -> [(&'static str, Vec<String>); 6
     ]
 }
 
-pub(crate) fn trace_name(stats: &TraceStats) -> String {
+fn trace_name(stats: &TraceStats) -> String {
     let format = &stats.trace.format;
     match &stats.traces[..] {
         [] => "generated workload".to_owned(),

@@ -64,7 +64,7 @@ test("hover shows a value, and a hidden series is gone from page, hover and save
     const tip = page.locator("#tip");
     await chart.locator('.series[data-series="fab"] circle').last().hover();
     const erases = find(results, "fab", 1024).nand.erases.toLocaleString("en");
-    assert.equal(await tip.innerText(), `fab\nbuffer.pages = 1024\nErases: ${erases}`);
+    assert.equal(await tip.innerText(), `fab\nBuffer pages = 1024\nErases: ${erases}`);
     const place = await chart.locator(".hovered circle").boundingBox();
 
     const visible = () => page.locator('.series[data-series="fab"]:visible').count();
@@ -88,7 +88,7 @@ test("hover shows a value, and a hidden series is gone from page, hover and save
 
 test("the table sorts by number, and the page's config repeats the study", () =>
   withReport("study", STUDY, async (page, results) => {
-    const heading = page.getByRole("columnheader", { name: /^erases/ });
+    const heading = page.getByRole("columnheader", { name: /^Erases( .)?$/ });
     const index = await heading.evaluate((cell) => /** @type {HTMLTableCellElement} */ (cell).cellIndex);
     const column = async () => (await page.locator(`td:nth-child(${index + 1})`).allInnerTexts()).map(parse);
     /** @type {number[]} */
@@ -101,17 +101,37 @@ test("the table sorts by number, and the page's config repeats the study", () =>
     assert.deepEqual(JSON.parse(flashlab(["sweep", "-c", await savedConfig(page), "--json"])), results);
   }));
 
-test("every policy at once gets a row of its own", () =>
+test("every policy at once gets sorted bars, whose lengths are its figures", () =>
   withReport("policies", ["sweep", ...SMALL, "--vary", "buffer.policy=all", ...BY_SIZE], async (page, results) => {
-    const { x, marks } = await read(page, "buffer-write-backs");
+    const { marks } = await read(page, "buffer-write-backs");
     const measured = marks.filter(({ series }) => series !== "least possible");
     assert.ok(measured.length > 40 * SIZES.length);
-    assert.equal(measured.length, results.filter((/** @type {any} */ it) => it.buffer).length);
-    for (const { series, text, box } of measured) {
-      const column = x.ticks.find((tick) => box.left < tick.at && tick.at < box.right);
-      assert.equal(parse(text), find(results, series, Number(column?.text)).buffer.write_backs);
+    assert.equal(measured.length, results.length);
+    const longest = measured.reduce((a, b) => (a.value > b.value ? a : b));
+    for (const { series, panel, value, box } of measured) {
+      assert.equal(value, find(results, series, Number(panel.split(" = ")[1])).buffer.write_backs);
+      assert.ok(Math.abs(box.width - (longest.box.width * value) / longest.value) < 0.2);
     }
+    const last = measured.filter(({ panel }) => panel.endsWith("1024"));
+    assert.ok(last[0].value < last[last.length - 1].value);
   }));
+
+test("with a baseline, bars and table show the ratios of the JSON, and their geometric mean", () => {
+  const traces = ["zipf", "hot-cold"].map((pattern) => {
+    flashlab(["trace", "gen", ...SMALL, ...set(`workload.pattern=${pattern}`), "-o", `${pattern}.spc`]);
+    return `${pattern}.spc`;
+  });
+  const ratios = ["--vary", `buffer.policy=${POLICIES}`, "--baseline", "lru", "--columns", "nand.erases"];
+  return withReport("baseline", ["sweep", ...traces, "--ftl", "fast", ...ratios], async (page, results) => {
+    const ratio = (/** @type {number} */ point) => results[point].nand.erases / results[point - (point % 3)].nand.erases;
+    const figures = POLICIES.map((_, it) => [ratio(it), ratio(it + 3), Math.sqrt(ratio(it) * ratio(it + 3))]);
+    const { x, marks } = await read(page, "nand-erases");
+    assert.equal(marks.length, 9);
+    marks.forEach(({ box }, index) => assertAt(x, figures[index % 3][Math.floor(index / 3)], box.right));
+    assert.deepEqual(await page.locator("th").allInnerTexts(), ["Policy", "zipf", "hot-cold", "Geometric\nmean"]);
+    assert.deepEqual(await page.locator("td.number").allInnerTexts(), figures.flat().map((it) => it.toFixed(3)));
+  });
+});
 
 test("a timed run's wear and latency stand where its JSON says, and its config repeats it", () =>
   withReport("run", ["run", ...SMALL, ...set("timing.enabled=true buffer.pages=64")], async (page, result) => {
@@ -135,8 +155,8 @@ test("a timed run's wear and latency stand where its JSON says, and its config r
       if (box.height > 2) assertAt(histogram.y, value, box.top);
     });
 
-    for (const name of ["min", "mean", "max"]) {
-      assertLine(await read(page, "wear-over-time"), name, history.requests, history[`wear_${name}`]);
+    for (const [name, field] of [["least worn", "min"], ["mean", "mean"], ["most worn", "max"]]) {
+      assertLine(await read(page, "wear-over-time"), name, history.requests, history[`wear_${field}`]);
     }
     const overTime = await read(page, "latency-over-time");
     assertLine(overTime, "write max", latency.history.time_us, latency.history.write_max_us);
@@ -147,10 +167,13 @@ test("a timed run's wear and latency stand where its JSON says, and its config r
     assert.deepEqual(JSON.parse(flashlab(["run", "-c", await savedConfig(page), "--json"])), result);
   }));
 
-test("a lifetime is charted against the bytes written", () =>
-  withReport("lifetime", ["lifetime", ...SMALL, ...set("nand.endurance=30")], async (page, { history }) => {
-    assertLine(await read(page, "wear-over-time"), "max", history.host_bytes_written, history.wear_max);
+test("a lifetime is charted against the bytes written, with its bad blocks apart", () =>
+  withReport("lifetime", ["lifetime", ...SMALL, ...set("nand.endurance=30 nand.bad_block_count=5")], async (page, { history, nand }) => {
+    assertLine(await read(page, "wear-over-time"), "most worn", history.host_bytes_written, history.wear_max);
+    assert.equal((await read(page, "erases-over-time")).y.label, "Erases so far");
     assert.match(await page.locator("dl").innerText(), /first block worn out after/);
+    const bad = (await read(page, "wear-map")).marks.filter(({ tip }) => tip.includes("is bad"));
+    assert.deepEqual([bad.length, bad.filter(({ value }) => value === 0).length], [nand.bad_blocks, 5]);
   }));
 
 test("a million blocks make a small page that shows every erase", () => {
@@ -171,7 +194,7 @@ test("a hostile trace name stays text", async () => {
   const name = `=<script>alert(1)<!--"'$(id)&amp;<img src=x onerror=alert(2)>.txt`;
   for (const trace of [name, "plain.txt"]) writeFileSync(resolve(OUT, trace), "W 5\nR 7\nW 9\n");
   const check = async (/** @type {Page} */ page) => {
-    assert.ok((await page.locator("main").innerText()).includes(name));
+    assert.ok((await page.locator("main").innerText()).includes(name.replace(".txt", "")));
     assert.equal(await page.locator("script, img").count(), 1);
   };
   await withReport("hostile-run", ["run", name], check);

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 
 /** @typedef {{label: string, ticks: {text: string, at: number}[]}} Axis */
-/** @typedef {{series: string, value: number, tip: string, text: string, box: DOMRect}} Mark */
+/** @typedef {{series: string, value: number, tip: string, panel: string, box: DOMRect}} Mark */
 /** @typedef {{x: Axis, y: Axis, marks: Mark[]}} Reading */
 
 /** Coordinates are rounded to a tenth of a pixel, and ticks far from a mark multiply that. */
@@ -43,8 +43,8 @@ export function read(page, name) {
       series: mark.closest("[data-series]")?.getAttribute("data-series") ?? "",
       value: Number(mark.getAttribute("data-value")),
       tip: mark.getAttribute("aria-label") ?? "",
-      text: mark.textContent ?? "",
-      box: (mark.querySelector("circle, rect") ?? mark).getBoundingClientRect().toJSON(),
+      panel: mark.closest(".panel")?.querySelector(".title")?.textContent ?? "",
+      box: (mark.querySelector("circle") ?? mark).getBoundingClientRect().toJSON(),
     }));
     return { x: axis("x"), y: axis("y"), marks };
   });

@@ -1,5 +1,7 @@
 use flashlab::result::Study;
-use flashlab_report::{Chart, run_charts, run_html, study_charts, study_html};
+use flashlab_report::{
+    Chart, Comparison, run_charts, run_html, run_text, study_charts, study_html,
+};
 use serde_json::json;
 
 use crate::samples::{HOSTILE, deep_run, drive_run, point, run_with, study};
@@ -67,14 +69,17 @@ fn sizes_with_units_make_an_ascending_axis_under_the_bound() {
     let svg = named(&charts, "buffer-write-backs");
     assert_eq!(values(svg), [900.0, 400.0, 200.0, 899.0, 399.0, 199.0, 100.0, 100.0, 100.0]);
     assert_eq!(between(svg, "\"key\" data-series=\"", "\""), ["p0", "p1", "least possible"]);
-    assert!(svg.contains(">buffer.size (log scale)<"));
+    assert!(svg.contains(">Buffer size (log scale)<"));
 }
 
 #[test]
-fn forty_five_policies_become_a_table_with_the_best_first() {
+fn forty_five_policies_become_sorted_bars_in_panels() {
     let charts = study_charts(&policies_by_size(45));
     let keys = between(named(&charts, "nand-erases"), "\"key\" data-series=\"", "\"");
     assert_eq!((keys.len(), keys[0], keys[44]), (45, "p44", "p0"));
+    let panels: Vec<_> =
+        named(&charts, "nand-erases").split("\"panel\"").skip(1).map(values).collect();
+    assert!(panels.len() == 3 && panels.iter().all(|bars| bars.len() == 45 && bars.is_sorted()));
     let merges = charts.iter().filter(|chart| chart.name.starts_with("merges"));
     assert_eq!(merges.map(|chart| values(&chart.svg).len()).collect::<Vec<_>>(), [135; 3]);
 }
@@ -193,4 +198,91 @@ fn a_placement_with_several_classes_is_charted() {
     let charts = run_charts(&result);
     assert_eq!(values(named(&charts, "placement-writes")), [70.0, 5.0, 3.0, 20.0]);
     assert_eq!(values(named(&charts, "placement-victims")), [0.25]);
+}
+
+#[test]
+fn panels_share_a_scale_unless_one_would_vanish() {
+    for (factor, note) in [(2, "all on one scale"), (50, "each panel has its own scale")] {
+        let ftls = [("page", 1), ("bast", 1), ("block", factor)];
+        let points = (1..=9).flat_map(|n| {
+            ftls.map(|(ftl, times)| point("", &[&format!("p{n}"), ftl], Ok(n * times)))
+        });
+        let charts = study_charts(&study(&["buffer.policy", "ftl.kind"], points));
+        let svg = named(&charts, "nand-erases");
+        let widths = between(svg, "y=\"-6.5\" width=\"", "\"");
+        assert!(svg.contains(note) && widths.len() == 27);
+        assert_eq!(widths[8] == widths[26], factor == 50);
+    }
+}
+
+#[test]
+fn ratios_stand_side_by_side_under_short_names_with_their_mean_last() {
+    let runs = [
+        ("t/a.csv", "lru", 10),
+        ("t/a.csv", "arc", 5),
+        ("t/b.csv", "lru", 4),
+        ("t/b.csv", "arc", 2),
+    ];
+    let study = study(&["buffer.policy"], runs.map(|(trace, it, n)| point(trace, &[it], Ok(n))));
+    let charts = Comparison::of(&study).with_baseline(["lru"]).unwrap().charts();
+    let svg = named(&charts, "nand-erases");
+    assert_eq!(values(svg), [1.0, 0.5].repeat(3));
+    assert_eq!(between(svg, "italic\">", "<"), ["a", "b", "geometric mean"]);
+    assert!(named(&study_charts(&study), "nand-erases_t-a-csv").contains(">a</text>"));
+}
+
+#[test]
+fn no_log_scale_bends_a_straight_line() {
+    let has_log_scale = |erases: fn(u64) -> u64| {
+        let points = [1, 4, 16, 64, 256].map(|x| point("", &[&x.to_string()], Ok(erases(x))));
+        named(&study_charts(&study(&["workload.requests"], points)), "nand-erases")
+            .contains("log scale")
+    };
+    assert!(!has_log_scale(|x| 3 * x) && has_log_scale(|x| 1000 / x));
+    let history = json!({"requests": [1, 2, 3, 4], "erases": [1, 2, 500, 1000]});
+    let charts = run_charts(&run_with(json!({"history": history})));
+    assert!(!named(&charts, "erases-over-time").contains("log scale"));
+}
+
+#[test]
+fn a_bad_block_is_not_taken_for_an_unworn_one() {
+    let histogram = json!([{"from": 0, "to": 0, "blocks": 3, "bad_blocks": 1}, {"from": 1, "to": 1, "blocks": 1}]);
+    let map = json!({"blocks_per_cell": 1, "erases": [0, 0, 0, 1], "bad_blocks": [0, 1, 0, 0]});
+    let run = run_with(json!({"wear": {"max": 1, "histogram": histogram, "map": map}}));
+    let charts = run_charts(&run);
+    let map = named(&charts, "wear-map");
+    let is_white: Vec<_> =
+        between(map, "class=\"mark\"", ">").iter().map(|it| it.contains("\"#fff\"")).collect();
+    assert_eq!(is_white, [false, true, false, false]);
+    assert!(map.contains("block 1 is bad") && map.contains("class=\"bad\""));
+    assert_eq!(values(named(&charts, "erase-histogram")), [2.0, 1.0, 1.0]);
+    assert!(run_text(&run).contains(" 3 blocks, 1 bad"));
+}
+
+#[test]
+fn a_chart_of_zeros_keeps_its_file_but_is_not_on_the_page() {
+    let study = study(&["buffer.policy"], ["lru", "arc"].map(|it| point("", &[it], Ok(0))));
+    assert_eq!(values(named(&study_charts(&study), "nand-erases")), [0.0, 0.0]);
+    let page = study_html(&study);
+    assert!(!page.contains("\"nand-erases\"") && page.contains("\"wear-max\""));
+}
+
+#[test]
+fn addresses_that_lie_close_together_are_offsets() {
+    let trace = flashlab::Simulation::new(Default::default()).trace_text("W 47000000 W 47000090");
+    let charts = flashlab_report::trace_stats_charts(&trace.trace_stats().unwrap());
+    let svg = named(&charts, "addresses");
+    assert!(svg.contains(">Offset (KiB)<") && svg.contains("offsets are from byte 96,25"), "{svg}");
+}
+
+#[test]
+fn a_large_gain_in_one_panel_outranks_small_losses_in_the_others() {
+    let erases = |policy, ftl| if (policy, ftl) == (9, "block") { 10 } else { 100 + policy };
+    let points = (1..=9).flat_map(|policy| {
+        ["page", "fast", "block"]
+            .map(|ftl| point("", &[&format!("p{policy}"), ftl], Ok(erases(policy, ftl))))
+    });
+    let charts = study_charts(&study(&["buffer.policy", "ftl.kind"], points));
+    let keys = between(named(&charts, "nand-erases"), "\"key\" data-series=\"", "\"");
+    assert_eq!(keys[..3], ["p9", "p1", "p2"]);
 }

@@ -98,7 +98,10 @@ fn a_column_of_zeros_is_named_and_left_out_unless_it_was_asked_for() {
     let study = study(&["buffer.policy"], points.map(|(trace, it, n)| point(trace, &[it], Ok(n))));
     let lines = squeezed(&study_text(&study, None).unwrap());
     assert_eq!(lines[3], "lru 40.00% 1.50 3.20 3 1.96 s 50.0 mJ");
-    assert_eq!(lines[5], "0 in every row: Write-backs, Write-backs over the least and Erases.");
+    assert_eq!(
+        lines[5],
+        "Left out, as they are 0: Write-backs; Write-backs over the least; Erases."
+    );
     assert_eq!(lines[11], "arc 40.00% 1.50 7 0.0700 7 3.20 3 1.96 s 50.0 mJ");
     let ranked = squeezed(&study_text(&study, Some("nand.erases")).unwrap());
     assert_eq!(ranked[3], "lru 40.00% 1.50 0 3.20 3 1.96 s 50.0 mJ");

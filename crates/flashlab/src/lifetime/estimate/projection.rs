@@ -8,7 +8,7 @@ use crate::RunResult;
 use crate::config::keys::timing::speeds;
 use crate::energy::energy;
 use crate::lifetime::milestone::born_good;
-use crate::result::{BlockWear, History, LatencyHistory, Spread, Wear, WearMap};
+use crate::result::{BlockWear, History, LatencyHistory, Spread, Wear};
 use crate::stack::StackSpec;
 
 /// How each block of a stand-in has worn. A long life shows that best, whatever its size.
@@ -99,11 +99,10 @@ fn lay_wear(result: &mut RunResult, pattern: &Pattern, real: &StackSpec, chip: &
     nand.bad_blocks = u64::from(chip.bad_blocks()) + u64::from(real.nand.planes);
     if let Some(wear) = &mut result.wear {
         let leveller_ram = |_| real.ftl.allocator(chip).ok()?.leveller_ram_bytes(chip);
+        let total = Spread::of(born_good(chip).map(|block| counts[block.index()]));
         *wear = Wear {
-            counted: Spread::of(counts.iter().copied()),
-            total: Spread::of(born_good(chip).map(|block| counts[block.index()])),
-            map: WearMap::of(&counts),
             levelling_ram_bytes: wear.levelling_ram_bytes.and_then(leveller_ram),
+            ..Wear::of(chip, &counts, total)
         };
     }
     if let Some(block_wear) = &mut result.block_wear {

@@ -4,7 +4,7 @@ use flashlab_core::BlockId;
 use flashlab_nand::Nand;
 
 use super::{Meter, device_section};
-use crate::result::{BlockWear, RunResult, SCHEMA, Spread, Wear, WearMap};
+use crate::result::{BlockWear, RunResult, SCHEMA, Spread, Wear};
 use crate::stack::StackSpec;
 
 impl Meter {
@@ -20,12 +20,7 @@ impl Meter {
             version: env!("CARGO_PKG_VERSION").into(),
             config: stack_spec.config.to_json(),
             device: Some(device_section(stack_spec)),
-            wear: Some(Wear {
-                levelling_ram_bytes: None,
-                counted: Spread::of(counted.iter().copied()),
-                total: Spread::of(good),
-                map: WearMap::of(&counted),
-            }),
+            wear: Some(Wear::of(chip, &counted, Spread::of(good))),
             ..RunResult::default()
         };
         result.nand.bad_blocks = chip.bad_blocks().into();

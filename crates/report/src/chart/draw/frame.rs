@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{INK, MARGIN, Px, WIDTH, text_width, widest};
+use super::{INK, MARGIN, Px, WIDTH, clipped, text_width, widest};
 use crate::chart::axis::Axis;
 
 const PLOT_HEIGHT: f64 = 210.0;
@@ -40,7 +40,7 @@ impl Ruler<'_> {
                     text.tick.x x=(Px(x)) y=(Px(y + 17.0)) { (text) }
                 }
                 text.label.x x=(Px((self.left + self.right) / 2.0)) y=(Px(y + 35.0)) {
-                    (self.axis.label)
+                    (clipped(&self.axis.label, self.right - self.left + AXIS_HEIGHT))
                 }
             }
         }
@@ -81,7 +81,7 @@ impl<'a> Frame<'a> {
             }
             text.label.y text-anchor="middle"
                 transform={ "translate(" (MARGIN + 10.0) " " (INSET + PLOT_HEIGHT / 2.0) ") rotate(-90)" }
-                { (self.y.label) }
+                { (clipped(&self.y.label, PLOT_HEIGHT + 2.0 * AXIS_HEIGHT)) }
             (self.ruler.draw(bottom))
         }
     }

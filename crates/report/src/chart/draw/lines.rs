@@ -3,13 +3,53 @@
 use maud::{Markup, html};
 
 use super::frame::Frame;
-use super::{Caption, Px, Series, WIDTH, legend, reach, tip};
-use crate::chart::axis::{Axis, Quantity};
+use super::{Caption, Pen, Px, Series, WIDTH, legend, reach, tip};
+use crate::chart::axis::{Axis, Quantity, extent};
 use crate::study::Stat;
 
-pub(in crate::chart) fn lines(caption: Caption, x: &Axis, y: Quantity, all: &[Series]) -> Markup {
+/// How far from its chord a line may stray and still be straight, as a share of its rise.
+const STRAIGHT_WITHIN: f64 = 0.03;
+/// A line that rises or falls by less than this share of its height is level on any scale.
+const LEVEL_WITHIN: f64 = 0.05;
+
+/// The scale of the vertical axis.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::chart) enum Scale {
+    Linear,
+    /// Logarithmic if the values differ widely, unless that would bend a straight line.
+    Fitting,
+}
+
+/// Whether every line that slopes is straight on linear axes, and there is one.
+pub(in crate::chart) fn are_straight(all: &[Series]) -> bool {
+    let mut sloping =
+        all.iter().filter(|it| it.pen != Pen::BOUND).filter_map(is_straight).peekable();
+    sloping.peek().is_some() && sloping.all(|is_straight| is_straight)
+}
+
+/// None for a line that is level, or too short to tell.
+fn is_straight(series: &Series) -> Option<bool> {
+    let points = series.samples.iter().filter_map(|it| Some((it.x, it.stat?.mean)));
+    let points: Vec<_> = points.collect();
+    let [(x0, y0), _, .., (x1, y1)] = points[..] else { return None };
+    let (low, high) = extent(&points.iter().map(|(_, y)| *y).collect::<Vec<_>>());
+    let stray = |&(x, y): &(f64, f64)| (y0 + (y1 - y0) * (x - x0) / (x1 - x0) - y).abs();
+    (high - low > LEVEL_WITHIN * high)
+        .then(|| points.iter().all(|point| stray(point) <= STRAIGHT_WITHIN * (high - low)))
+}
+
+pub(in crate::chart) fn lines(
+    caption: Caption,
+    x: &Axis,
+    (y, scale): (Quantity, Scale),
+    all: &[Series],
+) -> Markup {
     let stats = all.iter().flat_map(|series| &series.samples).flat_map(|sample| &sample.stat);
-    let y_axis = Axis::fitting(y, &reach(stats));
+    let would_bend = !x.is_logarithmic() && all.iter().any(|it| is_straight(it) == Some(true));
+    let y_axis = match scale == Scale::Linear || would_bend {
+        true => Axis::fitting_linear(y, &reach(stats)),
+        false => Axis::fitting(y, &reach(stats)),
+    };
     let frame = Frame::new(x, &y_axis);
     let keys = all.iter().map(|series| (series.name.as_str(), series.pen.line_symbol()));
     let (legend, legend_height) = legend(keys.filter(|_| all.len() > 1), Frame::HEIGHT);

@@ -9,7 +9,7 @@ mod bars;
 mod frame;
 mod histogram;
 mod lines;
-mod matrix;
+mod panels;
 mod pen;
 mod wear_map;
 
@@ -18,10 +18,10 @@ use maud::{Markup, Render, html};
 pub(super) use address_map::address_map;
 pub(super) use bars::{Bar, bars};
 pub(super) use histogram::histogram;
-pub(super) use lines::lines;
-pub(super) use matrix::matrix;
+pub(super) use lines::{Scale, are_straight, lines};
+pub(super) use panels::panels;
 pub(super) use pen::Pen;
-pub(super) use wear_map::wear_map;
+pub(super) use wear_map::{WearCell, wear_map};
 
 use super::axis::Quantity;
 use crate::format::{Unit, count, fixed};
@@ -46,6 +46,12 @@ pub(super) struct Series {
     pub(super) name: String,
     pub(super) pen: Pen,
     pub(super) samples: Vec<Sample>,
+}
+
+impl Series {
+    pub(super) fn is_zero(&self) -> bool {
+        self.samples.iter().flat_map(|sample| sample.stat).all(|stat| stat.mean == 0.0)
+    }
 }
 
 pub(super) struct Sample {
@@ -110,6 +116,12 @@ fn shortened(text: &str, width: f64) -> String {
     ['…'].into_iter().chain(end.into_iter().rev()).collect()
 }
 
+/// Drops the end of a text that is too wide.
+fn clipped(text: &str, width: f64) -> String {
+    let reversed = |text: &str| text.chars().rev().collect::<String>();
+    reversed(&shortened(&reversed(text), width))
+}
+
 impl Caption<'_> {
     fn lines(&self, width: f64) -> Vec<String> {
         let room = width - 2.0 * MARGIN;
@@ -128,6 +140,8 @@ impl Caption<'_> {
     /// The document, with `body` under the caption. `body` starts at y = 0 and is `height` high.
     fn around(&self, width: f64, height: f64, body: Markup) -> Markup {
         let lines = self.lines(width);
+        // Bold type of 14 pixels is wider than the estimate's.
+        let title = clipped(self.title, (width - 2.0 * MARGIN) / 1.25);
         let top = 34.0 + lines.len() as f64 * LINE_HEIGHT;
         let (width, height) = (Px(width.ceil()), Px((top + height + 8.0).ceil()));
         html! {
@@ -135,7 +149,7 @@ impl Caption<'_> {
                 viewBox={ "0 0 " (width) " " (height) } role="group" aria-label=(self.title)
                 font-family="Helvetica, Arial, sans-serif" font-size="12" fill=(INK) {
                 rect width=(width) height=(height) fill="#fff" {}
-                text x=(MARGIN) y="22" font-size="14" font-weight="bold" { (self.title) }
+                text x=(MARGIN) y="22" font-size="14" font-weight="bold" { (title) }
                 @for (index, line) in lines.iter().enumerate() {
                     @let y = Px(39.0 + index as f64 * LINE_HEIGHT);
                     text x=(MARGIN) y=(y) fill=(FAINT_INK) { (line) }

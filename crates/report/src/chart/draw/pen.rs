@@ -43,6 +43,9 @@ impl Pen {
     pub(in crate::chart) const BOUND: Self =
         Self { colour: "#737373", dash: Some("4 3"), marker: None };
 
+    /// For blocks that are out of use.
+    pub(in crate::chart) const BAD: Self = Self { colour: COLOURS[1], dash: None, marker: None };
+
     /// A solid line with markers, for a few samples.
     pub(in crate::chart) fn marked(index: usize) -> Self {
         let index = index % Self::DISTINCT;
@@ -84,11 +87,6 @@ pub(super) fn shade(share: f64) -> String {
     let place = share.clamp(0.0, 1.0) * (SHADES.len() - 1) as f64;
     let stop = (place as usize).min(SHADES.len() - 2);
     blend(SHADES[stop], SHADES[stop + 1], place - stop as f64)
-}
-
-/// From white to a blue on which black text still reads.
-pub(super) fn tint(share: f64) -> String {
-    blend([247., 250., 253.], [94., 166., 214.], share)
 }
 
 fn blend(from: [f64; 3], to: [f64; 3], share: f64) -> String {

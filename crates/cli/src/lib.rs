@@ -19,6 +19,7 @@ mod output;
 mod progress;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser};
@@ -26,6 +27,8 @@ use flashlab::Registry;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
+
+pub use args::buffer_key;
 
 /// A flash storage emulator: replay a trace through a buffer, an FTL and a NAND chip, and study
 /// erases, wear and lifetime.
@@ -52,7 +55,8 @@ pub fn main(registry: &Registry) -> ExitCode {
 }
 
 /// Runs the command that `arguments` name, the first of which is the program's own name, and returns
-/// its exit status. It prints to the process's standard output and error.
+/// its exit status. It prints to the process's standard output and error. If that name is an absolute
+/// path, a script for Slurm calls it, and not the running program, which may be an interpreter.
 ///
 /// ```
 /// let registry = flashlab::Registry::default();
@@ -60,7 +64,9 @@ pub fn main(registry: &Registry) -> ExitCode {
 /// assert_eq!(flashlab_cli::run(["flashlab", "policies", "--no-such-flag"], &registry), 2);
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>, registry: &Registry) -> u8 {
-    let cli = match Cli::try_parse_from(arguments.into_iter().map(Into::into)) {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let program = arguments.first().map(Path::new).filter(|path| path.is_absolute());
+    let cli = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         // `--help` and `--version` end this way too.
         Err(message) => {
@@ -69,7 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>, registry: &
         }
     };
     start_logging(cli.verbose);
-    cli.command.run(registry).map_or_else(failure::Failure::report, |()| 0)
+    cli.command.run(registry, program).map_or_else(failure::Failure::report, |()| 0)
 }
 
 fn start_logging(verbose: u8) {

@@ -1,5 +1,6 @@
 //! The caller's line to a run that is under way: progress and warnings out, cancellation in.
 
+use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -18,6 +19,16 @@ pub(crate) struct Hooks {
     pub(crate) on_answer: Option<OnAnswer>,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) stop: Arc<AtomicBool>,
+    /// Set by a caller whose members must stay on its own thread.
+    pub(crate) poll: Option<Arc<dyn Fn() + Send + Sync>>,
+}
+
+impl Hooks {
+    /// How many runs may go on at once: those `asked` for, or else one for each core.
+    pub(crate) fn threads(&self, asked: Option<NonZero<usize>>) -> usize {
+        let threads = asked.or_else(|| std::thread::available_parallelism().ok());
+        threads.filter(|_| self.poll.is_none()).map_or(1, NonZero::get)
+    }
 }
 
 /// Shared by all parts of one run. When the last of them is gone, the warnings that no result
@@ -69,6 +80,9 @@ impl Monitor {
     }
 
     pub(crate) fn check_cancelled(&self) -> Result<(), Error> {
+        if let Some(poll) = &self.hooks.poll {
+            poll();
+        }
         let is_cancelled = self.hooks.cancel.load(Ordering::Relaxed)
             || self.is_asked_to_stop() && !self.can_stop.load(Ordering::Relaxed);
         if is_cancelled { Err(Error::Cancelled) } else { Ok(()) }

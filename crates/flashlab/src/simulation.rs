@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use flashlab_core::Payload;
 use flashlab_ftl::{Ftl, FtlSpec};
 use flashlab_nand::Nand;
-use flashlab_trace::{Source, TraceError, TraceFiles};
+use flashlab_trace::{ReadOptions, Source, TraceError, TraceFiles};
 
 use crate::config::keys::trace::read_options;
 use crate::monitor::{Hooks, Monitor};
@@ -42,6 +42,7 @@ pub struct Simulation {
 enum Trace {
     Paths(Vec<PathBuf>),
     Text(String),
+    Own(OwnSource),
     Other(Arc<dyn Reopen>),
 }
 
@@ -82,8 +83,8 @@ impl Simulation {
 
     /// Takes the requests from a [`Source`] of your own, which the result lists under `name`. A run
     /// may need several passes, so `open` must give the same requests from the start at each call.
-    /// The keys of `[trace]` do not apply, and a request that breaks the rules of
-    /// [`Request`](flashlab_trace::Request) is an error.
+    /// It is given the size of a page and the keys of `[trace]`, which nothing else applies. A request
+    /// that breaks the rules of [`Request`](flashlab_trace::Request) is an error.
     ///
     /// ```
     /// use flashlab::extend::trace::{Op, Request, Source, Summary, TraceError};
@@ -105,17 +106,17 @@ impl Simulation {
     /// }
     ///
     /// let simulation = flashlab::Simulation::new(Default::default());
-    /// let result = simulation.source("writes", || Ok(Writes(0..10_000))).run()?;
+    /// let result = simulation.source("writes", |_| Ok(Writes(0..10_000))).run()?;
     /// assert_eq!(result.ftl.writes, 10_000);
     /// # Ok::<(), flashlab::Error>(())
     /// ```
     pub fn source<S: Source + 'static>(
-        self,
+        mut self,
         name: impl Into<String>,
-        open: impl Fn() -> Result<S, TraceError> + Send + Sync + 'static,
+        open: impl Fn(&ReadOptions) -> Result<S, TraceError> + Send + Sync + 'static,
     ) -> Self {
-        let open = Box::new(move || open().map(|source| Box::new(source) as Box<dyn Source>));
-        self.reopening(Arc::new(OwnSource { name: name.into(), open }))
+        self.trace = Trace::Own(OwnSource::new(name.into(), open));
+        self
     }
 
     pub(crate) fn reopening(mut self, trace: Arc<dyn Reopen>) -> Self {
@@ -202,6 +203,24 @@ impl Simulation {
         self
     }
 
+    /// Builds and calls every member on the calling thread only, as members that live in an interpreter
+    /// need, so [`advise`](Self::advise) makes one trial at a time. As that thread is then busy, `poll`
+    /// is called before each look at the flag of [`cancel_when`](Self::cancel_when), and may set it.
+    /// It must be cheap, and a thread that reads the trace calls it too.
+    ///
+    /// ```
+    /// use std::sync::{Arc, atomic::{AtomicBool, Ordering}};
+    ///
+    /// let cancel = Arc::new(AtomicBool::new(false));
+    /// let simulation = flashlab::Simulation::new(Default::default()).cancel_when(Arc::clone(&cancel));
+    /// let simulation = simulation.on_this_thread(move || cancel.store(true, Ordering::Relaxed));
+    /// assert!(matches!(simulation.lifetime(), Err(flashlab::Error::Cancelled)));
+    /// ```
+    pub fn on_this_thread(mut self, poll: impl Fn() + Send + Sync + 'static) -> Self {
+        self.hooks.poll = Some(Arc::new(poll));
+        self
+    }
+
     /// Replays the trace through the whole stack.
     pub fn run(&self) -> Result<RunResult, Error> {
         self.launch(self.prepare(Length::Finite)?, Reading::Ahead)?.finish()
@@ -220,6 +239,7 @@ impl Simulation {
             Trace::Paths(paths) if paths.is_empty() => None,
             Trace::Paths(paths) => Some(files(TraceFiles::new(paths.clone()))?),
             Trace::Text(text) => Some(files(TraceFiles::from_text("typed references", text))?),
+            Trace::Own(source) => Some(source.input(read_options(&self.config)?)),
             Trace::Other(trace) => Some(Input::Other(Arc::clone(trace))),
         })
     }

@@ -120,14 +120,24 @@ fn short_for(key: &'static str) -> impl Fn(&str) -> Result<Override, String> + C
 }
 
 fn buffer_size(text: &str) -> Result<Override, String> {
+    short_for(buffer_key(text)?)(text)
+}
+
+/// The config key that `--buffer SIZE` is short for, or why the size is in doubt.
+///
+/// ```
+/// assert_eq!(flashlab_cli::buffer_key("4MiB"), Ok("buffer.size"));
+/// assert_eq!(flashlab_cli::buffer_key("10%"), Ok("buffer.share"));
+/// ```
+pub fn buffer_key(text: &str) -> Result<&'static str, String> {
     let number = text.trim().trim_end_matches(char::is_alphabetic);
     match text.trim()[number.len()..].to_uppercase().as_str() {
-        "" if number.ends_with('%') => short_for("buffer.share")(text),
-        "" => short_for("buffer.pages")(text),
+        "" if number.ends_with('%') => Ok("buffer.share"),
+        "" => Ok("buffer.pages"),
         prefix @ ("K" | "M" | "G" | "T") => Err(format!(
             "it is ambiguous: write {}{prefix}iB for a size, or a plain number of pages",
             number.trim()
         )),
-        _ => short_for("buffer.size")(text),
+        _ => Ok("buffer.size"),
     }
 }

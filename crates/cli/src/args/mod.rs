@@ -8,7 +8,7 @@ mod simulation;
 mod study;
 
 pub use charts::{ChartArgs, ChartFiles};
-pub use config::ConfigArgs;
+pub use config::{ConfigArgs, buffer_key};
 pub use form::FormArgs;
 pub use output::{Printer, ResultArgs};
 pub use simulation::SimulationArgs;

@@ -13,6 +13,8 @@ mod serve;
 mod sweep;
 mod trace;
 
+use std::path::Path;
+
 use clap::Subcommand;
 use flashlab::Registry;
 
@@ -47,10 +49,10 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+    pub fn run(self, registry: &Registry, program: Option<&Path>) -> Result<(), Failure> {
         match self {
             Self::Run(command) => command.run(registry),
-            Self::Sweep(command) => command.run(registry),
+            Self::Sweep(command) => command.run(registry, program),
             Self::Report(command) => command.run(registry),
             Self::Lifetime(command) => command.run(registry),
             Self::Advise(command) => command.run(registry),

@@ -1,6 +1,5 @@
 //! Estimating the lives of changed devices, several at once.
 
-use std::num::NonZero;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -106,8 +105,7 @@ impl<'a> Trials<'a> {
         changes: &[Settings],
         effort: u64,
     ) -> Result<Vec<Option<Outcome>>, Error> {
-        let threads = std::thread::available_parallelism().map_or(1, NonZero::get);
-        map_in_parallel(changes, threads, |settings| {
+        map_in_parallel(changes, self.simulation.hooks.threads(None), |settings| {
             let hooks =
                 Hooks { on_progress: None, on_warning: None, ..self.simulation.hooks.clone() };
             let outcome = self.run(settings, effort, hooks);

@@ -20,7 +20,7 @@ pub(super) fn newcomer(
         return Err(format!("`{}` has that name already; choose another", other.name));
     }
     if !is_word(name) {
-        return Err("a name is a lower-case letter, and then letters, digits, `-` or `_`".into());
+        return Err("a name is a letter from a to z, and then letters, digits, `-` or `_`".into());
     }
     if RESERVED.iter().any(|word| same_name(word, name)) {
         return Err("that word has a meaning of its own in a config; choose another".into());
@@ -51,7 +51,7 @@ pub(super) fn newcomer(
 
 fn check_parameter(parameter: &Parameter) -> Result<(), String> {
     if !parameter.name.split('.').all(is_word) {
-        return Err("needs a name of lower-case words, with dots between them".into());
+        return Err("needs a name of words, with dots between them".into());
     }
     let Some(default) = &parameter.default else { return Ok(()) };
     let (domain, kind) = (&parameter.domain, Kind::from(&parameter.domain));
@@ -62,7 +62,8 @@ fn check_parameter(parameter: &Parameter) -> Result<(), String> {
     written.map(drop).map_err(|why| format!("has a default that a config cannot hold: {why}"))
 }
 
+/// Capitals and a leading `_` are allowed, so that a Python class can go by its own name.
 fn is_word(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_lowercase())
-        && text.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_'))
+    text.trim_start_matches('_').starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'))
 }

@@ -2,23 +2,37 @@
 
 use std::sync::Arc;
 
-use flashlab_trace::{Op, Request, Source, Summary, TraceError};
+use flashlab_trace::{Op, ReadOptions, Request, Source, Summary, TraceError};
 
-use super::input::Reopen;
+use super::input::{Input, Reopen};
 
 /// Reads and writes must be shorter than this, as in a trace file.
 const TRANSFER_LIMIT_BYTES: u64 = 4 << 30;
 
-type Open = dyn Fn() -> Result<Box<dyn Source>, TraceError> + Send + Sync;
+type Open = dyn Fn(&ReadOptions) -> Result<Box<dyn Source>, TraceError> + Send + Sync;
 
+#[derive(Clone)]
 pub(crate) struct OwnSource {
     pub(crate) name: String,
-    pub(crate) open: Box<Open>,
+    open: Arc<Open>,
 }
 
-impl Reopen for OwnSource {
+impl OwnSource {
+    pub(crate) fn new<S: Source + 'static>(
+        name: String,
+        open: impl Fn(&ReadOptions) -> Result<S, TraceError> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name, open: Arc::new(move |options| Ok(Box::new(open(options)?))) }
+    }
+
+    pub(crate) fn input(&self, options: ReadOptions) -> Input {
+        Input::Other(Arc::new((self.clone(), options)))
+    }
+}
+
+impl Reopen for (OwnSource, ReadOptions) {
     fn names(&self) -> Vec<String> {
-        vec![self.name.clone()]
+        vec![self.0.name.clone()]
     }
 
     fn requests(&self) -> Option<u64> {
@@ -26,7 +40,8 @@ impl Reopen for OwnSource {
     }
 
     fn open(self: Arc<Self>) -> Result<Box<dyn Source>, TraceError> {
-        let source = (self.open)()?;
+        let (own, options) = &*self;
+        let source = (own.open)(options)?;
         Ok(Box::new(Checked { source, requests: 0, last_time_ns: 0, first_time_ns: 0, volumes: 0 }))
     }
 }

@@ -18,10 +18,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, mpsc};
 
 use flashlab_core::Payload;
+use flashlab_trace::{ReadOptions, Source, TraceError};
 use rustc_hash::FxHashMap;
 
 use crate::config::Varied;
 use crate::monitor::Hooks;
+use crate::replay::OwnSource;
 use crate::result::{Bounds, Point, Study};
 use crate::stack::{DEFAULT_CAPACITY_BYTES, StackSpec, extent_bytes, memory, sizing};
 use crate::{Config, ConfigError, Error, Progress, Stage};
@@ -51,6 +53,7 @@ const ASSUMED_MEMORY_BYTES: u64 = 8 << 30;
 #[must_use = "a sweep does nothing until it is run"]
 pub struct Sweep {
     config: Config,
+    sources: Vec<OwnSource>,
     verify: bool,
     bounds: bool,
     threads: Option<NonZero<usize>>,
@@ -66,6 +69,7 @@ impl Sweep {
     pub fn new(config: Config) -> Self {
         Self {
             config,
+            sources: Vec::new(),
             verify: false,
             bounds: true,
             threads: None,
@@ -83,9 +87,26 @@ impl Sweep {
         self
     }
 
+    /// Takes the trace that [`traces`](Self::traces) lists as `name` from a source of your own, and not
+    /// from a file. See [`Simulation::source`](crate::Simulation::source).
+    pub fn source<S: Source + 'static>(
+        mut self,
+        name: impl Into<String>,
+        open: impl Fn(&ReadOptions) -> Result<S, TraceError> + Send + Sync + 'static,
+    ) -> Self {
+        self.sources.push(OwnSource::new(name.into(), open));
+        self
+    }
+
     /// Varies a key over a list such as `lru,cflru`, `256..8192*2`, `0.1..0.9+0.1` or `all`.
     pub fn vary(mut self, key: &str, values: &str) -> Self {
         self.config.sweep.vary.push(Varied::new(key, values));
+        self
+    }
+
+    /// Like [`vary`](Self::vary), with the list's items apart, so that they may hold commas.
+    pub fn vary_over(mut self, key: &str, items: Vec<String>) -> Self {
+        self.config.sweep.vary.push(Varied { items, ..Varied::new(key, "") });
         self
     }
 
@@ -158,6 +179,12 @@ impl Sweep {
     /// See [`Simulation::cancel_when`](crate::Simulation::cancel_when). Saved points stay saved.
     pub fn cancel_when(mut self, flag: Arc<AtomicBool>) -> Self {
         self.hooks.cancel = flag;
+        self
+    }
+
+    /// See [`Simulation::on_this_thread`](crate::Simulation::on_this_thread). The points run one at a time.
+    pub fn on_this_thread(mut self, poll: impl Fn() + Send + Sync + 'static) -> Self {
+        self.hooks.poll = Some(Arc::new(poll));
         self
     }
 
@@ -267,13 +294,12 @@ impl Sweep {
     }
 
     fn run_jobs(&self, jobs: &[&Job], folder: Option<&Folder<'_>>) -> Result<Vec<Point>, Error> {
-        let threads =
-            self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let threads = self.hooks.threads(self.threads);
         let installed = memory::installed_bytes().unwrap_or(ASSUMED_MEMORY_BYTES);
         let budget = Budget::new(self.memory_bytes.unwrap_or(installed / 2));
         self.report(Stage::Sweeping, Some(0.0), 0);
 
-        let quiet = || Hooks { cancel: Arc::clone(&self.hooks.cancel), ..Hooks::default() };
+        let quiet = || Hooks { on_progress: None, on_warning: None, ..self.hooks.clone() };
         let wants_bounds = self.bounds || folder.is_some();
         let mut distinct: Vec<_> = jobs
             .iter()
@@ -294,7 +320,8 @@ impl Sweep {
             let keep = move |warning: &str| drop(send.send(format!("\nwarning: {warning}")));
             let result =
                 match job.run(&budget, Hooks { on_warning: Some(Arc::new(keep)), ..quiet() }) {
-                    Ok(Err(Error::Cancelled)) => return Err(Error::Cancelled),
+                    // A member may cancel because it has failed, so even a result is in doubt.
+                    _ if self.hooks.cancel.load(Ordering::Relaxed) => return Err(Error::Cancelled),
                     Ok(Err(error @ Error::Member(_))) if self.stop_at_member_error => {
                         return Err(error);
                     }

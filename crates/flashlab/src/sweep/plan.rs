@@ -60,9 +60,10 @@ impl<'a> Plan<'a> {
         store: &TraceStore,
     ) -> Result<(), Error> {
         let (sweep, files) = (self.sweep, TraceFiles::new(vec![path.to_owned()]));
-        let name = files.names().concat();
-        let size = size_bytes(&files).filter(|_| path != Path::new("-"));
-        if size.is_none() && options.iter().any(|other| *other != options[0]) {
+        let own = sweep.sources.iter().rfind(|source| path.as_os_str() == source.name.as_str());
+        let name = own.map_or_else(|| files.names().concat(), |source| source.name.clone());
+        let size = size_bytes(&files).filter(|_| own.is_none() && path != Path::new("-"));
+        if own.is_none() && size.is_none() && options.iter().any(|other| *other != options[0]) {
             files.spool()?;
         }
         let mut known: Vec<(&ReadOptions, Arc<ParsedTrace>)> = Vec::new();
@@ -71,14 +72,18 @@ impl<'a> Plan<'a> {
                 return Ok(Arc::clone(trace));
             }
             let monitor = Monitor::new(&sweep.hooks, tracing::Span::none());
-            let pass = Input::Files(files.clone(), ReadOptions::clone(options)).open(&monitor)?;
+            let input = match own {
+                Some(source) => source.input(ReadOptions::clone(options)),
+                None => Input::Files(files.clone(), ReadOptions::clone(options)),
+            };
+            let pass = input.open(&monitor)?;
             let trace = Arc::new(store.parse(pass, name.clone())?);
             monitor.note_result();
             known.push((options, Arc::clone(&trace)));
             Ok(trace)
         };
         for (combination, options) in self.grid.combinations.iter().zip(options) {
-            // A pipe has no size, and only its contents tell it from another of the same name.
+            // A pipe or a source has no size, and only its contents tell it from another of the same name.
             let identity = match size {
                 Some(size) => size.to_le_bytes().to_vec(),
                 None => parse(options)?.digest.to_vec(),

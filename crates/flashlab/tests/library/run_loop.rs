@@ -31,7 +31,7 @@ fn write(page: u64) -> Request {
 }
 
 fn from_batches(settings: &str, batches: Vec<Vec<Request>>) -> Simulation {
-    simulation(settings, "").source("array", move || Ok(Batches(batches.clone().into_iter())))
+    simulation(settings, "").source("array", move |_| Ok(Batches(batches.clone().into_iter())))
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn every_stage_of_every_kind_of_run_can_be_cancelled() {
 fn a_run_that_waits_for_its_source_can_be_cancelled() {
     let (cancel, (release, released)) = (Arc::new(AtomicBool::new(false)), mpsc::channel::<()>());
     let (flag, released) = (Arc::clone(&cancel), Arc::new(Mutex::new(released)));
-    let silent = simulation("ftl.capacity=1MiB", "").source("silent", move || {
+    let silent = simulation("ftl.capacity=1MiB", "").source("silent", move |_| {
         let (flag, released) = (Arc::clone(&flag), Arc::clone(&released));
         Ok(Batches(std::iter::from_fn(move || {
             flag.store(true, Ordering::Relaxed);
@@ -160,6 +160,30 @@ fn a_run_that_waits_for_its_source_can_be_cancelled() {
     });
     assert!(matches!(silent.cancel_when(cancel).run(), Err(Error::Cancelled)));
     drop(release);
+}
+
+#[test]
+fn a_sweep_opens_a_source_for_each_page_size() {
+    let sweep = Sweep::new(config("")).traces(["array"]).source("array", |options| {
+        let len = options.page_bytes.into();
+        Ok(Batches([vec![Request { len, ..write(0) }]].into_iter()))
+    });
+    let study = sweep.vary_over("buffer.page_size", vec!["2KiB".into(), "8KiB".into()]).run();
+    let points = study.unwrap().points.into_iter();
+    let written = points.map(|point| (point.trace, point.result.unwrap().trace.bytes_written));
+    assert!(written.eq([("array".to_owned(), 2048), ("array".to_owned(), 8192)]));
+}
+
+#[test]
+fn a_sweep_can_stay_on_the_calling_thread() {
+    let (seen, threads) = mpsc::channel();
+    let sweep = Sweep::new(config("workload.pages=500 workload.requests=20000"))
+        .vary("seed", "1..8")
+        .threads(4.try_into().unwrap())
+        .on_this_thread(move || seen.send(std::thread::current().id()).unwrap());
+    sweep.run().unwrap();
+    let threads: std::collections::HashSet<_> = threads.try_iter().collect();
+    assert_eq!(threads, [std::thread::current().id()].into());
 }
 
 #[test]
@@ -176,6 +200,6 @@ fn a_cancelled_sweep_has_no_result() {
 #[test]
 #[should_panic = "a bug in the source"]
 fn the_panic_of_a_source_reaches_the_caller() {
-    let broken = || Ok(Batches(std::iter::from_fn(|| panic!("a bug in the source"))));
+    let broken = |_: &_| Ok(Batches(std::iter::from_fn(|| panic!("a bug in the source"))));
     let _ = simulation("ftl.capacity=1MiB", "").source("broken", broken).run();
 }

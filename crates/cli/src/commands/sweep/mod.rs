@@ -3,7 +3,7 @@
 mod slurm;
 
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use flashlab::Registry;
@@ -61,10 +61,10 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    pub fn run(self, registry: &Registry) -> Result<(), Failure> {
+    pub fn run(self, registry: &Registry, program: Option<&Path>) -> Result<(), Failure> {
         let sweep = self.sweep(registry)?;
         if self.slurm {
-            return output::print(slurm::script(&self, &sweep)?);
+            return output::print(slurm::script(&self, &sweep, program)?);
         }
         if !self.output.baseline.is_empty() {
             if self.shard.is_some_and(|(_, count)| count > 1) {

@@ -22,7 +22,11 @@ const TRACE_ALLOWANCE_BYTES: u64 = 2 << 30;
 const TASK_OVERHEAD_BYTES: u64 = 512 << 20;
 
 /// The user's words appear only quoted, and never in a comment, where a newline would end the quoting.
-pub(super) fn script(command: &Sweep, sweep: &flashlab::Sweep) -> Result<String, Failure> {
+pub(super) fn script(
+    command: &Sweep,
+    sweep: &flashlab::Sweep,
+    program: Option<&Path>,
+) -> Result<String, Failure> {
     let tasks = command.tasks.map_or(DEFAULT_TASKS, NonZero::get).min(sweep.check()?);
     let mut files = sweep
         .trace_paths()
@@ -37,8 +41,8 @@ pub(super) fn script(command: &Sweep, sweep: &flashlab::Sweep) -> Result<String,
     let here = |error| {
         Failure::Run(format!("the working folder or this program cannot be found: {error}"))
     };
-    let (folder, program) =
-        (quoted(env::current_dir().map_err(here)?)?, quoted(env::current_exe().map_err(here)?)?);
+    let program = program.map_or_else(env::current_exe, |path| Ok(path.into())).map_err(here)?;
+    let (folder, program) = (quoted(env::current_dir().map_err(here)?)?, quoted(program)?);
     let jobs = command.jobs.map_or(1, NonZero::get);
     let point_bytes = sweep.largest_point_bytes()?;
     let budget_bytes = command.memory.unwrap_or_else(|| {

@@ -139,9 +139,10 @@ fn bad_and_clashing_declarations_are_refused_and_change_nothing() {
     let flag = |name| Parameter::flag(name, true, "");
     let with = |parameter| Declaration::new("mine").with_parameter(parameter);
     for (declaration, says) in [
+        (Declaration::new("_LRU"), "`lru` has that name already"),
         (Declaration::new("cf-lru"), "`cflru` has that name already"),
-        (Declaration::new("My.Own"), "lower-case"),
-        (Declaration::new(""), "lower-case"),
+        (Declaration::new("My.Own"), "a name is a letter"),
+        (Declaration::new(""), "a name is a letter"),
         (Declaration::new("none"), "a meaning of its own"),
         (Declaration::new("all"), "a meaning of its own"),
         (Declaration::new("pages").with_parameter(flag("on")), "the key `buffer.pages`"),

@@ -19,7 +19,7 @@ runs_its_main_job() {
 }
 
 # Cargo's own verification would build each package apart; the install below builds them all.
-cargo package --quiet --workspace --allow-dirty --no-verify
+cargo package --quiet --workspace --exclude flashlab-python --allow-dirty --no-verify
 cd "$work"
 patches=()
 for package in "$CARGO_TARGET_DIR"/package/*.crate; do

@@ -16,6 +16,8 @@ pub(super) struct Legend {
     /// The policy's own marks.
     pub(super) lists: Vec<Entry>,
     pub(super) roles: Vec<Entry>,
+    /// A policy from outside may have lists, and no marks of its own.
+    pub(super) has_lists: bool,
     pub(super) has_ghosts: bool,
     pub(super) has_translation_pages: bool,
     pub(super) has_unknown_pages: bool,
@@ -30,6 +32,7 @@ impl Legend {
     }
 
     pub(super) fn note_lists(&mut self, lists: &[List]) {
+        self.has_lists |= !lists.is_empty();
         self.has_ghosts |= lists.iter().flat_map(|list| &list.pages).any(|page| !page.resident);
     }
 
@@ -45,7 +48,7 @@ impl Legend {
     }
 
     fn entries(&self) -> Vec<Entry> {
-        let (has_lists, has_blocks) = (!self.lists.is_empty(), !self.roles.is_empty());
+        let (has_lists, has_blocks) = (self.has_lists, !self.roles.is_empty());
         let entry = |is_shown: bool, mark: &str, meaning: &str| {
             is_shown.then(|| (mark.to_owned(), meaning.to_owned()))
         };

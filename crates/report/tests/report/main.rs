@@ -2,6 +2,7 @@
 
 mod baseline;
 mod charts;
+mod explain;
 mod paper;
 mod samples;
 mod tables;

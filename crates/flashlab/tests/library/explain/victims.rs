@@ -54,6 +54,13 @@ impl Case<'_> {
         self.list(list).iter().find(|it| such(it)).is_some_and(|it| it.page == self.victim())
     }
 
+    /// Whether a hand that starts at `hand`, and clears each `mark` that it passes, stops at the victim.
+    fn is_first_unmarked(&self, list: &str, hand: usize, mark: &str) -> bool {
+        let (behind, ahead) = self.list(list).split_at(hand);
+        let unmarked = ahead.iter().chain(behind).find(|it| !it.note.contains(mark));
+        unmarked.unwrap_or(&ahead[0]).page == self.victim()
+    }
+
     /// Whether no resident page has a lower `key` than the victim.
     fn is_least<K: Ord>(&self, key: impl Fn(u64) -> K) -> bool {
         self.resident().all(|it| key(it.page) >= key(self.victim()))
@@ -139,6 +146,21 @@ const CLAIMS: &[Claim] = &[
         let least = case.resident().map(|it| &it.note).min().unwrap();
         case.is_first("from the hand", |it| it.note == *least)
     }),
+    ("the hand met without `ref`", |case, _| case.is_first_unmarked("from the hand", 0, "ref")),
+    ("cold hand met without `ref`", |case, _| {
+        !case.shown().note.contains("test")
+            || case
+                .list("cold")
+                .iter()
+                .take_while(|it| it.page != case.victim())
+                .all(|it| it.note == "ref")
+    }),
+    ("hand met without a mark", |case, _| {
+        let hand = case.list("queue").iter().position(|it| it.note.contains("hand"));
+        case.is_first_unmarked("queue", hand.unwrap(), "marked")
+    }),
+    ("`A1in` is over its size", |case, _| case.list("A1in").len() > case.resident().count() / 4),
+    ("`A1in` is within its size", |case, _| case.list("A1in").len() <= case.resident().count() / 4),
     ("both name it", |case, _| case.before[0].pages[0].page == case.victim()),
     ("the draw fell on LRU", |case, _| case.is_first("LRU", |_| true)),
     ("the draw fell on SR-LRU", |case, _| case.is_first("SR", |_| true)),
@@ -170,8 +192,7 @@ const CLAIMS: &[Claim] = &[
 ];
 
 /// What the lists cannot show: a draw, a ranking, or a sweep that changes marks as it goes.
-const UNSEEN: [&str; 6] =
-    ["random", "hand", "worth least", "to run out", "`hold` is full", "had no page"];
+const UNSEEN: [&str; 4] = ["random", "stopped here", "worth least", "to run out"];
 
 #[test]
 fn each_victim_of_each_policy_has_a_reason_and_it_is_true() {

@@ -151,7 +151,7 @@ pub(super) fn legend(legend: &Legend) -> Markup {
     let cell = |class: &str, text: &str| html! { span class={ "cell " (class) } { (text) } };
     let chip = |class: &str, text: &str| html! { span class={ "chip " (class) } { (text) } };
     html! {
-        @if !legend.lists.is_empty() {
+        @if legend.has_lists {
             dl aria-label="The buffer" {
                 (entry(chip("", "3"), "a clean page"))
                 (entry(chip("dirty", "3*"), "a dirty page: it must be written before it leaves"))

@@ -212,3 +212,20 @@ fn figures_keep_the_unit_of_the_json_and_suggest_a_multiple() {
     let error = Comparison::of(&study).figures("time.iops").unwrap_err();
     assert!(error.to_string().contains("timing.enabled"));
 }
+
+#[test]
+fn a_zero_baseline_under_one_ftl_takes_its_trace_out_of_the_other_ftls_means_too() {
+    // Under `none` there is no ratio on any trace, which must not cost the others all their traces.
+    let cases = [
+        ("a", [("page", 10, 20), ("fast", 10, 30), ("none", 0, 0)]),
+        ("b", [("page", 0, 5), ("fast", 10, 1), ("none", 0, 0)]),
+    ];
+    let points = cases.into_iter().flat_map(|(trace, ftls)| {
+        ftls.into_iter().flat_map(move |(ftl, lru, arc)| {
+            [point(trace, &["lru", ftl], Ok(lru)), point(trace, &["arc", ftl], Ok(arc))]
+        })
+    });
+    let figures = erases(&study(&["buffer.policy", "ftl.kind"], points), "lru");
+    assert_eq!(rounded(&figures.means), [Some(1.0), Some(2.0), Some(1.0), Some(3.0), None, None]);
+    assert!(figures.gaps[1].ends_with("every mean is over 1 of 2 traces, without b."));
+}

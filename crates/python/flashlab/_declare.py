@@ -22,9 +22,11 @@ class Declaration:
     name: str
     parameters: list[tuple[str, bool | int | float | str]]
     version: str = ""
+    was_built: bool = False
 
     def build(self, attributes: dict[str, object], arguments: dict[str, object]) -> Member:
         """Makes the instance for one run, so that `__init__` can already use the attributes."""
+        self.was_built = True
         instance = self.cls.__new__(self.cls)
         for name, value in attributes.items():
             # The class may have a use of its own for the name.

@@ -115,6 +115,7 @@ class _Walk:
             function.__defaults__,
             function.__kwdefaults__,
             function.__closure__,
+            vars(function),
             _named(function.__globals__, _names(code, "LOAD_GLOBAL", "LOAD_NAME")),
             *map(importlib.import_module, _names(code, "IMPORT_NAME")),
         )
@@ -145,7 +146,8 @@ def _package(module: str) -> str:
 def _is_users(name: str, member: object) -> bool:
     """Whether a member of a class is more than Python's own notes about it."""
     if name.startswith("__") and name.endswith("__"):
-        return isinstance(member, FunctionType | staticmethod | classmethod)
+        is_method = isinstance(member, FunctionType | staticmethod | classmethod)
+        return is_method and not name.startswith("__annotate")
     return name != "_abc_impl"
 
 

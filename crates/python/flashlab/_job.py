@@ -91,9 +91,17 @@ class Job:
     def carry_out(self, work: Callable[..., str], *arguments: object) -> str:
         """The JSON that `work` gives. A failure's warnings come first, as they may explain it."""
         try:
-            return work(self, *arguments)
+            outcome = work(self, *arguments)
         finally:
             warn(self.warnings)
+        # Only a sweep that saves its points gives versions, and it may have reused them all.
+        warn(
+            f"{it.name} was never used: check that no other setting overrides it. Only the "
+            "FTLs `page` and `dftl` have a placement and a victim rule"
+            for it in self.classes
+            if not it.was_built and not it.version
+        )
+        return outcome
 
     def check_one_input(self) -> None:
         """Only files can be played one after another."""

@@ -3,7 +3,6 @@
 import itertools
 import math
 import statistics
-import textwrap
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -79,6 +78,8 @@ def draw(
 
     names = layout.series.values if layout.series else [""]
     label = figures["label"] + (f" ({figures['unit']})" if figures["unit"] else "")
+    if len(label) * _LETTER_INCHES > 0.8 * _HEIGHT_INCHES:
+        label = label.replace(" relative to ", "\nrelative to ", 1)
     with matplotlib.rc_context({} if ax else _STYLE):
         grid = [ax] if ax else _new_axes(layout, len(cases), is_ratio, size)
         for axes, case in zip(grid, cases, strict=True):
@@ -86,7 +87,7 @@ def draw(
             handles = draw_rows(axes, layout.x, [row(case, name) for name in names])
             _value_axis(axes, is_ratio, log)
             if ax or (place := axes.get_subplotspec()) and place.is_first_col():
-                axes.set_ylabel(_literal(textwrap.fill(label, 26)))
+                axes.set_ylabel(_literal(label))
             if case:
                 axes.set_title(_literal("\n".join(map(_title, layout.panels, case))))
         figure = grid[0].figure.figure

@@ -157,6 +157,12 @@ def test_names_are_the_classes_own_and_may_not_clash():
         flashlab.run(policy="MyLru")
 
 
+def test_a_class_that_the_stack_has_no_place_for_earns_a_warning():
+    with pytest.warns(flashlab.FlashlabWarning) as heard:
+        flashlab.run(policy=MyLru, ftl="fast", set=SMALL | {"ftl.gc.victim": Oldest})
+    assert [str(it.message).split()[0] for it in heard if "never used" in str(it)] == ["Oldest"]
+
+
 class Needy(MyLru):
     def __init__(self, frames):
         pass

@@ -68,7 +68,7 @@ def test_a_baseline_gives_ratios_and_their_geometric_mean(study, baseline):
     figure = study.plot("buffer.misses", baseline=baseline, x="trace")
     axes = figure.axes[2]
     assert axes.get_title() == "Buffer size: 256KiB"
-    assert figure.axes[0].get_ylabel() == "Buffer misses relative to lru"
+    assert figure.axes[0].get_ylabel() == "Buffer misses\nrelative to lru"
     assert [it.split()[0] for it in texts(axes.get_xticklabels())] == ["a", "b", "geometric"]
     lru, fifo, _ = ([bar.get_height() for bar in it] for it in bars(axes))
     a, b = (

@@ -320,6 +320,7 @@ impl Sweep {
             let keep = move |warning: &str| drop(send.send(format!("\nwarning: {warning}")));
             let result =
                 match job.run(&budget, Hooks { on_warning: Some(Arc::new(keep)), ..quiet() }) {
+                    Ok(Err(Error::Cancelled)) => return Err(Error::Cancelled),
                     // A member may cancel because it has failed, so even a result is in doubt.
                     _ if self.hooks.cancel.load(Ordering::Relaxed) => return Err(Error::Cancelled),
                     Ok(Err(error @ Error::Member(_))) if self.stop_at_member_error => {

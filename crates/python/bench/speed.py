@@ -87,12 +87,12 @@ def main() -> None:
     """Prints both tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", help="a release build of flashlab")
-    parser.add_argument("--requests", type=int, default=4_000_000)
+    parser.add_argument("--requests", type=int, default=20_000_000)
     parser.add_argument("--rounds", type=int, default=5)
     args = parser.parse_args()
     warnings.simplefilter("ignore", flashlab.FlashlabWarning)
     compare_built_in(args.binary, args.requests, args.rounds)
-    time_python_lru(args.requests, args.rounds)
+    time_python_lru(args.requests // 10, args.rounds)
 
 
 if __name__ == "__main__":

@@ -123,7 +123,10 @@ pub(crate) fn parse_share(text: &str) -> Result<f64, String> {
         Some(percent) => format!("{}e-2", percent.trim()).parse::<f64>(),
         None => text.trim().parse(),
     };
-    number.ok().filter(|n| n.is_finite()).ok_or("it is no share, such as 0.07 or \"7%\"".into())
+    number
+        .ok()
+        .filter(|n| n.is_finite())
+        .ok_or("it must be a number, such as 0.07 or \"7%\"".into())
 }
 
 /// In the largest unit that keeps the number whole.

@@ -130,6 +130,8 @@ fn versus_shows_each_run_as_it_is_alone() {
             steps.map(|it| it.as_object_mut().unwrap().remove("versus").unwrap()).collect();
         assert_eq!((both, rivals.into()), (explain("").json(), explain(alone).json()));
     }
+    let warnings = |rival| desk.run(&format!("explain --refs W1 --ftl page --versus {rival}")).err;
+    assert!(warnings("sast").contains("the two chips have") && !warnings("fifo").contains("chips"));
     explain("--versus cflur").refused(&["--versus", "cflru"]);
     desk.pipe("W 1", "explain - --versus fifo").refused(&["needs a file"]);
     desk.run("explain --versus seed=2").refused(&["different references"]);

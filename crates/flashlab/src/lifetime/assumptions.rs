@@ -57,6 +57,7 @@ pub(super) fn state(
         }),
         short_trace(&life),
         absorbed(&life),
+        small_writes(stack_spec, result).filter(|_| !is_cache),
         pause(&stack_spec.config, input),
         flushes(stack_spec, input).filter(|_| !is_cache),
     ];
@@ -95,6 +96,20 @@ fn absorbed(life: &Lifetime) -> Option<String> {
             "at least {} of the bytes written never reached flash, as they were overwritten in the buffer \
              first. If they must survive a power cut, add flushes, or set `buffer.policy` to `none`",
             percent(share)
+        )
+    })
+}
+
+/// No setting mends this, so advice cannot find it.
+fn small_writes(stack_spec: &StackSpec, result: &RunResult) -> Option<String> {
+    let times = result.nand.end_to_end_amplification? / result.ftl.write_amplification?;
+    let page_bytes = u64::from(stack_spec.shape.page_bytes);
+    let is_small = ratio(result.trace.bytes_written, result.trace.writes)? < page_bytes as f64;
+    (is_small && times > 2.0).then(|| {
+        format!(
+            "writes are smaller than the FTL's page of {}, so it is given {times:.1} bytes to write \
+             for each of the host's. Gathering them into whole pages would lengthen the life",
+            size_text(page_bytes)
         )
     })
 }

@@ -179,8 +179,8 @@ pub(super) fn plan(
     Err(match chip.extents_that_fit(config, capacity_bytes.min(chip.bytes) / extent)? {
         0 => chip.too_small(config),
         extents => config.refuse(&[CAPACITY.name, key], format_args!(
-            "an `ftl.capacity` of {} needs {needed} blocks, and `{key}` gives {blocks}: lower it to \
-             {}, or set `ftl.over_provisioning` in its place",
+            "an `ftl.capacity` of {} needs {needed} blocks, and `{key}` gives {blocks}: lower the \
+             capacity to {}, or set `ftl.over_provisioning` in its place",
             size_text(capacity_bytes),
             size_text(extents * extent),
         )),

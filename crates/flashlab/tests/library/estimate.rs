@@ -185,6 +185,7 @@ fn the_counters_of_an_estimate_add_up_and_are_near_those_of_the_full_run() {
         let blocks = estimate.device.as_ref().unwrap().physical_blocks;
         let mean = estimate.wear.as_ref().unwrap().counted.mean;
         assert_eq!((mean * blocks as f64).round() as u64, nand.erases);
+        assert_eq!(estimate.number("wear.max"), full.number("wear.max"));
         assert_eq!(estimate.block_wear.as_ref().unwrap().total.len() as u64, blocks);
         for field in "buffer.write_backs ftl.writes ftl.copies nand.erases wear.max time.busy_us energy.joules".split(' ') {
             let ratio = estimate.number(field).unwrap() / full.number(field).unwrap();

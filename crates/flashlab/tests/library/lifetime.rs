@@ -152,6 +152,13 @@ fn padding_does_not_count_as_written_bytes_that_reached_flash() {
 }
 
 #[test]
+fn writes_that_fill_a_small_part_of_each_page_earn_a_warning() {
+    let warnings = |size| warnings_of(&format!("buffer.policy=none workload.size={size}"), "");
+    assert_says(&warnings("512"), &["page of 2KiB", "4.0 bytes"]);
+    assert!(!warnings("2KiB").contains("whole pages"));
+}
+
+#[test]
 fn one_long_pause_earns_a_warning_unless_the_daily_volume_is_given() {
     let trace = |last: u32| {
         format!("0,0,2048,w,0.0\n0,4,2048,w,1.0\n0,8,2048,w,2.0\n0,0,2048,w,{last}.0\n")

@@ -93,6 +93,7 @@ impl Explain {
             for (step, side) in steps.iter_mut().zip(&sides) {
                 self.complete_opening(step, side, &letters);
             }
+            output::warn(unequal_chips(&steps));
             page.iter_mut().for_each(|(_, page)| page.push(&steps));
             match printer.print(&steps[0], steps.get(1)).map_err(failed_write) {
                 // Whoever has stopped reading still wants the page.
@@ -202,4 +203,14 @@ impl Explain {
             output::warn(self.json.then_some(advice));
         }
     }
+}
+
+/// An FTL gets the blocks that it needs, which can be more than its rival's.
+fn unequal_chips(steps: &[Step]) -> Option<String> {
+    let [first, second] = steps else { return None };
+    let (first, second) =
+        (first.opening.as_ref()?.blocks.len(), second.opening.as_ref()?.blocks.len());
+    (first != second && first.min(second) > 0).then(|| {
+        format!("the two chips have {first} and {second} blocks: set `nand.blocks` to compare like with like")
+    })
 }

@@ -127,12 +127,18 @@ fn erase_counts(pattern: &Pattern, chip: &Nand, total: f64) -> Vec<u32> {
     // A few busy blocks do not multiply with the device, so only some of their likenesses wear.
     let times = if pattern.is_sparse { evenly.max(first_death) } else { evenly };
     let (mut counts, mut owed) = (vec![0; chip.spec().blocks as usize], 0.5);
+    let mut first_dead = (f64::INFINITY, 0, 0);
     for (block, erases, fatal) in blocks().filter(|&(_, erases, _)| erases > 0.0) {
         owed += evenly / times;
         if owed >= 1.0 {
             owed -= 1.0;
             counts[block.index()] = (erases * times.min(fatal)).round() as u32;
+            if fatal < first_dead.0 {
+                first_dead = (fatal, block.index(), (erases * fatal).round() as u32);
+            }
         }
     }
+    // The life ends with a block at its endurance, however far the others are from theirs.
+    counts[first_dead.1] = first_dead.2;
     counts
 }

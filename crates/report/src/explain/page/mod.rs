@@ -155,7 +155,7 @@ impl StepPage {
                 button #play type="button" aria-keyshortcuts="Space" { "Play" }
                 select #pace aria-label="Pace" {
                     option value="3000" { "slow" }
-                    option value="1500" selected { "steady" }
+                    option value="1500" selected { "normal speed" }
                     option value="400" { "fast" }
                 }
                 span #position {}

@@ -44,8 +44,10 @@ pub trait Placement: Send {
         victim: &Candidate,
         streams: &mut [StreamId],
     ) -> Result<(), MemberError> {
-        pages.iter().for_each(|&page| self.prefetch(page));
-        for (&page, stream) in pages.iter().zip(streams) {
+        const AHEAD: usize = 16;
+        pages.iter().take(AHEAD).for_each(|&page| self.prefetch(page));
+        for (nth, (&page, stream)) in pages.iter().zip(streams).enumerate() {
+            pages.get(nth + AHEAD).into_iter().for_each(|&later| self.prefetch(later));
             *stream = self.copy(page, victim)?;
         }
         Ok(())

@@ -5,6 +5,7 @@
 //! the best of every figure below it, so its score is one that none of its blocks can beat, and the
 //! search passes most nodes by.
 
+use std::array;
 use std::ops::Range;
 
 use flashlab_core::BlockId;
@@ -93,13 +94,12 @@ impl Ranking {
         self.nodes[node] = children.iter().copied().fold(VACANT, Node::best_of);
     }
 
-    /// Changes `node` and each node above it.
+    /// Changes `node` and each node above it. The root's own figures are never looked at.
     #[inline(always)]
     fn climb(&mut self, mut node: usize, change: impl Fn(&mut Node)) {
-        change(&mut self.nodes[node]);
         while node != ROOT {
-            node = parent(node);
             change(&mut self.nodes[node]);
+            node = parent(node);
         }
     }
 
@@ -140,12 +140,13 @@ impl Ranking {
         else {
             return;
         };
-        let scores = children.map(|child| self.score(child, now));
-        let mut open =
-            (0..CHILDREN).fold(0_u32, |open, nth| open | u32::from(scores[nth] >= best.0) << nth);
+        let scores: [f64; CHILDREN] = array::from_fn(|nth| self.score(children[nth], now));
+        let reaching = |least: f64| {
+            (0..CHILDREN).fold(0_u32, |bits, nth| bits | u32::from(scores[nth] >= least) << nth)
+        };
         // The most promising child goes first, as its best block may rule the others out.
-        let mut nth =
-            (1..CHILDREN).fold(0, |top, nth| if scores[nth] > scores[top] { nth } else { top });
+        let top = scores.into_iter().fold(0.0, |top, score| if score > top { score } else { top });
+        let (mut open, mut nth) = (reaching(best.0), reaching(top).trailing_zeros() as usize);
         while open != 0 {
             let (score, child) = (scores[nth], children[nth]);
             if score > best.0 || (score == best.0 && child < best.1) {
@@ -181,7 +182,7 @@ impl VictimRule for Ranking {
     fn remove(&mut self, block: BlockId, _: u32) {
         let mut node = self.leaf_of[block.index()];
         self.nodes[node] = VACANT;
-        while node != ROOT {
+        while parent(node) != ROOT {
             node = parent(node);
             self.refresh(node);
         }

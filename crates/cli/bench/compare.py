@@ -78,7 +78,7 @@ def libcachesim(name: str, trace: str) -> Timed:
 
 
 def peer(binary: Path) -> None:
-    """The whole stack against the peer's cache alone, on a trace of reads and on one with writes."""
+    """The whole stack against the peer's cache alone, on traces without and with writes."""
     print("| writes | policy | M references/s | libCacheSim | ratio | miss ratios | erases |")
     for write_ratio in (0, 0.5):
         generate = f"trace gen {ZIPF} --requests {REFERENCES} --write-ratio {write_ratio}"

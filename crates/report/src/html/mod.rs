@@ -17,11 +17,12 @@ use crate::Chart;
 use crate::format::printable;
 
 /// The browser itself then refuses any request that the page might make.
-pub(crate) const POLICY: &str =
+const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-fn page(kind: &str, subject: &str, version: &str, body: Markup) -> String {
-    let page = html! {
+/// A whole file, which works offline. `script` runs once `body` is there.
+pub(crate) fn document(title: &str, style: &str, script: &str, body: Markup) -> String {
+    let document = html! {
         (DOCTYPE)
         html lang="en" {
             head {
@@ -29,17 +30,22 @@ fn page(kind: &str, subject: &str, version: &str, body: Markup) -> String {
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
                 link rel="icon" href="data:,";
-                title { (subject) " - flashlab " (kind) }
-                style { (PreEscaped(include_str!("report.css"))) }
+                title { (title) }
+                style { (PreEscaped(style)) }
             }
-            body {
-                header { p { "flashlab " (version) " " (kind) } h1 { (subject) } }
-                main { (body) }
-                script type="module" { (PreEscaped(include_str!("report.js"))) }
-            }
+            body { (body) script type="module" { (PreEscaped(script)) } }
         }
     };
-    page.into_string() + "\n"
+    document.into_string() + "\n"
+}
+
+fn page(kind: &str, subject: &str, version: &str, body: Markup) -> String {
+    let body = html! {
+        header { p { "flashlab " (version) " " (kind) } h1 { (subject) } }
+        main { (body) }
+    };
+    let title = format!("{subject} - flashlab {kind}");
+    document(&title, include_str!("report.css"), include_str!("report.js"), body)
 }
 
 fn figures<'a>(charts: impl IntoIterator<Item = &'a Chart>) -> Markup {

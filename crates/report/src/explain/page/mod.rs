@@ -9,12 +9,12 @@ mod parts;
 use std::collections::HashMap;
 
 use flashlab::explain::{Block, Step, Transfer};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
 use serde_json::{Value, json};
 
 use super::legend::Legend;
 use super::side::{Side, notes};
-use crate::html::POLICY;
+use crate::html::document;
 
 /// Gathers the steps of one run, or of two side by side, for a page that needs nothing else.
 ///
@@ -123,28 +123,15 @@ impl StepPage {
         // An escaped `<` cannot end the element that holds the data.
         let data = json!({ "pieces": self.pieces.in_order(), "steps": self.frames });
         let data = data.to_string().replace('<', "\\u003c");
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head {
-                    meta charset="utf-8";
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    meta http-equiv="Content-Security-Policy" content=(POLICY);
-                    link rel="icon" href="data:,";
-                    title { (title) " - flashlab explain" }
-                    style { (PreEscaped(include_str!("explain.css"))) }
-                }
-                body {
-                    header { h1 { "flashlab explain" } (self.controls()) }
-                    noscript { p { "This page needs JavaScript to step through the run." } }
-                    main.pair[self.sides.len() > 1] { @for side in &self.sides { (stage(side)) } }
-                    footer { (self.footer()) }
-                    script #run type="application/json" { (PreEscaped(data)) }
-                    script type="module" { (PreEscaped(include_str!("explain.js"))) }
-                }
-            }
+        let body = html! {
+            header { h1 { "flashlab explain" } (self.controls()) }
+            noscript { p { "This page needs JavaScript to step through the run." } }
+            main.pair[self.sides.len() > 1] { @for side in &self.sides { (stage(side)) } }
+            footer { (self.footer()) }
+            script #run type="application/json" { (PreEscaped(data)) }
         };
-        page.into_string() + "\n"
+        let title = format!("{title} - flashlab explain");
+        document(&title, include_str!("explain.css"), include_str!("explain.js"), body)
     }
 
     fn controls(&self) -> Markup {

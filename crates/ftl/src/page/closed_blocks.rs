@@ -89,7 +89,7 @@ impl ClosedBlocks {
         now: u64,
         describe: impl Fn(BlockId) -> Candidate,
     ) -> Result<Option<BlockId>, StackError> {
-        let holds_data = |block: BlockId| self.holds.get(block.index()) == Some(&Some(Holds::Data));
+        let holds_data = |block| holds_data(&self.holds, block);
         let describe_data = |block| holds_data(block).then(|| describe(block));
         let candidates = Candidates::new(now, self.holds.len() as u32, &describe_data);
         let Some(data) = self.data.victim(&candidates)? else { return Ok(None) };
@@ -105,16 +105,12 @@ impl ClosedBlocks {
         now: u64,
         describe: impl Fn(BlockId) -> Candidate,
     ) -> Option<String> {
-        if !self.holds_data(block) {
+        if !holds_data(&self.holds, block) {
             return Some("this translation block is emptier than the victim rule's choice".into());
         }
-        let describe_data = |block| self.holds_data(block).then(|| describe(block));
+        let describe_data = |block| holds_data(&self.holds, block).then(|| describe(block));
         let candidates = Candidates::new(now, self.holds.len() as u32, &describe_data);
         self.data.why(&describe(block), &candidates)
-    }
-
-    fn holds_data(&self, block: BlockId) -> bool {
-        self.holds[block.index()] == Some(Holds::Data)
     }
 
     /// For emergencies: it looks at every block.
@@ -123,4 +119,9 @@ impl ClosedBlocks {
         let blocks = (0..self.holds.len() as u32).map(BlockId);
         blocks.filter(|&block| self.contains(block)).min_by_key(|&block| valid_count(block))
     }
+}
+
+/// A victim rule may name any number, even one past the chip's end.
+fn holds_data(holds: &[Option<Holds>], block: BlockId) -> bool {
+    holds.get(block.index()) == Some(&Some(Holds::Data))
 }

@@ -265,14 +265,11 @@ impl Backend for PageFtl {
         if self.is_protected {
             self.log.flash_mut().secure()?;
         } else {
-            let (pads, stripe_pages) =
-                (self.log.flash().has_host_data(), self.log.nand().spec().stripe_units());
+            let pads = self.log.flash().has_host_data();
             self.collector.settle(&mut self.log, Urgency::HostData)?;
-            self.collector
-                .placement()
-                .filter(|_| pads)
-                .into_iter()
-                .for_each(|it| it.padded(stripe_pages));
+            if pads && let Some(placement) = self.collector.placement() {
+                placement.padded(self.log.nand().spec().stripe_units());
+            }
         }
         let is_read_only = self.is_read_only();
         sync(self.log.nand_mut(), is_read_only)

@@ -21,6 +21,10 @@ impl Stream {
         if die == self.die { &mut self.current } else { &mut self.waiting[die as usize] }
     }
 
+    fn erased_on(&self, die: u32) -> Range<u32> {
+        if die == self.die { &self.current } else { &self.waiting[die as usize] }.clone()
+    }
+
     fn turn_to(&mut self, die: u32) {
         self.waiting[self.die as usize] = self.current.clone();
         (self.die, self.current) = (die, mem::take(&mut self.waiting[die as usize]));
@@ -51,10 +55,7 @@ impl OpenBlocks {
 
     /// The next page of the stream's open block on `die`, if it has one.
     pub fn next_on(&self, stream: StreamId, die: u32) -> Option<PhysicalPage> {
-        let stream = &self.0[stream.index()];
-        let erased =
-            if die == stream.die { &stream.current } else { &stream.waiting[die as usize] };
-        erased.clone().next().map(PhysicalPage)
+        self.0[stream.index()].erased_on(die).next().map(PhysicalPage)
     }
 
     /// Uses pages of the current block, and returns whether they were its last. It turns to the next
@@ -106,10 +107,9 @@ impl OpenBlocks {
     /// The stream, the die and the erased pages of each open block.
     pub fn iter(&self) -> impl Iterator<Item = (StreamId, u32, Range<u32>)> {
         self.streams().zip(&self.0).flat_map(|(id, stream)| {
-            (0..).zip(&stream.waiting).filter_map(move |(die, waiting)| {
-                let erased = if die == stream.die { &stream.current } else { waiting };
-                (!erased.is_empty()).then(|| (id, die, erased.clone()))
-            })
+            let on_each_die =
+                (0..stream.waiting.len() as u32).map(move |die| (id, die, stream.erased_on(die)));
+            on_each_die.filter(|(.., erased)| !erased.is_empty())
         })
     }
 }

@@ -42,6 +42,10 @@ impl Flash {
         self.nand
     }
 
+    pub fn is_striped(&self) -> bool {
+        self.is_striped
+    }
+
     /// The pages that it has taken, gathered ones included, but no padding.
     pub fn written(&self) -> u64 {
         self.written
@@ -145,6 +149,19 @@ impl Flash {
             _ => self.nand.gather(sources, to, tag),
         };
         self.count(progress)
+    }
+
+    /// Copies one page of a chip that is not striped.
+    #[inline(always)]
+    pub fn copy_page(
+        &mut self,
+        from: PhysicalPage,
+        to: PhysicalPage,
+        tag: Tag,
+    ) -> Result<Outcome, StackError> {
+        let outcome = self.nand.copy(from, to, tag)?;
+        self.written += u64::from(outcome == Outcome::Done);
+        Ok(outcome)
     }
 
     /// Copies pages that never reached the chip.

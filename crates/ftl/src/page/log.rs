@@ -1,10 +1,13 @@
 //! The chip as a log: every write appends to an open block, and leaves garbage behind.
 
+mod copies;
 mod explain;
+mod invariants;
+mod room;
 
 use std::ops::Range;
 
-use flashlab_core::{BlockId, BrokenInvariant, LogicalPage, PhysicalPage, StackError, invariant};
+use flashlab_core::{BlockId, BrokenInvariant, LogicalPage, PhysicalPage, StackError};
 use flashlab_nand::{Geometry, Nand, Outcome, Progress};
 
 use super::closed_blocks::{ClosedBlocks, Holds};
@@ -208,109 +211,6 @@ impl Log {
         self.table.unmap(page).map(|physical| self.invalidate(physical)).is_some()
     }
 
-    /// The erased pages of the stream's current block.
-    pub fn room(&self, stream: StreamId) -> u32 {
-        let erased = self.open.current(stream);
-        erased.end - erased.start
-    }
-
-    /// The pages to write to `stream` in one turn, if about `wanted` would suit: as many as its block
-    /// has room for, and up to the end of a stripe.
-    pub fn run_length(&self, stream: StreamId, wanted: u32) -> u32 {
-        let length = wanted.min(self.room(stream));
-        length + self.flash.left_in_stripe(PhysicalPage(self.next_page(stream).0 + length))
-    }
-
-    fn next_page(&self, stream: StreamId) -> PhysicalPage {
-        PhysicalPage(self.open.current(stream).start)
-    }
-
-    /// Turns `stream` to the next die that has an open or a free block, and returns whether it has
-    /// room there.
-    #[inline(always)]
-    pub fn find_room(&mut self, stream: StreamId, may_open: bool) -> Result<bool, StackError> {
-        for _ in 0..self.geometry.dies {
-            if self.room(stream) > 0 {
-                return Ok(true);
-            }
-            let die = self.open.current_die(stream);
-            if self.layout.share_blocks && self.take_over_idle(stream, die) {
-                return Ok(true);
-            }
-            if !may_open && self.allocator.has_free_on(die) {
-                return Ok(false);
-            }
-            if let Some(block) = self.take_for(stream, die)? {
-                self.adopt(block, stream);
-                self.open.open(stream, die, self.nand().superblocks().units_of(block));
-                return Ok(true);
-            }
-            self.open.advance(stream, 0, || false);
-        }
-        Ok(false)
-    }
-
-    /// Hands `stream` a block of `die` that another has failed to fill in as many programs as the
-    /// device has pages. Its erased pages and its garbage would otherwise be lost as spare space.
-    #[inline(never)]
-    fn take_over_idle(&mut self, stream: StreamId, die: u32) -> bool {
-        let streams = self.layout.placement_streams;
-        let opened_by = self.now().saturating_sub(self.layout.host_pages.into());
-        let idle = (0..streams).map(StreamId).find_map(|other| {
-            let block = self.geometry.block_of(self.open.next_on(other, die)?);
-            (self.history.time_of(block) < opened_by).then_some((other, block))
-        });
-        let Some((other, block)) = idle.filter(|_| stream.0 < streams) else { return false };
-        self.history.set_time(block, self.now());
-        let erased = self.open.take(other, die);
-        self.open.open(stream, die, erased)
-    }
-
-    /// A free block of `die`, in the mode that `stream` needs.
-    fn take_for(&mut self, stream: StreamId, die: u32) -> Result<Option<BlockId>, StackError> {
-        let Some(best) = self.allocator.take_on(self.flash.nand(), die) else { return Ok(None) };
-        if Some(stream) == self.layout.cache_stream() {
-            self.nand_mut().set_slc_mode(best, true)?;
-        } else if self.layout.slc_cache.is_some()
-            && let Some(second) = self.allocator.take_on(self.flash.nand(), die)
-        {
-            // The cache erases far more often, so the best block is left to it. Otherwise it can be
-            // stuck with the same few until they wear out.
-            self.allocator.release(self.flash.nand_mut(), best)?;
-            return Ok(Some(second));
-        }
-        Ok(Some(best))
-    }
-
-    /// A block that the placement has yet to hear was opened.
-    #[inline(always)]
-    pub fn take_opened(&mut self) -> Option<BlockId> {
-        self.opened.pop()
-    }
-
-    fn adopt(&mut self, block: BlockId, stream: StreamId) {
-        let streams = self.layout.placement_streams;
-        self.opened.extend((streams > 1 && stream.0 < streams).then_some(block));
-        self.history.set_stream(block, stream);
-        self.history.set_time(block, self.now());
-        self.cached_blocks += u32::from(self.is_cached(block));
-    }
-
-    /// Turns `stream` to the next die that has an open block, and returns whether there is one.
-    pub fn find_open(&mut self, stream: StreamId) -> bool {
-        for _ in 0..self.geometry.dies {
-            if self.room(stream) == 0 {
-                self.open.advance(stream, 0, || false);
-            }
-        }
-        self.room(stream) > 0
-    }
-
-    /// A last resort: hands `stream` an open dense block of another.
-    pub fn borrow_room(&mut self, stream: StreamId) -> bool {
-        self.open.borrow_for(stream, self.layout.dense_streams())
-    }
-
     /// Writes a page to a stream that has room. If that fails, the stream loses its block.
     #[inline(always)]
     pub fn append(
@@ -351,31 +251,6 @@ impl Log {
         });
         self.table.map_run(first, stride, progress.done, to);
         self.finish_run(stream, to, progress)
-    }
-
-    /// Copies valid pages of one block, in ascending order, to a stream that has room for them.
-    #[inline(always)]
-    pub fn append_copies(&mut self, sources: &[PhysicalPage], stream: StreamId) -> Progress {
-        let to = self.next_page(stream);
-        let tag = |index: u32| tag(self.table.logical_of(sources[index as usize]), stream);
-        let progress = self.flash.copy(sources, to, tag);
-        self.table.relocate(&sources[..progress.done as usize], to);
-        self.finish_run(stream, to, progress)
-    }
-
-    /// Copies valid pages of `from` into `to`, which takes nothing else and joins the same stream.
-    pub fn move_copies(
-        &mut self,
-        sources: &[PhysicalPage],
-        WearMove { from, to }: WearMove,
-    ) -> Progress {
-        let stream = self.history.stream_of(from);
-        self.adopt(to, stream);
-        let (table, to) = (&self.table, self.geometry.page(to, 0));
-        let tag = |index: u32| tag(table.logical_of(sources[index as usize]), stream);
-        let progress = self.flash.copy_alone(sources, to, tag);
-        self.table.relocate(&sources[..progress.done as usize], to);
-        progress
     }
 
     /// Programs one stripe of that urgency or more, filled up with dead units. Returns whether there
@@ -556,34 +431,5 @@ impl Log {
     pub fn restore_closed(&mut self, block: BlockId, stream: StreamId, time: u64) {
         self.adopt(block, stream);
         self.close_at(block, time);
-    }
-
-    /// `victim` is the block that is being emptied, if any.
-    pub fn check_invariants(&self, victim: Option<BlockId>) -> Result<(), BrokenInvariant> {
-        let (flash, chip) = (&self.flash, self.nand().superblocks());
-        self.table
-            .check_invariants(|it| flash.is_gathered(it) || self.nand().is_unit_programmed(it))?;
-        let mut uses = vec![0; self.geometry.blocks as usize];
-        for (_, die, erased) in self.open.iter() {
-            let (block, offset) = self.geometry.locate(PhysicalPage(erased.start));
-            let programmed = offset - offset % self.nand().spec().stripe_units();
-            invariant!(
-                chip.frontier(block) == programmed,
-                "open block {block} is out of step with the chip"
-            );
-            invariant!(self.geometry.die_of(block) == die, "block {block} is open for another die");
-            uses[block.index()] += 1;
-        }
-        self.failed.iter().chain(&victim).for_each(|block| uses[block.index()] += 1);
-        let mut cached_blocks = 0;
-        for (block, uses) in (0..).map(BlockId).zip(&mut uses) {
-            *uses += u32::from(self.closed.contains(block));
-            invariant!(*uses <= 1, "block {block} is in use twice");
-            invariant!(*uses == 1 || self.table.valid_count(block) == 0, "block {block} is lost");
-            cached_blocks += u32::from(*uses == 1 && self.is_cached(block));
-        }
-        invariant!(cached_blocks == self.cached_blocks, "the count of SLC blocks is wrong");
-        let in_use = |block: BlockId| uses[block.index()] == 1 || flash.is_holding(block);
-        self.allocator.check_invariants(self.nand(), in_use)
     }
 }

@@ -107,12 +107,17 @@ impl MappingTable {
     /// Maps a page anew, and returns its old physical page to be [invalidated](Self::invalidate).
     #[inline(always)]
     pub fn remap(&mut self, page: u32, physical: PhysicalPage) -> Option<PhysicalPage> {
+        let replaced = self.place(page, physical);
+        self.mapped += u32::from(replaced.is_none());
+        replaced
+    }
+
+    #[inline(always)]
+    fn place(&mut self, page: u32, physical: PhysicalPage) -> Option<PhysicalPage> {
         self.to_logical[physical.index()] = page;
         self.valid.set(physical.0, true);
         self.valid_counts[self.geometry.block_of(physical).index()] += 1;
-        let replaced = mem::replace(&mut self.to_physical[page as usize], encode(physical.0));
-        self.mapped += u32::from(replaced.is_none());
-        decode(replaced)
+        decode(mem::replace(&mut self.to_physical[page as usize], encode(physical.0)))
     }
 
     /// Makes a physical page garbage, and returns its block with the valid pages that are left there.
@@ -160,6 +165,13 @@ impl MappingTable {
         }
         self.valid_counts[block.index()] -= moved;
         self.validate_run(to, moved);
+    }
+
+    /// Moves one logical page, which is valid at `from`.
+    #[inline(always)]
+    pub fn relocate_page(&mut self, page: u32, from: PhysicalPage, to: PhysicalPage) {
+        self.invalidate(from);
+        self.place(page, to);
     }
 
     fn validate_run(&mut self, first: PhysicalPage, count: u32) {

@@ -90,8 +90,12 @@ impl Mover {
         if !log.find_room(stream, true)? && !log.borrow_room(stream) {
             return Ok(None);
         }
-        let run = sources.len().min(log.run_length(stream, share) as usize);
-        let Progress { done, outcome } = log.append_copies(&sources[..run], stream);
+        let Progress { done, outcome } = if share == 1 && log.may_deal() {
+            log.deal_copies(sources, stream)
+        } else {
+            let run = sources.len().min(log.run_length(stream, share) as usize);
+            log.append_copies(&sources[..run], stream)
+        };
         self.count_copies(log, &sources[..done as usize], stream);
         outcome.map(|_| Some(done as usize))
     }

@@ -25,6 +25,7 @@ impl Stream {
         if die == self.die { &self.current } else { &self.waiting[die as usize] }.clone()
     }
 
+    #[inline(always)]
     fn turn_to(&mut self, die: u32) {
         self.waiting[self.die as usize] = self.current.clone();
         (self.die, self.current) = (die, mem::take(&mut self.waiting[die as usize]));

@@ -1,7 +1,7 @@
 //! What holds for every FTL on a healthy chip.
 
 use flashlab_core::{Event, LogicalPage, MergeKind, Payload, StackError};
-use flashlab_ftl::WearLevelling;
+use flashlab_ftl::{FtlKind, WearLevelling};
 
 use crate::devices::Device;
 use crate::rig::Rig;
@@ -119,5 +119,29 @@ fn short_cuts_change_no_event() {
             (ftl.counters(), ftl.events().events().to_vec())
         });
         assert!(with == without, "{}", device.name());
+    }
+}
+
+#[test]
+fn dealing_copies_to_the_dies_changes_no_event_even_if_programs_fail() {
+    for kind in [FtlKind::Page, FtlKind::Dftl] {
+        let [with, without] = [true, false].map(|short_cuts| {
+            let mut device = Device::new(kind, 16, 1024).with_flag("gc.paced");
+            (device.chip.payload, device.chip.short_cuts) = (Payload::Empty, short_cuts);
+            (device.chip.channels, device.chip.program_failures) = (4, 0.001);
+            let device = device.with_spare_blocks(12);
+            let mut ftl = device.build();
+            ftl.observe(true);
+            ftl.fill(&mut |_, _| {}).unwrap();
+            let stop = Workload::new(&device, 3).find_map(|request| match request {
+                Request::Write(pages) => ftl.write(&pages, &[]).err(),
+                _ => None,
+            });
+            assert!(matches!(stop, Some(StackError::WornOut)), "{stop:?}");
+            assert!(ftl.counters().copies > 2000, "{:?}", ftl.counters());
+            ftl.check_invariants().unwrap();
+            (ftl.counters(), ftl.events().events().to_vec())
+        });
+        assert!(with == without, "{kind:?}");
     }
 }

@@ -67,6 +67,7 @@ impl Nand {
     }
 
     /// Reads `from` and programs `to` with it, under a new tag and sequence number.
+    #[inline(always)]
     pub fn copy(
         &mut self,
         from: PhysicalPage,
@@ -145,6 +146,7 @@ impl Nand {
         Ok(())
     }
 
+    #[inline(never)]
     fn copy_contents(
         &mut self,
         from: PhysicalPage,
@@ -218,6 +220,7 @@ impl Nand {
         self.events.record(Event::Read(page));
     }
 
+    #[inline]
     fn count_program(&mut self, page: PhysicalPage, block: BlockId, offset: u32) {
         self.frontiers[block.index()] = offset + 1;
         self.programmed.set(page.0, true);
@@ -248,10 +251,12 @@ impl Nand {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn check_readable(&self, page: PhysicalPage) -> Result<(), BrokenInvariant> {
         if self.is_programmed(page) { Ok(()) } else { Err(self.refuse("read", page)) }
     }
 
+    #[inline]
     pub(super) fn check_programmable(
         &self,
         page: PhysicalPage,

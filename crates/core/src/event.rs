@@ -60,15 +60,17 @@ pub enum Event {
     Erase(BlockId),
     /// One array time read a page, or the same page of several planes, and `bytes` of it were sent.
     ///
-    /// This and the next four events stand in for `Read`, `Program`, `Copy` and `Erase` where the FTL
+    /// This and the next five events stand in for `Read`, `Program`, `Copy` and `Erase` where the FTL
     /// uses mapping units, planes or an SLC cache. They name the first plane's page or block.
     /// With planes, block `b` lies on die `(b / planes) mod dies`.
     ArrayRead { page: PhysicalPage, bytes: u32, slc: bool, for_copy: bool },
     /// `bytes` more were sent of what an `ArrayRead` of `page` has read during this request.
     RegisterRead { page: PhysicalPage, bytes: u32 },
     /// `bytes` began to wait in RAM for the `ArrayProgram` of `to`, which a later request may cause.
-    /// A copy names the page that it was read `from`; other data is the host's, or the FTL's map.
-    Gathered { from: Option<PhysicalPage>, to: PhysicalPage, bytes: u32 },
+    /// They are the host's, or the FTL's map.
+    Gathered { to: PhysicalPage, bytes: u32 },
+    /// The same for `bytes` that were read `from` another page, to be copied.
+    GatheredCopy { from: PhysicalPage, to: PhysicalPage, bytes: u32 },
     /// The same page of `planes` planes was sent, whole, and then programmed in one array time.
     ArrayProgram { page: PhysicalPage, planes: u32, slc: bool },
     /// One array time erased a block in each of `planes` planes.
@@ -80,6 +82,9 @@ pub enum Event {
     /// The `valid` pages of a block of the SLC cache are moved to dense blocks.
     Fold { block: BlockId, valid: u32 },
 }
+
+// A timed run sends millions of them from one thread to another.
+const _: () = assert!(size_of::<Event>() <= 16);
 
 /// The events of a whole stack. It lives in the lowest layer, and is off until an observer wants it.
 #[derive(Debug, Clone, Default)]
@@ -100,6 +105,7 @@ impl EventLog {
     }
 
     /// Keeps `event` if recording is on.
+    #[inline(always)]
     pub fn record(&mut self, event: Event) {
         if self.enabled {
             self.events.push(event);
@@ -116,6 +122,11 @@ impl EventLog {
     /// The events since the last [`clear`](Self::clear), oldest first.
     pub fn events(&self) -> &[Event] {
         &self.events
+    }
+
+    /// Hands over the recorded events, and records further ones after those in `next`.
+    pub fn replace(&mut self, next: Vec<Event>) -> Vec<Event> {
+        std::mem::replace(&mut self.events, next)
     }
 
     /// Forgets the recorded events.

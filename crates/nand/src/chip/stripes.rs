@@ -244,16 +244,17 @@ impl Nand {
         match feed {
             Feed::New(_) => {
                 let bytes = indices.len() as u32 * unit_bytes;
-                self.events.record(Event::Gathered { from: None, to, bytes });
+                self.events.record(Event::Gathered { to, bytes });
             }
             Feed::Copies(sources, _) => {
                 let sources = &sources[indices.start as usize..indices.end as usize];
                 for read in
                     sources.chunk_by(|a, b| per_stripe.divide(a.0) == per_stripe.divide(b.0))
                 {
-                    let from = self.checked_place_of(read[0]).ok().map(|place| place.stripe);
                     let bytes = read.len() as u32 * unit_bytes;
-                    self.events.record(Event::Gathered { from, to, bytes });
+                    if let Ok(Place { stripe: from, .. }) = self.checked_place_of(read[0]) {
+                        self.events.record(Event::GatheredCopy { from, to, bytes });
+                    }
                 }
             }
             Feed::Padding => {}

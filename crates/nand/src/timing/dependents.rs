@@ -4,11 +4,13 @@ use std::mem;
 
 use super::tasks::TaskId;
 
-/// The first two, which are all that most tasks have, and the head of a list of the rest.
+/// The two that most tasks have, and the head of a list of the rest.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Dependents {
-    /// How much later each was issued, or 0. No memory holds 2^32 tasks.
-    first: [u32; 2],
+    /// The next operation on its block, and the first other: how much later each was issued, or 0.
+    /// No memory holds 2^32 tasks.
+    successor: u32,
+    first: u32,
     rest: Link,
 }
 
@@ -19,17 +21,31 @@ impl Dependents {
     /// Adds one to those of `own`.
     #[inline(always)]
     pub(super) fn add(&mut self, own: TaskId, dependent: TaskId, lists: &mut Lists) {
-        if self.first[1] == 0 {
-            self.first[usize::from(self.first[0] > 0)] = (dependent.0 - own.0) as u32;
+        if self.first == 0 {
+            self.first = (dependent.0 - own.0) as u32;
         } else {
             self.rest = lists.push(self.rest, dependent);
         }
     }
 
-    /// The first two of those of `own`.
+    /// The same for one that needs the same station.
     #[inline(always)]
-    pub(super) fn first(&self, own: TaskId) -> [Option<TaskId>; 2] {
-        self.first.map(|later| (later > 0).then(|| TaskId(own.0 + u64::from(later))))
+    pub(super) fn add_successor(&mut self, own: TaskId, successor: TaskId, lists: &mut Lists) {
+        if self.successor == 0 {
+            self.successor = (successor.0 - own.0) as u32;
+        } else {
+            self.add(own, successor, lists);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn successor(&self, own: TaskId) -> Option<TaskId> {
+        (self.successor > 0).then(|| TaskId(own.0 + u64::from(self.successor)))
+    }
+
+    #[inline(always)]
+    pub(super) fn first(&self, own: TaskId) -> Option<TaskId> {
+        (self.first > 0).then(|| TaskId(own.0 + u64::from(self.first)))
     }
 
     /// Takes one of the others off the list.
@@ -51,6 +67,7 @@ pub(super) struct Lists {
 
 impl Lists {
     /// Returns the new head of the list.
+    #[inline(never)]
     fn push(&mut self, head: Link, dependent: TaskId) -> Link {
         let link = self.unused;
         let Some(at) = link.checked_sub(1) else {

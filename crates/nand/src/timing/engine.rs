@@ -1,5 +1,6 @@
-//! Tasks in, signals out.
+//! Tasks in, answers out.
 
+use super::Answer;
 use super::flow::Flow;
 use super::stations::Stations;
 use super::tasks::{Signal, Task, TaskId, Tasks};
@@ -12,8 +13,8 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn new(stations: Stations) -> Self {
-        Self { tasks: Tasks::new(), flow: Flow::new(stations) }
+    pub(super) fn new(stations: Stations, overhead_ns: u64) -> Self {
+        Self { tasks: Tasks::new(), flow: Flow::new(stations, overhead_ns) }
     }
 
     #[inline]
@@ -29,7 +30,18 @@ impl Engine {
     /// Issues `task`. Nothing begins before the next [`run`](Self::run).
     #[inline(always)]
     pub(super) fn issue(&mut self, task: Task, inputs: &[TaskId]) -> TaskId {
-        let (id, is_ready) = self.tasks.add(task, inputs, &mut self.flow.lists);
+        self.issue_after(TaskId::NONE, task, inputs)
+    }
+
+    /// The same for a task that also waits for its `predecessor` on the same station.
+    #[inline(always)]
+    pub(super) fn issue_after(
+        &mut self,
+        predecessor: TaskId,
+        task: Task,
+        inputs: &[TaskId],
+    ) -> TaskId {
+        let (id, is_ready) = self.tasks.add(task, predecessor, inputs, &mut self.flow.lists);
         if is_ready {
             self.flow.set_off(id, self.tasks.ring());
         }
@@ -57,10 +69,10 @@ impl Engine {
     }
 
     /// Gives `signal` when `id` has ended.
-    #[inline]
+    #[inline(always)]
     pub(super) fn signal_after(&mut self, id: TaskId, signal: Signal) {
         if self.tasks.has_ended(id) {
-            return self.flow.signals.push_back((id, signal));
+            return self.flow.give(signal, id);
         }
         let id = if self.tasks[id].signal.is_none() { id } else { self.join(&[id]) };
         self.amend(id).signal = Some(signal);
@@ -77,29 +89,43 @@ impl Engine {
         self.flow.set_off(gate, self.tasks.ring());
     }
 
+    /// A write that has ended, and the bytes that it frees in the write cache.
     #[inline]
-    pub(super) fn take_signal(&mut self) -> Option<(TaskId, Signal)> {
-        self.flow.signals.pop_front()
+    pub(super) fn take_stored(&mut self) -> Option<(TaskId, u64)> {
+        self.flow.stored.pop_front()
     }
 
-    /// When the next piece of work ends, or may begin.
+    /// When the next answer is due, or the next piece of work ends or may begin.
     #[inline]
     pub(super) fn next_event(&self) -> Option<u64> {
-        if self.flow.signals.is_empty() {
-            self.flow.stations.next_event()
-        } else {
-            Some(self.now())
+        if !self.flow.stored.is_empty() {
+            return Some(self.now());
         }
+        let answer = self.flow.answers.front().map(|answer| answer.end);
+        answer.into_iter().chain(self.flow.stations.next_event()).min()
     }
 
-    /// Works until a task signals, and says so, or else through all that is due by `limit`.
-    #[inline]
+    /// Works up to the next answer or `limit`. Returns whether it has stopped short, as a write is stored.
+    #[inline(always)]
     pub(super) fn run(&mut self, limit: u64) -> bool {
-        if self.next_event().is_some_and(|next| next <= limit.max(self.now())) {
+        let limit = self.flow.answers.front().map_or(limit, |answer| answer.end.min(limit));
+        if self.flow.stations.may_have_work_by(limit) {
             self.flow.run(self.tasks.ring(), limit);
             self.tasks.forget_ended();
         }
-        !self.flow.signals.is_empty()
+        !self.flow.stored.is_empty()
+    }
+
+    /// After a full [`run`](Self::run), moves the clock on to the answer, or else to `limit` unless all is done.
+    #[inline(always)]
+    pub(super) fn take_answer(&mut self, limit: u64) -> Option<Answer> {
+        let answer = self.flow.answers.pop_front_if(|answer| answer.end <= limit);
+        match answer {
+            Some(answer) => self.skip_to(answer.end),
+            None if limit > self.now() && self.next_event().is_some() => self.skip_to(limit),
+            None => {}
+        }
+        answer
     }
 
     /// Moves the clock on to a time before which nothing is due.

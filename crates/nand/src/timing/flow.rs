@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::Answer;
 use super::dependents::Lists;
 use super::stations::Stations;
 use super::tasks::{Kind, Phase, Ring, Signal, Task, TaskId};
@@ -10,35 +11,58 @@ use super::tasks::{Kind, Phase, Ring, Signal, Task, TaskId};
 pub(super) struct Flow {
     pub stations: Stations,
     pub lists: Lists,
-    pub signals: VecDeque<(TaskId, Signal)>,
+    /// Of the jobs that wait for nothing but the controller, the earliest first.
+    pub answers: VecDeque<Answer>,
+    overhead_ns: u64,
+    /// The writes that have ended since the write cache last heard of any, and their bytes.
+    pub stored: VecDeque<(TaskId, u64)>,
     /// Joins whose end is being passed on. A list, as they can form chains too long to recurse over.
     ending: Vec<TaskId>,
 }
 
 impl Flow {
-    pub(super) fn new(stations: Stations) -> Self {
-        Self { stations, lists: Lists::default(), signals: VecDeque::new(), ending: Vec::new() }
+    pub(super) fn new(stations: Stations, overhead_ns: u64) -> Self {
+        let (lists, answers, stored, ending) = Default::default();
+        Self { stations, lists, answers, overhead_ns, stored, ending }
     }
 
-    /// Works until a task signals, or else through all that is due by `limit`.
+    /// Works through all that is due by `limit`, or by a new answer, unless a write is stored first.
     #[inline(never)]
     pub(super) fn run(&mut self, tasks: &mut Ring, limit: u64) {
         // Knowing this spares each look-up of a task a check.
         assert!(!tasks.is_empty());
+        self.stations.set_limit(limit);
         loop {
             self.stations.start_work(tasks);
-            if !self.signals.is_empty() {
+            if !self.stored.is_empty() {
                 return;
             }
-            let Some(mut id) = self.stations.advance(limit) else { return };
-            loop {
+            while let Some(id) = self.stations.advance() {
                 if self.stations.ends_page(id, tasks) {
                     self.end_page(id, tasks);
                 }
-                let Some(next) = self.stations.advance(self.stations.now()) else { break };
-                id = next;
+            }
+            if !self.stations.must_choose() {
+                return;
             }
         }
+    }
+
+    /// Follows the end of `id`.
+    #[inline(always)]
+    pub(super) fn give(&mut self, signal: Signal, id: TaskId) {
+        let mut stop = self.stations.now();
+        match signal {
+            Signal::Done { tag, is_background: true } => {
+                self.answers.push_front(Answer { tag, end: stop });
+            }
+            Signal::Done { tag, .. } => {
+                stop = stop.saturating_add(self.overhead_ns);
+                self.answers.push_back(Answer { tag, end: stop });
+            }
+            Signal::Stored(bytes) => self.stored.push_back((id, bytes)),
+        }
+        self.stations.stop_by(stop);
     }
 
     /// Sets off a task that waits for nothing.
@@ -75,18 +99,17 @@ impl Flow {
         }
     }
 
+    /// Tells all that wait for `id`, but for the next on its block.
     #[inline(always)]
     fn end_task(&mut self, id: TaskId, tasks: &mut Ring) {
         let task = &mut tasks[id];
         task.phase = Phase::Ended;
         if let Some(signal) = task.signal {
-            self.signals.push_back((id, signal));
+            self.give(signal, id);
         }
         let mut dependents = task.dependents;
-        let [Some(first), second] = dependents.first(id) else { return };
+        let Some(first) = dependents.first(id) else { return };
         self.supply(first, &mut tasks[first]);
-        let Some(second) = second else { return };
-        self.supply(second, &mut tasks[second]);
         while let Some(other) = dependents.take_other(&mut self.lists) {
             self.supply(other, &mut tasks[other]);
         }
@@ -98,21 +121,27 @@ impl Flow {
             self.hand_over_page(id, tasks);
         }
         let task = &mut tasks[id];
-        task.phase = Phase::NotBegun;
         task.pages -= 1;
-        if task.pages == 0 {
-            self.stations.release(task, false);
-            self.end_task(id, tasks);
-            return self.pass_on_ends(tasks);
+        if task.pages > task.pages_unread {
+            return self.stations.go_on(id, task);
         }
-        if task.kind == Kind::CopyProgram {
-            task.pages_read -= 1;
-            if task.pages_read == 0 {
-                task.waits = 1;
-                return self.stations.release(task, false);
+        let station = task.station;
+        if task.pages > 0 {
+            // It waits for its next page to be read.
+            (task.phase, task.waits) = (Phase::NotBegun, 1);
+            return self.stations.release(station);
+        }
+        let successor = task.dependents.successor(id);
+        self.end_task(id, tasks);
+        self.pass_on_ends(tasks);
+        if let Some(id) = successor {
+            let task = &mut tasks[id];
+            task.waits -= 1;
+            if task.waits == 0 {
+                return self.stations.hand_on(id, task);
             }
         }
-        self.stations.go_on(id, task);
+        self.stations.release(station);
     }
 
     /// Gives the page that `read` has read to its program.
@@ -120,9 +149,10 @@ impl Flow {
     fn hand_over_page(&mut self, read: TaskId, tasks: &mut Ring) {
         let id = tasks[read].feeds;
         let program = &mut tasks[id];
-        program.pages_read += 1;
-        let has_all = program.pages_read == program.pages;
-        if program.pages_read == 1 {
+        let had_none = program.pages_unread == program.pages;
+        program.pages_unread -= 1;
+        let has_all = program.pages_unread == 0;
+        if had_none {
             self.supply(id, program);
         }
         tasks[read].feeds.0 = id.0 + u64::from(has_all);

@@ -24,7 +24,6 @@ mod engine;
 mod flow;
 mod hardware;
 mod pending;
-mod queue;
 mod request;
 mod scheduler;
 mod speeds;
@@ -33,7 +32,6 @@ mod tasks;
 #[cfg(test)]
 mod tests;
 mod timeline;
-mod timers;
 mod write_cache;
 
 pub use controller::Controller;

@@ -27,7 +27,7 @@ impl<K: Copy + Eq + Hash> Pending<K> {
         Self { recent, older, sweep_at: 0, last_of_older: TaskId::NONE }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn insert(&mut self, key: K, task: TaskId, tasks: &Tasks) {
         if tasks.has_ended(task) {
             self.remove(key, tasks);

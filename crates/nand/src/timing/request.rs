@@ -81,7 +81,9 @@ impl<'a> Request<'a> {
         start: TaskId,
     ) -> Self {
         memory.awaited.clear();
-        memory.awaited.push(start);
+        if start != TaskId::NONE {
+            memory.awaited.push(start);
+        }
         Self {
             first_task: hardware.engine.tasks().next_id(),
             hardware,
@@ -133,7 +135,7 @@ impl<'a> Request<'a> {
 
     /// The same for copies out of one block. A copy into that very block stands alone, as the next
     /// read comes after its program.
-    #[inline]
+    #[inline(never)]
     fn copies(&mut self, first: PhysicalPage, events: &[Event]) -> u32 {
         let source = self.hardware.locate(first);
         let (mut copies, mut rest) = (self.hardware.begin_copies(source), events);
@@ -161,7 +163,7 @@ impl<'a> Request<'a> {
         (events.len() - rest.len()) as u32
     }
 
-    #[inline]
+    #[inline(never)]
     fn follow(&mut self, event: &Event) {
         match *event {
             Event::Read(page) => {
@@ -183,11 +185,11 @@ impl<'a> Request<'a> {
                     self.use_read(read);
                 }
             }
-            Event::Gathered { from: Some(from), to, bytes } => {
+            Event::GatheredCopy { from, to, bytes } => {
                 let (from, to) = (self.hardware.locate(from), self.hardware.locate(to));
                 self.hardware.gather_copy(from, to, bytes);
             }
-            Event::Gathered { from: None, to, bytes } => {
+            Event::Gathered { to, bytes } => {
                 let input = self.take_input();
                 self.hardware.gather_new(self.hardware.locate(to), bytes, input);
                 self.cached_bytes = self.cached_bytes.or(self.has_cache().then_some(0));
@@ -326,7 +328,7 @@ impl<'a> Request<'a> {
         index(layer)
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_fetch(&mut self, layer: usize) {
         if let Purpose::Fetch(page) = mem::take(&mut self.layers[layer].purpose) {
             let tasks = self.hardware.engine.tasks();
@@ -354,9 +356,17 @@ impl<'a> Request<'a> {
     }
 
     /// What brings the data for the next write.
-    #[inline]
+    #[inline(always)]
     fn take_input(&mut self) -> TaskId {
         let [host, device] = [HOST, DEVICE].map(|layer| self.layers[layer].outgoing);
+        if self.memory.old_contents.is_empty() && (host.0 | device.0 | self.line.0) == 0 {
+            return self.start;
+        }
+        self.join_inputs([host, device])
+    }
+
+    #[inline(never)]
+    fn join_inputs(&mut self, [host, device]: [TaskId; 2]) -> TaskId {
         let old_contents = self.hardware.engine.all_of(&self.memory.old_contents);
         self.memory.old_contents.clear();
         self.hardware.engine.all_of(&[self.start, host, device, self.line, old_contents])
@@ -364,10 +374,13 @@ impl<'a> Request<'a> {
 }
 
 /// How many of `events`, up to `most`, continue the run that the first begins.
-#[inline]
+#[inline(always)]
 fn run_length(events: &[Event], most: u32, is_nth: impl Fn(&Event, u32) -> bool) -> u32 {
-    1 + events[1..].iter().zip(1..most).take_while(|&(event, nth)| is_nth(event, nth)).count()
-        as u32
+    let mut length = 1;
+    while length < most && events.get(length as usize).is_some_and(|event| is_nth(event, length)) {
+        length += 1;
+    }
+    length
 }
 
 #[inline]

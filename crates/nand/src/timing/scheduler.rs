@@ -1,7 +1,5 @@
 //! Requests in, answers out.
 
-use std::collections::VecDeque;
-
 use flashlab_core::Event;
 
 use super::engine::Engine;
@@ -65,8 +63,6 @@ pub struct Scheduler {
     memory: Memory,
     controller: Controller,
     cache: WriteCache,
-    /// Of the jobs that wait for nothing but the controller, the earliest first.
-    answers: VecDeque<Answer>,
 }
 
 impl Scheduler {
@@ -82,7 +78,6 @@ impl Scheduler {
             memory: Memory::new(),
             controller: *controller,
             cache: WriteCache::new(controller.write_cache_bytes),
-            answers: VecDeque::new(),
         })
     }
 
@@ -95,8 +90,7 @@ impl Scheduler {
     /// When something next happens, unless the device is idle.
     #[inline]
     pub fn next_event(&self) -> Option<u64> {
-        let answer = self.answers.front().map(|answer| answer.end);
-        answer.into_iter().chain(self.hardware.engine.next_event()).min()
+        self.hardware.engine.next_event()
     }
 
     /// Whether so much work is queued that more should wait, to bound the memory that it takes.
@@ -155,37 +149,19 @@ impl Scheduler {
     /// device fell idle.
     #[inline]
     pub fn next_answer(&mut self, limit: u64) -> Option<Answer> {
-        loop {
-            let due = self.answers.front().map(|answer| answer.end).filter(|&end| end <= limit);
-            let (engine, stop) = (&mut self.hardware.engine, due.unwrap_or(limit));
-            if !engine.run(stop) {
-                if !self.answers.is_empty() || engine.next_event().is_some() {
-                    engine.skip_to(stop);
-                }
-                return due.and_then(|_| self.answers.pop_front());
-            }
-            self.follow_signals();
+        while self.hardware.engine.run(limit) {
+            self.free_cache();
         }
+        self.hardware.engine.take_answer(limit)
     }
 
-    #[inline]
-    fn follow_signals(&mut self) {
+    #[inline(never)]
+    fn free_cache(&mut self) {
         let engine = &mut self.hardware.engine;
-        while let Some((task, signal)) = engine.take_signal() {
-            match signal {
-                Signal::Done { tag, is_background: true } => {
-                    self.answers.push_front(Answer { tag, end: engine.now() });
-                }
-                Signal::Done { tag, .. } => {
-                    let end = engine.now().saturating_add(self.controller.overhead_ns);
-                    self.answers.push_back(Answer { tag, end });
-                }
-                Signal::Stored(bytes) => {
-                    self.cache.note_stored(task, bytes);
-                    while let Some(gate) = self.cache.admit_next() {
-                        engine.open(gate);
-                    }
-                }
+        while let Some((write, bytes)) = engine.take_stored() {
+            self.cache.note_stored(write, bytes);
+            while let Some(gate) = self.cache.admit_next() {
+                engine.open(gate);
             }
         }
     }

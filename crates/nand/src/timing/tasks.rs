@@ -68,9 +68,9 @@ pub(super) struct Task {
     /// For each page: the time of the station alone, and that of the bus.
     pub work_ns: u64,
     pub transfer_ns: u64,
-    /// The pages that are left, and of a `CopyProgram` how many of them have been read.
+    /// The pages that are left, and of a `CopyProgram` how many of them have yet to be read.
     pub pages: u32,
-    pub pages_read: u32,
+    pub pages_unread: u32,
     /// What the current page still needs, as of when it last started or stopped.
     pub left_ns: u64,
     pub transfer_left_ns: u64,
@@ -100,7 +100,7 @@ impl Task {
             work_ns,
             transfer_ns,
             pages: 1,
-            pages_read: 0,
+            pages_unread: 0,
             left_ns: 0,
             transfer_left_ns: 0,
             paused_at: 0,
@@ -178,6 +178,7 @@ impl Tasks {
     pub(super) fn add(
         &mut self,
         task: Task,
+        predecessor: TaskId,
         inputs: &[TaskId],
         lists: &mut Lists,
     ) -> (TaskId, bool) {
@@ -188,6 +189,10 @@ impl Tasks {
         self.next += 1;
         let ring = self.ring();
         ring[id] = task;
+        if predecessor.0 >= oldest && ring[predecessor].phase != Phase::Ended {
+            ring[predecessor].dependents.add_successor(predecessor, id, lists);
+            waits += 1;
+        }
         for &input in inputs {
             if input.0 >= oldest && ring[input].phase != Phase::Ended {
                 ring[input].dependents.add(input, id, lists);

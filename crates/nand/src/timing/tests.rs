@@ -84,6 +84,16 @@ fn an_erase_waits_for_the_copies_out_of_its_block_and_a_program_for_the_erase() 
 }
 
 #[test]
+fn an_erase_waits_for_the_last_copy_into_each_block_of_a_die() {
+    let copy =
+        |block, nth| Event::Copy { from: page_in(0), to: PhysicalPage(page_in(block).0 + nth) };
+    let mut timeline = dies(2);
+    let filled = timeline.submit(0, &[Event::DiskRead { bytes: 0 }, program(1)]);
+    timeline.submit(0, &[copy(1, 1), copy(3, 0), copy(1, 2), copy(3, 1), copy(3, 3)]);
+    assert_eq!(timeline.submit(0, &[Event::Erase(BlockId(0))]), filled + 2 * PROGRAM + ERASE);
+}
+
+#[test]
 fn a_die_serves_other_blocks_while_an_operation_waits_for_its_input() {
     let mut timeline = dies(2);
     let copy = Event::Copy { from: page_in(0), to: page_in(1) };
@@ -228,6 +238,8 @@ fn time_stops_at_its_end_and_never_wraps() {
     for _ in 0..3 {
         assert_eq!(timeline.submit(u64::MAX - 5, &events), u64::MAX);
     }
+    let both_want_the_bus = [program(0), program(1)];
+    assert_eq!(with_bus(1, 2).submit(u64::MAX - TRANSFER - 5, &both_want_the_bus), u64::MAX);
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use flashlab_core::Event;
 
-use super::tasks::Signal;
 use super::{Controller, Job, Scheduler, Speeds};
 use crate::{NandError, NandSpec};
 
@@ -50,8 +49,11 @@ impl Timeline {
         self.scheduler.submit(self.last_tag, job, events);
 
         let mut ahead = self.scheduler.engine().clone();
-        let done = Signal::Done { tag: self.last_tag, is_background: false };
-        while ahead.run(u64::MAX) && ahead.take_signal().is_some_and(|(_, signal)| signal != done) {
+        loop {
+            ahead.run(u64::MAX);
+            if ahead.take_answer(u64::MAX).is_none_or(|answer| answer.tag == self.last_tag) {
+                break;
+            }
         }
         self.idle_at = self.idle_at.max(ahead.now());
         ahead.now()

@@ -95,7 +95,8 @@ fn array_program(page: PhysicalPage) -> Event {
 }
 
 fn gathered(from: Option<PhysicalPage>, to: PhysicalPage) -> Event {
-    Event::Gathered { from, to, bytes: PAGE / 2 }
+    let bytes = PAGE / 2;
+    from.map_or(Event::Gathered { to, bytes }, |from| Event::GatheredCopy { from, to, bytes })
 }
 
 #[test]

@@ -1,13 +1,19 @@
 //! The clock, and who works when. A station does one thing at a time: it is a die, the disk or the
 //! host link. A die also needs the bus of its channel for a part of each page.
 
+mod bookings;
+mod bus;
+mod queue;
+mod timers;
+
 use std::mem;
 
-use super::queue::{Queue, Rank};
 use super::tasks::{Kind, Phase, Ring, Task, TaskId};
-use super::timers::Timers;
 use super::{Controller, Speeds};
 use crate::NandSpec;
+use bus::Bus;
+use queue::{Queue, Rank};
+use timers::Timers;
 
 pub(super) const DISK: u32 = 0;
 pub(super) const LINK: u32 = 1;
@@ -27,20 +33,12 @@ struct Station {
     bus: u32,
 }
 
-#[derive(Debug, Clone, Default)]
-struct Bus {
-    queue: Queue,
-    /// When the holder got it.
-    taken_at: u64,
-    /// A short cut: a die that finds its bus idle books the transfer, and times the whole page at
-    /// once. Whatever then comes between must first [`unbook`](Stations::unbook) it.
-    booked_by: usize,
-    booked_until: u64,
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct Stations {
     now: u64,
+    /// The clock may run up to `limit`. `horizon` is the same, or now while a station has to choose.
+    limit: u64,
+    horizon: u64,
     stations: Vec<Station>,
     buses: Vec<Bus>,
     timers: Timers,
@@ -57,19 +55,22 @@ impl Stations {
     pub(super) fn new(chip: &NandSpec, speeds: &Speeds, controller: &Controller) -> Self {
         let buses =
             (0..FIRST_DIE).map(|_| 0).chain((0..chip.dies()).map(|die| die % chip.channels));
+        // A read of no time would be booked as if it had already taken its bus.
+        let may_book = chip.short_cuts && speeds.read_ns.min(speeds.slc_read_ns) > 0;
         Self {
             now: 0,
+            limit: 0,
+            horizon: 0,
             stations: buses
                 .map(|bus| Station { bus, next_choosing: UNLISTED, ..Station::default() })
                 .collect(),
-            buses: vec![Bus::default(); chip.channels as usize],
-            timers: Timers::default(),
+            buses: vec![Bus::new(may_book); chip.channels as usize],
+            timers: Timers::new((FIRST_DIE + chip.dies() + chip.channels) as usize),
             first_choosing: LAST,
             preempts: !controller.reads_first,
             suspend_ns: controller.suspend_ns.unwrap_or(0),
             max_suspensions: controller.suspend_ns.map_or(0, |_| controller.max_suspensions),
-            // A read of no time would be booked as if it had already taken its bus.
-            may_book: chip.short_cuts && speeds.read_ns.min(speeds.slc_read_ns) > 0,
+            may_book,
         }
     }
 
@@ -81,7 +82,13 @@ impl Stations {
     /// When the next piece of work ends, or may begin.
     #[inline]
     pub(super) fn next_event(&self) -> Option<u64> {
-        if self.first_choosing == LAST { self.timers.earliest() } else { Some(self.now) }
+        if self.must_choose() { Some(self.now) } else { self.timers.earliest() }
+    }
+
+    /// Whether anything is due by `time`. At the end of time, the answer is always yes.
+    #[inline]
+    pub(super) fn may_have_work_by(&self, time: u64) -> bool {
+        self.must_choose() || !self.timers.are_after(time)
     }
 
     /// Moves the clock on to a time before which nothing is due.
@@ -116,34 +123,52 @@ impl Stations {
                 continue;
             }
             station.is_running = true;
-            let (id, bus) = (station.queue.holder.task(), station.bus);
-            self.start(id, at, bus, tasks);
+            let (holder, bus) = (station.queue.holder, station.bus);
+            self.start(holder, at, bus, tasks);
         }
+        self.horizon = self.limit;
     }
 
-    /// Moves the clock to the next end of a phase, unless that is after `limit`, and returns its task.
+    /// Lets the clock run up to `limit`, from the next [`start_work`](Self::start_work) on.
     #[inline(always)]
-    pub(super) fn advance(&mut self, limit: u64) -> Option<TaskId> {
+    pub(super) fn set_limit(&mut self, limit: u64) {
+        self.limit = limit;
+    }
+
+    /// Lowers the limit.
+    #[inline(always)]
+    pub(super) fn stop_by(&mut self, time: u64) {
+        (self.limit, self.horizon) = (self.limit.min(time), self.horizon.min(time));
+    }
+
+    /// Moves the clock to the next end of a phase, if it may run so far, and returns its task.
+    #[inline(always)]
+    pub(super) fn advance(&mut self) -> Option<TaskId> {
         let id;
-        (self.now, id) = self.timers.take_due(limit)?;
+        (self.now, id) = self.timers.take_due(self.horizon)?;
         Some(id)
     }
 
-    /// Ends the phase of that task. If its page ends too, the caller must [`release`](Self::release) it.
+    /// Ends the phase of that task. If its page ends too, the caller must say what its station does next.
     #[inline(always)]
     pub(super) fn ends_page(&mut self, id: TaskId, tasks: &mut Ring) -> bool {
         matches!(tasks[id].phase, Phase::Finishing | Phase::Booked)
             || self.end_early_phase(id, tasks)
     }
 
-    /// Has the station of `task` choose anew. The task stays in its queue if it `goes_on` with another page.
     #[inline(always)]
-    pub(super) fn release(&mut self, task: &Task, goes_on: bool) {
-        let at = task.station as usize;
-        let station = &mut self.stations[at];
-        station.is_running = false;
-        station.queue.holder = if goes_on { station.queue.holder } else { Rank::VACANT };
-        self.have_choose(at);
+    pub(super) fn must_choose(&self) -> bool {
+        self.first_choosing != LAST
+    }
+
+    /// Frees a station whose task has ended, or cannot go on.
+    #[inline(always)]
+    pub(super) fn release(&mut self, at: u32) {
+        let station = &mut self.stations[at as usize];
+        (station.queue.holder, station.is_running) = (Rank::VACANT, false);
+        if station.queue.first_waiting() != Rank::VACANT {
+            self.have_choose(at as usize);
+        }
     }
 
     #[inline(always)]
@@ -151,6 +176,7 @@ impl Stations {
         let next = &mut self.stations[at].next_choosing;
         if *next == UNLISTED {
             *next = mem::replace(&mut self.first_choosing, at as u32);
+            self.horizon = self.now;
         }
     }
 
@@ -169,10 +195,11 @@ impl Stations {
 
     /// Begins or resumes the current page of a task on station `at`.
     #[inline(always)]
-    fn start(&mut self, id: TaskId, at: usize, bus: u32, tasks: &mut Ring) {
+    fn start(&mut self, holder: Rank, at: usize, bus: u32, tasks: &mut Ring) {
+        let id = holder.task();
         let task = &mut tasks[id];
         if task.phase == Phase::NotBegun {
-            if self.book(id, task, at, bus) {
+            if self.book(id, holder, task, bus) {
                 return;
             }
             task.left_ns = task.work_ns;
@@ -190,76 +217,34 @@ impl Stations {
         self.set_timer(id, task, self.now.saturating_add(task.left_ns));
     }
 
-    /// Times a whole page at once, if its bus is idle.
-    #[inline(always)]
-    fn book(&mut self, id: TaskId, task: &mut Task, at: usize, bus: u32) -> bool {
-        let bus = &mut self.buses[bus as usize];
-        if task.transfer_ns == 0
-            || bus.booked_until > self.now
-            || bus.queue.holder != Rank::VACANT
-            || !self.may_book
-        {
-            return false;
-        }
-        task.phase = Phase::Booked;
-        let sent_at = self.now.saturating_add(task.transfer_ns);
-        let end = sent_at.saturating_add(task.work_ns);
-        bus.booked_by = at;
-        if task.is_program() {
-            bus.booked_until = sent_at;
-            self.timers.set_late(id, end);
-        } else {
-            bus.booked_until = end;
-            self.timers.set_soon(id, end);
-        }
-        true
-    }
-
     #[inline(always)]
     fn set_timer(&mut self, id: TaskId, task: &Task, time: u64) {
-        if task.is_program() {
-            self.timers.set_late(id, time)
+        if task.is_program() || task.kind == Kind::Erase {
+            self.timers.set_long(id, time)
         } else {
-            self.timers.set_soon(id, time)
+            self.timers.set_short(id, time)
         }
     }
 
-    /// Has `task` go on with its next page. As a short cut, it books that at once if no other task
-    /// can claim its station at this instant.
+    /// Hands a station from a task that has ended to the next on its block, which [goes on](Self::go_on).
+    #[inline(always)]
+    pub(super) fn hand_on(&mut self, id: TaskId, task: &mut Task) {
+        self.stations[task.station as usize].queue.holder = Rank::of(id, task);
+        self.go_on(id, task);
+    }
+
+    /// Has the holder of a station go on with its next page. As a short cut, it books that at once if
+    /// no other task can claim the station at this instant.
     #[inline(always)]
     pub(super) fn go_on(&mut self, id: TaskId, task: &mut Task) {
         let at = task.station as usize;
         let Station { ref queue, bus, .. } = self.stations[at];
-        let is_unopposed =
-            queue.holder < queue.first_waiting() && self.timers.earliest() != Some(self.now);
-        if !(is_unopposed && self.book(id, task, at, bus)) {
-            self.release(task, true);
+        let is_unopposed = queue.holder < queue.first_waiting() && self.timers.are_after(self.now);
+        if !(is_unopposed && self.book(id, queue.holder, task, bus)) {
+            task.phase = Phase::NotBegun;
+            self.stations[at].is_running = false;
+            self.have_choose(at);
         }
-    }
-
-    /// If the die's page is booked, puts it in the phase that it would have reached step by step.
-    fn unbook(&mut self, die: usize, tasks: &mut Ring) {
-        let Station { queue: Queue { holder, .. }, bus: at, .. } = self.stations[die];
-        let (task, bus) = (&mut tasks[holder.task()], &mut self.buses[at as usize]);
-        if task.phase != Phase::Booked {
-            return;
-        }
-        task.left_ns = task.work_ns;
-        if bus.booked_by != die || bus.booked_until <= self.now {
-            task.phase = Phase::Finishing;
-            return;
-        }
-        self.timers.cancel(holder.task());
-        let sent_at = mem::take(&mut bus.booked_until);
-        let sensed_at = sent_at - task.transfer_ns;
-        if self.now < sensed_at {
-            task.phase = Phase::Sensing;
-            return self.timers.set_soon(holder.task(), sensed_at);
-        }
-        task.phase = Phase::Transfer;
-        task.left_ns = if task.is_program() { task.work_ns } else { 0 };
-        (bus.queue.holder, bus.taken_at) = (holder, sensed_at);
-        self.timers.set_first(holder.task(), sent_at);
     }
 
     /// A transfer goes on without its die, and the task makes up for the die's time afterwards.
@@ -291,7 +276,7 @@ impl Stations {
             let queue = &mut self.stations[at].queue;
             queue.holder = Rank::SUSPENDING;
             queue.push(Rank::suspended(id));
-            self.timers.set_soon(id, self.now + self.suspend_ns);
+            self.timers.set_short(id, self.now + self.suspend_ns);
         }
     }
 
@@ -311,56 +296,6 @@ impl Stations {
                 let station = &mut self.stations[at];
                 (station.queue.holder, station.is_running) = (Rank::VACANT, false);
                 self.have_choose(at);
-            }
-        }
-        false
-    }
-
-    /// Of those who ask for a bus at the same instant the best gets it, whoever asks first.
-    fn begin_transfer(&mut self, die: usize, tasks: &mut Ring) {
-        let (rank, at) = (self.stations[die].queue.holder, self.stations[die].bus as usize);
-        if self.now < self.buses[at].booked_until {
-            self.unbook(self.buses[at].booked_by, tasks);
-        }
-        let task = &mut tasks[rank.task()];
-        (task.phase, task.transfer_left_ns) = (Phase::Transfer, task.transfer_ns);
-        let (end, bus) = (self.now.saturating_add(task.transfer_ns), &mut self.buses[at]);
-        bus.queue.push(rank);
-        if bus.queue.holder != rank {
-            if bus.queue.holder < rank || !self.preempts && bus.taken_at < self.now {
-                return;
-            }
-            let displaced = bus.queue.holder.task();
-            tasks[displaced].transfer_left_ns = self.timers.cancel(displaced) - self.now;
-            bus.queue.change_holder();
-        }
-        bus.taken_at = self.now;
-        self.timers.set_first(rank.task(), end);
-    }
-
-    /// Returns whether the page ends with it. A transfer's timer goes first, so that it has ended before
-    /// a die asks for its bus at the same instant.
-    #[inline(always)]
-    fn end_transfer(&mut self, die: usize, tasks: &mut Ring) -> bool {
-        let bus = &mut self.buses[self.stations[die].bus as usize];
-        let rank = mem::replace(&mut bus.queue.holder, Rank::VACANT);
-        bus.queue.change_holder();
-        if bus.queue.holder != Rank::VACANT {
-            let next = bus.queue.holder.task();
-            bus.taken_at = self.now;
-            self.timers.set_first(next, self.now.saturating_add(tasks[next].transfer_left_ns));
-        }
-
-        let task = &mut tasks[rank.task()];
-        task.phase = Phase::Finishing;
-        if self.stations[die].queue.holder != rank {
-            task.left_ns = task.left_ns.saturating_add(self.now - task.paused_at);
-        } else if task.left_ns == 0 {
-            return true;
-        } else {
-            self.timers.set_late(rank.task(), self.now.saturating_add(task.left_ns));
-            if self.stations[die].queue.first_waiting().is_urgent() {
-                self.have_choose(die);
             }
         }
         false

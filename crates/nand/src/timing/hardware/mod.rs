@@ -1,6 +1,8 @@
 //! Turns operations on the chip, the disk and the link into tasks, and keeps the order that the
 //! flash needs. Each operation takes the task that brings its input, and returns its own.
 
+mod stripes;
+
 use std::mem;
 
 use flashlab_core::{BlockId, PhysicalPage};
@@ -13,6 +15,7 @@ use super::stations::{DISK, FIRST_DIE, LINK, Stations};
 use super::tasks::{Kind, Task, TaskId};
 use super::{Controller, Speeds};
 use crate::{Geometry, NandSpec};
+use stripes::Gathering;
 
 /// The time that the work issued so far takes, summed over all dies or all buses.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -81,15 +84,6 @@ pub(super) enum Reader {
     Other,
 }
 
-/// What waits in RAM for one program.
-#[derive(Debug, Clone, Default)]
-struct Gathering {
-    inputs: Vec<TaskId>,
-    source_blocks: Vec<usize>,
-    new_bytes: u64,
-    copied_bytes: u64,
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct Hardware {
     pub engine: Engine,
@@ -116,7 +110,7 @@ impl Hardware {
         let dies = (FIRST_DIE..).take(geometry.dies as usize).cycle();
         let blocks = dies.take(blocks.next_multiple_of(geometry.dies as usize));
         Self {
-            engine: Engine::new(Stations::new(chip, speeds, controller)),
+            engine: Engine::new(Stations::new(chip, speeds, controller), controller.overhead_ns),
             load: Load::default(),
             geometry,
             speeds: *speeds,
@@ -153,37 +147,6 @@ impl Hardware {
     pub(super) fn read(&mut self, at: Location, reader: Reader, input: TaskId) -> TaskId {
         let task = Task::new(Kind::Read, at.die, self.speeds.read_ns, self.page_transfer_ns);
         self.issue_read(task, at, reader, input)
-    }
-
-    pub(super) fn read_array(
-        &mut self,
-        at: Location,
-        (bytes, slc): (u32, bool),
-        reader: Reader,
-        input: TaskId,
-    ) -> TaskId {
-        let read_ns = if slc { self.speeds.slc_read_ns } else { self.speeds.read_ns };
-        let task = Task::new(Kind::Read, at.die, read_ns, self.speeds.bus_ns(bytes.into()));
-        let id = self.issue_read(task, at, reader, input);
-        self.array_reads.insert(at.page, id, self.engine.tasks());
-        id
-    }
-
-    /// Lengthens the transfer of the page's read, if that was issued at `earliest` or later.
-    pub(super) fn read_register(
-        &mut self,
-        at: Location,
-        bytes: u32,
-        earliest: TaskId,
-    ) -> Option<TaskId> {
-        let read = self.array_reads.get(at.page, self.engine.tasks());
-        (read >= earliest).then(|| {
-            let (task, more_ns) = (self.engine.amend(read), self.speeds.bus_ns(bytes.into()));
-            task.transfer_ns = task.transfer_ns.saturating_add(more_ns);
-            add(&mut self.load.read_ns, more_ns);
-            add(&mut self.load.bus_ns, more_ns);
-            read
-        })
     }
 
     #[inline(always)]
@@ -250,7 +213,7 @@ impl Hardware {
     ) -> TaskId {
         let mut task =
             Task::new(Kind::CopyProgram, to.die, self.speeds.program_ns, self.page_transfer_ns);
-        (task.pages, task.waits) = (pages, 1);
+        (task.pages, task.pages_unread, task.waits) = (pages, pages, 1);
         copies.pages += pages;
         let last_user = &mut self.blocks[copies.from.block].last_user;
         task.earlier_user = mem::replace(last_user, self.engine.tasks().next_id());
@@ -269,54 +232,11 @@ impl Hardware {
         programs.work_ns = self.speeds.program_ns;
         let die_ns = self.count_transfers(&task).saturating_add(self.count_transfers(&programs));
         add(&mut self.load.collection_ns, die_ns);
-        let read = self.engine.issue(task, &[input, after]);
+        let read = self.engine.issue_after(after, task, &[input]);
         let last = &mut self.blocks[from.block].last;
         if *last == after {
             *last = read;
         }
-    }
-
-    pub(super) fn gather_new(&mut self, to: Location, bytes: u32, input: TaskId) {
-        let gathering = self.gatherings.entry(to.page).or_default();
-        gathering.inputs.extend((input != TaskId::NONE).then_some(input));
-        gathering.new_bytes += u64::from(bytes);
-    }
-
-    pub(super) fn gather_copy(&mut self, from: Location, to: Location, bytes: u32) {
-        let read = self.array_reads.get(from.page, self.engine.tasks());
-        let gathering = self.gatherings.entry(to.page).or_default();
-        if gathering.inputs.last() != Some(&read) {
-            gathering.inputs.push(read);
-        }
-        if gathering.source_blocks.last() != Some(&from.block) {
-            gathering.source_blocks.push(from.block);
-        }
-        gathering.copied_bytes += u64::from(bytes);
-    }
-
-    /// Programs what was gathered for a page. Returns the task, and the bytes that were no copies.
-    pub(super) fn program_array(
-        &mut self,
-        at: Location,
-        (planes, slc): (u32, bool),
-        input: TaskId,
-    ) -> (TaskId, u64) {
-        let mut gathered = self.gatherings.remove(&at.page).unwrap_or_default();
-        let program_ns = if slc { self.speeds.slc_program_ns } else { self.speeds.program_ns };
-        let transfer_ns = self.page_transfer_ns.saturating_mul(planes.into());
-        let task = Task::new(Kind::Program, at.die, program_ns, transfer_ns);
-        let (die_ns, load) = (self.count_transfers(&task), &mut self.load);
-        let is_copy = gathered.copied_bytes > gathered.new_bytes;
-        add(if is_copy { &mut load.collection_ns } else { &mut load.write_ns }, die_ns);
-
-        gathered.inputs.push(input);
-        let input = self.engine.all_of(&gathered.inputs);
-        let program = self.issue_program(task, at, input);
-        for block in gathered.source_blocks {
-            let user = self.engine.issue(Task::join(), &[program]);
-            self.hold_erase(block, user);
-        }
-        (program, gathered.new_bytes)
     }
 
     #[inline(always)]
@@ -328,14 +248,28 @@ impl Hardware {
     pub(super) fn erase(&mut self, block: BlockId, input: TaskId) -> TaskId {
         let at = self.locate_in(block, 0);
         add(&mut self.load.collection_ns, self.speeds.erase_ns);
-        let (tasks, mut inputs) = (self.engine.tasks(), vec![input]);
-        let mut user = mem::take(&mut self.blocks[at.block].last_user);
-        while !tasks.have_ended_up_to(user) {
-            inputs.push(user);
-            user = tasks[user].earlier_user;
-        }
+        let mut inputs = self.take_users(at.block);
+        inputs.push(input);
         let input = self.engine.all_of(&inputs);
         self.issue_in_order(Task::new(Kind::Erase, at.die, self.speeds.erase_ns, 0), at, input)
+    }
+
+    /// What the erase of `block` waits for. Programs into one block end in order, so its last will do.
+    fn take_users(&mut self, block: usize) -> Vec<TaskId> {
+        let (tasks, mut users) = (self.engine.tasks(), Vec::new());
+        let mut target_on = vec![None; (FIRST_DIE + self.geometry.dies) as usize];
+        let mut user = mem::take(&mut self.blocks[block].last_user);
+        while !tasks.have_ended_up_to(user) {
+            let Task { kind, station, page, earlier_user, .. } = tasks[user];
+            let target = self.geometry.block_of(page);
+            if kind != Kind::CopyProgram
+                || target_on[station as usize].replace(target) != Some(target)
+            {
+                users.push(user);
+            }
+            user = earlier_user;
+        }
+        users
     }
 
     /// `kind` is `DiskWrite`, or `Access` for a read.
@@ -367,7 +301,7 @@ impl Hardware {
     #[inline(always)]
     fn issue_in_order(&mut self, task: Task, at: Location, input: TaskId) -> TaskId {
         let last = &mut self.blocks[at.block].last;
-        *last = self.engine.issue(task, &[input, *last]);
+        *last = self.engine.issue_after(*last, task, &[input]);
         *last
     }
 

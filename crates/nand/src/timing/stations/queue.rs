@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem;
 
-use super::tasks::{Task, TaskId};
+use crate::timing::tasks::{Task, TaskId};
 
 const CLASS_SHIFT: u32 = 62;
 
@@ -38,40 +38,62 @@ impl Rank {
     }
 }
 
-#[derive(Debug, Clone)]
-pub(super) struct Queue {
-    pub holder: Rank,
-    waiting: BinaryHeap<Reverse<Rank>>,
-}
-
-impl Default for Queue {
+impl Default for Rank {
     fn default() -> Self {
-        Self { holder: Rank::VACANT, waiting: BinaryHeap::new() }
+        Self::VACANT
     }
 }
 
+#[derive(Debug, Clone, Default)]
+pub(super) struct Queue {
+    pub holder: Rank,
+    /// Apart from the rest, as few queues are longer.
+    first_waiting: Rank,
+    rest: BinaryHeap<Reverse<Rank>>,
+}
+
 impl Queue {
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, rank: Rank) {
-        if self.holder == Rank::VACANT {
-            self.holder = rank;
+        if self.holder == Rank::VACANT { self.holder = rank } else { self.add_waiting(rank) }
+    }
+
+    #[inline(always)]
+    fn add_waiting(&mut self, rank: Rank) {
+        if self.first_waiting == Rank::VACANT {
+            self.first_waiting = rank;
         } else {
-            self.waiting.push(Reverse(rank));
+            self.add_to_many(rank);
         }
+    }
+
+    #[inline(never)]
+    fn add_to_many(&mut self, rank: Rank) {
+        self.rest.push(Reverse(rank.max(self.first_waiting)));
+        self.first_waiting = rank.min(self.first_waiting);
     }
 
     #[inline]
     pub(super) fn first_waiting(&self) -> Rank {
-        self.waiting.peek().map_or(Rank::VACANT, |first| first.0)
+        self.first_waiting
     }
 
     /// The first waiting task becomes the holder, and the holder waits.
-    #[inline]
+    #[inline(always)]
     pub(super) fn change_holder(&mut self) {
-        if self.holder == Rank::VACANT {
-            self.holder = self.waiting.pop().map_or(Rank::VACANT, |first| first.0);
-        } else if let Some(mut first) = self.waiting.peek_mut() {
-            mem::swap(&mut first.0, &mut self.holder);
+        mem::swap(&mut self.holder, &mut self.first_waiting);
+        if !self.rest.is_empty() {
+            self.sort_in_first();
+        }
+    }
+
+    #[inline(never)]
+    fn sort_in_first(&mut self) {
+        if self.first_waiting == Rank::VACANT {
+            self.first_waiting = self.rest.pop().map_or(Rank::VACANT, |second| second.0);
+        } else if let Some(mut second) = self.rest.peek_mut().filter(|it| it.0 < self.first_waiting)
+        {
+            mem::swap(&mut second.0, &mut self.first_waiting);
         }
     }
 }

@@ -114,7 +114,7 @@ impl Device {
     /// [`number`](TimedRequest::number) is the [`requests`](DeviceStatus::requests) that were served with it.
     pub fn on_answer(&mut self, hear: impl Fn(&TimedRequest) + Send + Sync + 'static) {
         if let Some(stopwatch) = &mut self.player.stopwatch {
-            stopwatch.on_answer = Some(Arc::new(hear));
+            stopwatch.set_on_answer(Some(Arc::new(hear)));
         }
     }
 

@@ -19,7 +19,7 @@ pub(crate) struct Player {
     verifier: Option<Verifier>,
     pub(crate) stopwatch: Option<Box<Stopwatch>>,
     /// In place of the stopwatch, while that is on another thread.
-    relay: Option<Relay>,
+    relay: Option<Box<Relay>>,
     capacity_bytes: u64,
     warmup: u64,
     /// The request before which the warm-up ends or a sample is due.
@@ -54,7 +54,7 @@ impl Player {
         }
         let warmup = stack_spec.config.read(WARMUP);
         let mut stopwatch = Stopwatch::new(stack_spec)?;
-        stopwatch.iter_mut().for_each(|stopwatch| stopwatch.on_answer = monitor.on_answer());
+        stopwatch.iter_mut().for_each(|stopwatch| stopwatch.set_on_answer(monitor.on_answer()));
         Ok(Self {
             verifier,
             stopwatch,
@@ -95,11 +95,11 @@ impl Player {
 
     /// Moves the stopwatch to a thread of its own. There is no result until it is recalled.
     pub(super) fn relay_timing(&mut self) {
-        self.relay = self.stopwatch.take().map(Relay::spawn);
+        self.relay = self.stopwatch.take().map(|stopwatch| Relay::spawn(*stopwatch));
     }
 
     pub(super) fn recall_timing(&mut self) {
-        self.stopwatch = self.relay.take().map(Relay::finish);
+        self.stopwatch = self.relay.take().map(|relay| relay.finish(self.stack.top.events()));
     }
 
     /// Counts and times one request, which has the device's addresses. `serve` carries it out: it
@@ -121,7 +121,7 @@ impl Player {
             self.time(Occasion::Work { time_ns: Some(request.time_ns) });
             return Err(failure(error, self.demand.requests));
         }
-        self.time(Occasion::Request { number: self.demand.requests + 1, request: *request });
+        self.time(Occasion::request(self.demand.requests + 1, request));
         self.demand.bytes_written += if request.op == Op::Write { request.len } else { 0 };
         self.demand.requests += 1;
         Ok(())
@@ -192,8 +192,10 @@ impl Player {
     fn time(&mut self, occasion: Occasion) {
         if self.is_timed() && self.demand.requests >= self.warmup {
             let log = self.stack.top.events();
-            self.stopwatch.iter_mut().for_each(|stopwatch| stopwatch.time(&occasion, log.events()));
-            self.relay.iter_mut().for_each(|relay| relay.time(occasion, log.events()));
+            if let Some(relay) = &mut self.relay {
+                return relay.time(occasion, log);
+            }
+            self.stopwatch.iter_mut().for_each(|stopwatch| stopwatch.time(occasion, log.events()));
             log.clear();
         }
     }

@@ -1,13 +1,15 @@
-//! Timing on a second thread. Nothing flows back from it, so the stack need not wait for it.
+//! The queueing model on a second thread. Nothing flows back to the stack, so that need not wait.
+//!
+//! The model is the slower of the two, so all else stays behind: the answers return to be counted.
 
 use std::mem;
 use std::panic::resume_unwind;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 
-use flashlab_core::Event;
+use flashlab_core::{Event, EventLog};
 
-use super::{Occasion, Stopwatch};
+use super::{Dispatcher, Occasion, Statistics, Stopwatch, TimedRequest};
 
 /// Occasions and events in a batch: enough to make waking a thread cheap, and few enough for its cache.
 const BATCH_ITEMS: usize = 1 << 14;
@@ -15,63 +17,80 @@ const BATCHES_AHEAD: usize = 4;
 
 #[derive(Default)]
 struct Batch {
-    /// Each with the number of its events.
+    /// Each with the end of its events.
     occasions: Vec<(Occasion, usize)>,
     events: Vec<Event>,
+    /// The requests that were answered while it was played.
+    answered: Vec<TimedRequest>,
 }
 
 impl Batch {
-    fn play(&mut self, stopwatch: &mut Stopwatch) {
-        let mut rest = &self.events[..];
-        for (occasion, count) in &self.occasions {
-            let events;
-            (events, rest) = rest.split_at(*count);
-            stopwatch.time(occasion, events);
+    fn play(&mut self, dispatcher: &mut Dispatcher) {
+        let mut start = 0;
+        for (occasion, end) in &self.occasions {
+            let events = &self.events[mem::replace(&mut start, *end)..*end];
+            dispatcher.dispatch(occasion, events, &mut |request| self.answered.push(*request));
         }
         self.occasions.clear();
         self.events.clear();
     }
+
+    fn count_answers(&mut self, statistics: &mut Statistics) {
+        self.answered.drain(..).for_each(|request| statistics.record(&request));
+    }
 }
 
-/// Stands in for a stopwatch that is away on a thread of its own.
+/// Stands in for a stopwatch whose dispatcher is away on a thread of its own.
 pub(crate) struct Relay {
+    statistics: Statistics,
     batch: Batch,
     full: SyncSender<Batch>,
-    spent: Receiver<Batch>,
-    thread: JoinHandle<Box<Stopwatch>>,
+    played: Receiver<Batch>,
+    thread: JoinHandle<Dispatcher>,
 }
 
 impl Relay {
-    pub(crate) fn spawn(mut stopwatch: Box<Stopwatch>) -> Self {
+    pub(crate) fn spawn(stopwatch: Stopwatch) -> Box<Self> {
+        let Stopwatch { mut dispatcher, statistics } = stopwatch;
         let (full, to_play) = mpsc::sync_channel::<Batch>(BATCHES_AHEAD);
-        let (played, spent) = mpsc::channel();
+        let (send_played, played) = mpsc::channel();
         let thread = thread::spawn(move || {
             for mut batch in to_play {
-                batch.play(&mut stopwatch);
-                let _ = played.send(batch);
+                batch.play(&mut dispatcher);
+                let _ = send_played.send(batch);
             }
-            stopwatch
+            dispatcher
         });
-        Self { batch: Batch::default(), full, spent, thread }
+        Box::new(Self { statistics, batch: Batch::default(), full, played, thread })
     }
 
-    /// As [`Stopwatch::time`].
-    pub(crate) fn time(&mut self, occasion: Occasion, events: &[Event]) {
-        self.batch.occasions.push((occasion, events.len()));
-        self.batch.events.extend_from_slice(events);
-        if self.batch.occasions.len() + self.batch.events.len() >= BATCH_ITEMS {
-            let empty = self.spent.try_recv().unwrap_or_default();
-            // If the thread has panicked, `finish` passes that on.
-            let _ = self.full.send(mem::replace(&mut self.batch, empty));
+    /// As [`Stopwatch::time`], for the events that `log` has gained. They stay there until a batch is
+    /// full, which spares copying them.
+    #[inline(always)]
+    pub(crate) fn time(&mut self, occasion: Occasion, log: &mut EventLog) {
+        let events = log.events().len();
+        self.batch.occasions.push((occasion, events));
+        if self.batch.occasions.len() + events >= BATCH_ITEMS {
+            self.send(log);
         }
     }
 
+    #[inline(never)]
+    fn send(&mut self, log: &mut EventLog) {
+        let mut full = mem::replace(&mut self.batch, self.played.try_recv().unwrap_or_default());
+        full.events = log.replace(mem::take(&mut self.batch.events));
+        // If the thread has panicked, `finish` passes that on.
+        let _ = self.full.send(full);
+        self.batch.count_answers(&mut self.statistics);
+    }
+
     /// Returns the stopwatch, once it has heard of everything.
-    pub(crate) fn finish(self) -> Box<Stopwatch> {
-        let Self { mut batch, full, thread, .. } = self;
+    pub(crate) fn finish(mut self, log: &mut EventLog) -> Box<Stopwatch> {
+        self.send(log);
+        let Self { mut statistics, full, played, thread, .. } = self;
         drop(full);
-        let mut stopwatch = thread.join().unwrap_or_else(|panic| resume_unwind(panic));
-        batch.play(&mut stopwatch);
-        stopwatch
+        played.iter().for_each(|mut batch| batch.count_answers(&mut statistics));
+        let dispatcher = thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+        Box::new(Stopwatch { dispatcher, statistics })
     }
 }

@@ -41,6 +41,20 @@ fn timing_never_changes_a_count() {
 }
 
 #[test]
+fn a_thread_of_its_own_changes_no_answer() {
+    let [apart, together] = [false, true].map(|is_together| {
+        let (hear, answers) = std::sync::mpsc::channel();
+        let settings = "timing.enabled=true timing.queue_depth=8 nand.channels=2 replay.warmup=500";
+        let simulation = simulation(&format!("{MIXED} {settings} workload.requests=20500"))
+            .on_answer(move |request| hear.send(*request).unwrap());
+        let simulation = if is_together { simulation.on_this_thread(|| {}) } else { simulation };
+        (simulation.run().unwrap(), answers.try_iter().collect::<Vec<_>>())
+    });
+    assert_eq!(apart.1.len(), 20_000);
+    assert!(apart == together);
+}
+
+#[test]
 fn one_die_at_queue_depth_one_is_never_idle() {
     for ftl in CHIP_FTLS {
         for buffers in BUFFERS {

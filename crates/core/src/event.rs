@@ -1,5 +1,7 @@
 //! What the layers did, in order, for observers such as timing and `explain`.
 
+use std::mem;
+
 use crate::{BlockId, BufferPage, PhysicalPage};
 
 /// Which of the two buffers of a stack.
@@ -91,6 +93,8 @@ const _: () = assert!(size_of::<Event>() <= 16);
 pub struct EventLog {
     enabled: bool,
     events: Vec<Event>,
+    /// So many at the start are set aside.
+    aside: usize,
 }
 
 impl EventLog {
@@ -121,16 +125,46 @@ impl EventLog {
 
     /// The events since the last [`clear`](Self::clear), oldest first.
     pub fn events(&self) -> &[Event] {
-        &self.events
-    }
-
-    /// Hands over the recorded events, and records further ones after those in `next`.
-    pub fn replace(&mut self, next: Vec<Event>) -> Vec<Event> {
-        std::mem::replace(&mut self.events, next)
+        &self.events[self.aside..]
     }
 
     /// Forgets the recorded events.
     pub fn clear(&mut self) {
-        self.events.clear();
+        self.events.truncate(self.aside);
+    }
+
+    /// Like [`clear`](Self::clear), but keeps them for [`take_aside`](Self::take_aside), which spares an
+    /// observer a copy. Returns how many are aside in all.
+    #[inline]
+    pub fn set_aside(&mut self) -> usize {
+        self.aside = self.events.len();
+        self.aside
+    }
+
+    /// Hands over the events that are aside. The log goes on in the memory of `spare`.
+    pub fn take_aside(&mut self, mut spare: Vec<Event>) -> Vec<Event> {
+        spare.clear();
+        spare.extend(self.events.drain(mem::take(&mut self.aside)..));
+        mem::replace(&mut self.events, spare)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn events_that_are_aside_are_neither_seen_nor_cleared() {
+        let [first, second, third] = [1, 2, 3].map(|block| Event::Erase(BlockId(block)));
+        let mut log = EventLog::default();
+        log.set_enabled(true);
+        log.record(first);
+        assert_eq!(log.set_aside(), 1);
+        log.record(second);
+        assert_eq!(log.events(), [second]);
+        log.clear();
+        log.record(third);
+        assert_eq!(log.take_aside(vec![second]), [first]);
+        assert_eq!(log.events(), [third]);
     }
 }

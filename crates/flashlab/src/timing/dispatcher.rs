@@ -21,7 +21,8 @@ const CLOCK_STOPPED: &str = "the device worked for over 584 years, where the sim
 const QUEUES_FULL: &str = "millions of operations were waiting, so later requests were held back until \
     there was room, even those that needed no busy die: lower the load, or read the latencies as upper bounds";
 
-/// Whatever lets time pass tells `hear` of each request that is answered meanwhile.
+/// The queueing model with the requests that are in it. Each method that lets time pass calls `hear`
+/// for every request that is answered meanwhile.
 #[derive(Clone)]
 pub(super) struct Dispatcher {
     scheduler: Scheduler,

@@ -1,6 +1,6 @@
 //! The queueing model on a second thread. Nothing flows back to the stack, so that need not wait.
 //!
-//! The model is the slower of the two, so all else stays behind: the answers return to be counted.
+//! The model is the slower of the two, so its answers go back to the first thread to be counted.
 
 use std::mem;
 use std::panic::resume_unwind;
@@ -32,11 +32,12 @@ impl Batch {
             dispatcher.dispatch(occasion, events, &mut |request| self.answered.push(*request));
         }
         self.occasions.clear();
-        self.events.clear();
     }
 
     fn count_answers(&mut self, statistics: &mut Statistics) {
         self.answered.drain(..).for_each(|request| statistics.record(&request));
+        // A pause may have let a whole backlog be answered at once.
+        self.answered.shrink_to(BATCH_ITEMS);
     }
 }
 
@@ -64,11 +65,10 @@ impl Relay {
         Box::new(Self { statistics, batch: Batch::default(), full, played, thread })
     }
 
-    /// As [`Stopwatch::time`], for the events that `log` has gained. They stay there until a batch is
-    /// full, which spares copying them.
+    /// As [`Stopwatch::time`], for the events in `log`, which then seems empty.
     #[inline(always)]
     pub(crate) fn time(&mut self, occasion: Occasion, log: &mut EventLog) {
-        let events = log.events().len();
+        let events = log.set_aside();
         self.batch.occasions.push((occasion, events));
         if self.batch.occasions.len() + events >= BATCH_ITEMS {
             self.send(log);
@@ -78,7 +78,7 @@ impl Relay {
     #[inline(never)]
     fn send(&mut self, log: &mut EventLog) {
         let mut full = mem::replace(&mut self.batch, self.played.try_recv().unwrap_or_default());
-        full.events = log.replace(mem::take(&mut self.batch.events));
+        full.events = log.take_aside(mem::take(&mut self.batch.events));
         // If the thread has panicked, `finish` passes that on.
         let _ = self.full.send(full);
         self.batch.count_answers(&mut self.statistics);
@@ -92,5 +92,29 @@ impl Relay {
         played.iter().for_each(|mut batch| batch.count_answers(&mut statistics));
         let dispatcher = thread.join().unwrap_or_else(|panic| resume_unwind(panic));
         Box::new(Stopwatch { dispatcher, statistics })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use flashlab_trace::Op;
+
+    use super::*;
+
+    #[test]
+    fn a_batch_gives_back_the_memory_of_a_backlog() {
+        let request = TimedRequest {
+            number: 1,
+            op: Op::Read,
+            offset: 0,
+            bytes: 1,
+            arrival_ns: 0,
+            latency_ns: 1,
+        };
+        let mut batch = Batch { answered: vec![request; 4 * BATCH_ITEMS], ..Batch::default() };
+        let mut statistics = Statistics::new();
+        batch.count_answers(&mut statistics);
+        assert_eq!(statistics.requests, 4 * BATCH_ITEMS as u64);
+        assert!(batch.answered.capacity() < 2 * BATCH_ITEMS);
     }
 }

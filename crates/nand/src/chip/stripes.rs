@@ -252,9 +252,10 @@ impl Nand {
                     sources.chunk_by(|a, b| per_stripe.divide(a.0) == per_stripe.divide(b.0))
                 {
                     let bytes = read.len() as u32 * unit_bytes;
-                    if let Ok(Place { stripe: from, .. }) = self.checked_place_of(read[0]) {
-                        self.events.record(Event::GatheredCopy { from, to, bytes });
-                    }
+                    self.events.record(match self.checked_place_of(read[0]) {
+                        Ok(Place { stripe: from, .. }) => Event::GatheredCopy { from, to, bytes },
+                        Err(_) => Event::Gathered { to, bytes },
+                    });
                 }
             }
             Feed::Padding => {}

@@ -48,7 +48,7 @@ impl Flow {
         }
     }
 
-    /// Follows the end of `id`.
+    /// Queues the answer or the stored write that the end of `id` means, and has the clock stop for it.
     #[inline(always)]
     pub(super) fn give(&mut self, signal: Signal, id: TaskId) {
         let mut stop = self.stations.now();
@@ -99,7 +99,7 @@ impl Flow {
         }
     }
 
-    /// Tells all that wait for `id`, but for the next on its block.
+    /// Tells those that wait for `id`. The next on its block is left to [`end_page`](Self::end_page).
     #[inline(always)]
     fn end_task(&mut self, id: TaskId, tasks: &mut Ring) {
         let task = &mut tasks[id];

@@ -359,7 +359,9 @@ impl<'a> Request<'a> {
     #[inline(always)]
     fn take_input(&mut self) -> TaskId {
         let [host, device] = [HOST, DEVICE].map(|layer| self.layers[layer].outgoing);
-        if self.memory.old_contents.is_empty() && (host.0 | device.0 | self.line.0) == 0 {
+        if self.memory.old_contents.is_empty()
+            && [host, device, self.line].iter().all(|&it| it == TaskId::NONE)
+        {
             return self.start;
         }
         self.join_inputs([host, device])

@@ -50,6 +50,7 @@ impl Timeline {
 
         let mut ahead = self.scheduler.engine().clone();
         loop {
+            // With no write cache, it never stops short.
             ahead.run(u64::MAX);
             if ahead.take_answer(u64::MAX).is_none_or(|answer| answer.tag == self.last_tag) {
                 break;

@@ -25,7 +25,7 @@ impl Log {
     }
 
     /// Copies valid pages of one block, each to the next die, for as long as the stream has room.
-    /// It is a short cut for paced collection, whose steps have fewer pages than there are dies.
+    /// It is a short cut for no more pages than there are dies, as in a step of paced collection.
     #[inline(always)]
     pub fn deal_copies(&mut self, sources: &[PhysicalPage], stream: StreamId) -> Progress {
         for (done, &source) in (0..).zip(sources) {

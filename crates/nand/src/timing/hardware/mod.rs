@@ -93,6 +93,8 @@ pub(super) struct Hardware {
     controller: Controller,
     page_transfer_ns: u64,
     blocks: Vec<Block>,
+    /// For each die: an erase, and the block whose last copy it was found to wait for.
+    last_targets: Vec<(TaskId, BlockId)>,
     /// For reads that go first. It is brought up to date only when one finds its block busy.
     programs: Pending<PhysicalPage>,
     first_unlisted: TaskId,
@@ -117,6 +119,7 @@ impl Hardware {
             controller: *controller,
             page_transfer_ns: speeds.bus_ns(geometry.page_bytes.into()),
             blocks: blocks.map(|die| Block { die, ..Block::default() }).collect(),
+            last_targets: vec![(TaskId::NONE, BlockId(0)); (FIRST_DIE + geometry.dies) as usize],
             programs: Pending::new(),
             first_unlisted: TaskId::NONE,
             array_reads: Pending::new(),
@@ -257,14 +260,12 @@ impl Hardware {
     /// What the erase of `block` waits for. Programs into one block end in order, so its last will do.
     fn take_users(&mut self, block: usize) -> Vec<TaskId> {
         let (tasks, mut users) = (self.engine.tasks(), Vec::new());
-        let mut target_on = vec![None; (FIRST_DIE + self.geometry.dies) as usize];
         let mut user = mem::take(&mut self.blocks[block].last_user);
         while !tasks.have_ended_up_to(user) {
             let Task { kind, station, page, earlier_user, .. } = tasks[user];
-            let target = self.geometry.block_of(page);
-            if kind != Kind::CopyProgram
-                || target_on[station as usize].replace(target) != Some(target)
-            {
+            let target = (tasks.next_id(), self.geometry.block_of(page));
+            let last_target = &mut self.last_targets[station as usize];
+            if kind != Kind::CopyProgram || mem::replace(last_target, target) != target {
                 users.push(user);
             }
             user = earlier_user;

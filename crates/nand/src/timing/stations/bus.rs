@@ -60,7 +60,8 @@ impl Stations {
         self.book_second(rank, ready_at, until, bus).map(|delay| end.saturating_add(delay))
     }
 
-    /// Returns how long the new transfer has to wait, if it is booked.
+    /// Returns how long the new transfer has to wait, if it is booked. Its fields come one by one, as
+    /// they then stay in registers.
     #[inline(never)]
     fn book_second(&mut self, rank: Rank, ready_at: u64, until: u64, bus: u32) -> Option<u64> {
         let (bookings, new) =

@@ -65,6 +65,7 @@ impl Stations {
                 .map(|bus| Station { bus, next_choosing: UNLISTED, ..Station::default() })
                 .collect(),
             buses: vec![Bus::new(may_book); chip.channels as usize],
+            // One for each station and each bus.
             timers: Timers::new((FIRST_DIE + chip.dies() + chip.channels) as usize),
             first_choosing: LAST,
             preempts: !controller.reads_first,
@@ -85,7 +86,7 @@ impl Stations {
         if self.must_choose() { Some(self.now) } else { self.timers.earliest() }
     }
 
-    /// Whether anything is due by `time`. At the end of time, the answer is always yes.
+    /// Whether anything is due by `time`. For `u64::MAX` it is true even if nothing is.
     #[inline]
     pub(super) fn may_have_work_by(&self, time: u64) -> bool {
         self.must_choose() || !self.timers.are_after(time)
@@ -171,6 +172,7 @@ impl Stations {
         }
     }
 
+    /// Lists a station to choose its task before the clock moves on.
     #[inline(always)]
     fn have_choose(&mut self, at: usize) {
         let next = &mut self.stations[at].next_choosing;
@@ -293,9 +295,7 @@ impl Stations {
             }
             _ => {
                 task.phase = Phase::Finishing;
-                let station = &mut self.stations[at];
-                (station.queue.holder, station.is_running) = (Rank::VACANT, false);
-                self.have_choose(at);
+                self.release(task.station);
             }
         }
         false

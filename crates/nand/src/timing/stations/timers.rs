@@ -40,7 +40,7 @@ impl Line {
         self.last_gone == self.last
     }
 
-    /// The cast shows that the sum cannot overflow, so that one check does for all three.
+    /// `place` and the next two. The cast shows that the sum cannot overflow, so one bounds check will do.
     #[inline(always)]
     fn three_from(&mut self, place: usize) -> Option<&mut [Timer; 3]> {
         let place = place as u32 as usize;
@@ -144,7 +144,8 @@ pub(super) struct Timers {
 }
 
 impl Timers {
-    /// With room for so many.
+    /// No more than `timers` may be set at once. Each line has room for twice as many, so that moving
+    /// them costs little for each.
     pub(super) fn new(timers: usize) -> Self {
         Self { short: Line::new(timers), long: Line::new(timers) }
     }
@@ -155,7 +156,7 @@ impl Timers {
         (earliest < u64::MAX || !self.short.is_empty() || !self.long.is_empty()).then_some(earliest)
     }
 
-    /// Whether no timer runs out by `time`. At the end of time, the answer is always no.
+    /// Whether all timers run out after `time`. It is false for `u64::MAX`, which also marks an empty line.
     #[inline(always)]
     pub(super) fn are_after(&self, time: u64) -> bool {
         time < self.short.earliest && time < self.long.earliest

@@ -36,7 +36,7 @@ pub(crate) type OnAnswer = Arc<dyn Fn(&TimedRequest) + Send + Sync>;
 /// What has set the device to work.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Occasion {
-    /// The run's `number`th request.
+    /// The run's `number`th request, with only the fields that timing needs, as a relay copies each.
     Request { number: u64, time_ns: u64, op: Op, offset: u64, bytes: u64 },
     /// Work that answers no request: one that arrived at `time_ns` and was refused, work in a pause,
     /// or the write-back at the end of a trace. It adds to the elapsed time, and has no latency.

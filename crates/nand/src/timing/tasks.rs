@@ -41,7 +41,7 @@ pub(super) enum Phase {
     Transfer,
     /// Nothing is left but `left_ns` of the station's time.
     Finishing,
-    /// Its transfer is booked, and its timer runs to the end of the page.
+    /// Its transfer, if it has one, is booked, and its timer runs to the end of the page.
     Booked,
     /// Its die is setting it aside.
     Suspending,
@@ -123,6 +123,12 @@ impl Task {
     pub(super) fn is_program(&self) -> bool {
         matches!(self.kind, Kind::Program | Kind::CopyProgram)
     }
+
+    /// Whether it is a program or an erase, which take long and may be suspended.
+    #[inline]
+    pub(super) fn changes_cells(&self) -> bool {
+        self.is_program() || self.kind == Kind::Erase
+    }
 }
 
 /// A power of two long. A task lies at its id modulo the length.
@@ -189,12 +195,13 @@ impl Tasks {
         self.next += 1;
         let ring = self.ring();
         ring[id] = task;
-        if predecessor.0 >= oldest && ring[predecessor].phase != Phase::Ended {
+        let is_pending = |ring: &Ring, id: TaskId| id.0 >= oldest && ring[id].phase != Phase::Ended;
+        if is_pending(ring, predecessor) {
             ring[predecessor].dependents.add_successor(predecessor, id, lists);
             waits += 1;
         }
         for &input in inputs {
-            if input.0 >= oldest && ring[input].phase != Phase::Ended {
+            if is_pending(ring, input) {
                 ring[input].dependents.add(input, id, lists);
                 waits += 1;
             }

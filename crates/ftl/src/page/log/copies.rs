@@ -41,9 +41,7 @@ impl Log {
                 };
             }
             self.table.relocate_page(page, source, to);
-            if self.open.advance(stream, 1, || false) {
-                self.close(self.geometry.block_of(to));
-            }
+            self.advance(stream, to, 1);
         }
         Progress { done: sources.len() as u32, outcome: Ok(Outcome::Done) }
     }

@@ -8,7 +8,7 @@ mod timers;
 
 use std::mem;
 
-use super::tasks::{Kind, Phase, Ring, Task, TaskId};
+use super::tasks::{Phase, Ring, Task, TaskId};
 use super::{Controller, Speeds};
 use crate::NandSpec;
 use bus::Bus;
@@ -221,7 +221,7 @@ impl Stations {
 
     #[inline(always)]
     fn set_timer(&mut self, id: TaskId, task: &Task, time: u64) {
-        if task.is_program() || task.kind == Kind::Erase {
+        if task.changes_cells() {
             self.timers.set_long(id, time)
         } else {
             self.timers.set_short(id, time)
@@ -265,9 +265,7 @@ impl Stations {
     fn consider_suspending(&mut self, at: usize, tasks: &mut Ring) {
         let id = self.stations[at].queue.holder.task();
         let task = &tasks[id];
-        if task.suspensions >= self.max_suspensions
-            || !task.is_program() && task.kind != Kind::Erase
-        {
+        if task.suspensions >= self.max_suspensions || !task.changes_cells() {
             return;
         }
         self.unbook(at, tasks);
